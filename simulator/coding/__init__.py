@@ -1,0 +1,8 @@
+"""One epoch's coding problem and its answer: instances, schedules, conflict graphs and XOR."""
+
+from simulator.coding.feasibility import check_schedule
+from simulator.coding.graphs import conflict_graph, dual_conflict_graph
+from simulator.coding.instance import Instance
+from simulator.coding.schedule import Schedule, Transmission
+
+__all__ = ["Instance", "Schedule", "Transmission", "check_schedule", "conflict_graph", "dual_conflict_graph"]

@@ -1,0 +1,47 @@
+"""Real bytes: the payload that stands for each file, and XOR coding over it.
+
+A payload is 16 bytes whatever the file's size, held as one Python integer so that an XOR is one operation.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+from zlib import crc32
+
+PAYLOAD_BYTES = 16
+
+
+class Packet(NamedTuple):
+    """The XOR of some files' payloads, and a header that lists them."""
+
+    files: tuple[int, ...]
+    payload: int
+
+
+def checksum(payload: int) -> int:
+    return crc32(payload.to_bytes(PAYLOAD_BYTES))
+
+
+def encode(files: tuple[int, ...], held: Mapping[int, int]) -> Packet:
+    """XOR `files` out of the payloads that the sender holds."""
+    payload = 0
+    for file in files:
+        payload ^= held[file]
+    return Packet(files, payload)
+
+
+def missing(files: Iterable[int], held: Mapping[int, int]) -> list[int]:
+    """The files of a packet that a listener lacks. It can decode the packet if there is exactly one."""
+    return [file for file in files if file not in held]
+
+
+def decode(packet: Packet, held: Mapping[int, int]) -> tuple[int, int] | None:
+    """Cancel what the listener holds: the one file left and its payload, or None if not exactly one is left."""
+    left, payload = None, packet.payload
+    for file in packet.files:
+        if file in held:
+            payload ^= held[file]
+        elif left is None:
+            left = file
+        else:
+            return None
+    return None if left is None else (left, payload)

@@ -1,0 +1,105 @@
+"""Numbers as people type them (`1e6`, `1_000`, `100m`, `10 Mbps`, `5%`), as types for settings and options."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(\D*)")
+_PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
+
+
+def _split(value: object) -> tuple[Decimal, str]:
+    """A value's number, exactly, and its unit."""
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise ValueError("a number is needed")
+    text = str(int(value) if isinstance(value, Integral) else value).strip().replace("\N{MINUS SIGN}", "-")
+    if re.search(r"\d,\d", text):
+        raise ValueError("a number takes no comma: write decimals with a point (0.5), and thousands as 1000 or 1_000")
+    if not (match := _NUMBER_AND_UNIT.fullmatch(text)) or len(text) > 100:
+        raise ValueError("a number is needed")
+    return Decimal(match[1]), match[2].strip()
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity. As `Annotated` metadata, it reads text with a unit as a float in the base unit."""
+
+    noun: str
+    base: str
+    units: dict[str, Decimal | int]
+    examples: str
+
+    def parse(self, value: object) -> float:
+        number, unit = _split(value)
+        if re.fullmatch(r"[kKmMgGtT]?(b|b/s|Bps)", unit) and self.base in ("B", "bit/s"):
+            raise ValueError(f"{unit} could mean bits or bytes; write {self.examples}")
+        factors = {name.casefold(): factor for name, factor in self.units.items()} | {"": 1}
+        if unit.casefold() not in factors:
+            raise ValueError(f"{unit} is not a unit of {self.noun}; write {self.examples}")
+        if not math.isfinite(result := float(number * factors[unit.casefold()])):
+            raise ValueError("that is too large")
+        return result
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.parse, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return handler(schema) | {"type": ["number", "string"], "unit": self.base}
+
+
+LENGTH = Dimension("length", "m", {"m": 1, "km": 1000, "cm": Decimal("0.01")}, "m or km")
+TIME = Dimension(
+    "time",
+    "s",
+    {"ns": Decimal("1e-9"), "us": Decimal("1e-6"), "\N{MICRO SIGN}s": Decimal("1e-6"), "ms": Decimal("1e-3")}
+    | dict.fromkeys(("s", "sec", "second", "seconds"), 1)
+    | dict.fromkeys(("min", "minute", "minutes"), 60)
+    | dict.fromkeys(("h", "hour", "hours"), 3600)
+    | dict.fromkeys(("d", "day", "days"), 86400)
+    | dict.fromkeys(("week", "weeks"), 7 * 86400),
+    "us, ms, s, min, h or d",
+)
+SIZE = Dimension(
+    "size",
+    "B",
+    {prefix + "B": factor for prefix, factor in _PREFIXES.items()}
+    | {prefix + "bit": Decimal(factor) / 8 for prefix, factor in _PREFIXES.items()}
+    | {"KiB": 2**10, "MiB": 2**20, "GiB": 2**30, "byte": 1, "bytes": 1},
+    "B, kB, MB, GB, MiB or Mbit",
+)
+RATE = Dimension(
+    "data rate",
+    "bit/s",
+    {prefix + unit: factor for prefix, factor in _PREFIXES.items() for unit in ("bit/s", "bps")}
+    | {prefix + "B/s": 8 * factor for prefix, factor in _PREFIXES.items()},
+    "bit/s, kbit/s, Mbit/s, Gbit/s or MB/s",
+)
+SPEED = Dimension("speed", "m/s", {"m/s": 1, "km/h": 1000 / Decimal(3600)}, "m/s or km/h")
+PLAIN = Dimension("a plain number", "", {"%": Decimal("0.01")}, "the number alone")
+
+
+def _whole(value: object) -> int:
+    number, unit = _split(value)
+    if unit or number != number.to_integral_value():
+        raise ValueError("a whole number is needed" + (", without a unit" if unit else ""))
+    return int(number)
+
+
+Integer = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=0, le=2**62), BeforeValidator(_whole)]
+PositiveCount = Annotated[int, Field(ge=1, le=2**62), BeforeValidator(_whole)]
+Number = Annotated[float, PLAIN]
+NonNegative = Annotated[float, Field(ge=0), PLAIN]
+Probability = Annotated[float, Field(ge=0, le=1), PLAIN]
+Metres = Annotated[float, Field(ge=0, le=1e8), LENGTH]
+Seconds = Annotated[float, Field(ge=0, le=1e12), TIME]
+PositiveSeconds = Annotated[float, Field(gt=0, le=1e12), TIME]
+Bytes = Annotated[float, Field(ge=1, le=1e13), SIZE]
+BitsPerSecond = Annotated[float, Field(ge=1, le=1e18), RATE]
+MetresPerSecond = Annotated[float, Field(gt=0, le=1000), SPEED]
