@@ -1,0 +1,21 @@
+"""Small named models of the cell. Each kind has a registry, and users can replace any model with their own function."""
+
+from simulator.models.eviction import EVICTIONS
+from simulator.models.layout import LAYOUTS
+from simulator.models.loss import DELAYS, LOSSES
+from simulator.models.mobility import MOBILITIES
+from simulator.models.overhearing import OVERHEARINGS
+from simulator.models.placement import PLACEMENTS
+from simulator.models.popularity import REQUESTS, Popularity
+
+__all__ = [
+    "DELAYS",
+    "EVICTIONS",
+    "LAYOUTS",
+    "LOSSES",
+    "MOBILITIES",
+    "OVERHEARINGS",
+    "PLACEMENTS",
+    "REQUESTS",
+    "Popularity",
+]

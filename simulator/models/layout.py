@@ -1,0 +1,66 @@
+"""Where femtocaches and clients stand: a layout returns `count` rows of (x, y), in metres from the MBS."""
+
+import math
+from itertools import count as count_from
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from simulator.quantities import Metres, PositiveCount
+from simulator.registry import Registry
+
+LAYOUTS = Registry("layout", "count", "radius")
+
+
+@LAYOUTS.register("grid")
+def grid(count: int, radius: float) -> np.ndarray:
+    """The points nearest the MBS on the coarsest square lattice that has enough of them inside the cell.
+
+    They are numbered column by column, from the south-west.
+    """
+    if count == 0:
+        return np.empty((0, 2))
+    for side in count_from(math.isqrt(count)):
+        # In units of radius / side the centres are whole numbers, so equal distances compare equal.
+        steps = np.arange(1 - side, side, 2)
+        points = np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1).reshape(-1, 2)
+        squares = (points**2).sum(axis=1)
+        if (squares <= side**2).sum() >= count:
+            break
+    outermost = np.sort(squares)[count - 1]
+    chosen, tied = squares < outermost, np.flatnonzero(squares == outermost)
+    gaps = np.full(len(tied), np.inf)
+    for _ in range(count - chosen.sum()):  # each tie goes to the point farthest from the tied ones already taken
+        pick = tied[gaps.argmax()]
+        chosen[pick] = True
+        gaps = np.minimum(gaps, ((points[tied] - points[pick]) ** 2).sum(axis=1))
+    return points[chosen] * (radius / side)
+
+
+@LAYOUTS.register("random")
+def uniform_in_cell(count: int, radius: float, rng: np.random.Generator) -> np.ndarray:
+    """Independent and uniform over the cell's area."""
+    area, turn = rng.random((count, 2)).T
+    angle = 2 * np.pi * turn
+    return radius * np.sqrt(area)[:, None] * np.stack([np.cos(angle), np.sin(angle)], axis=1)
+
+
+@LAYOUTS.register("clustered")
+def clustered(
+    count: int,
+    radius: float,
+    rng: np.random.Generator,
+    *,
+    clusters: Annotated[PositiveCount, Field(le=100_000)] = 5,
+    spread: Metres = 40.0,
+) -> np.ndarray:
+    """Normal scatter, of standard deviation `spread`, around random hot spots; redrawn until inside the cell."""
+    if spread > 10 * radius:
+        raise ValueError(f"a spread of {spread:g} m is over ten times the cell's radius; use the random layout")
+    centres = uniform_in_cell(clusters, radius, rng)[rng.integers(clusters, size=count)]
+    positions, outside = np.empty((count, 2)), np.arange(count)
+    while len(outside):
+        positions[outside] = rng.normal(centres[outside], spread)
+        outside = outside[np.hypot(*positions[outside].T) > radius]
+    return positions

@@ -1,0 +1,55 @@
+"""How popular each file is.
+
+A request model returns a weight for each file. If popularity changes, it is a generator that yields, for each
+epoch, the weights or a `Popularity`.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from simulator.quantities import NonNegative
+from simulator.registry import Registry
+
+REQUESTS = Registry("request model", "files")
+
+Exponent = Annotated[NonNegative, Field(le=10)]
+
+
+class Popularity(NamedTuple):
+    """One epoch's weights, and the files whose numbers have just passed to new files."""
+
+    weights: np.ndarray
+    replaced: Sequence[int] = ()
+
+
+@REQUESTS.register("uniform")
+def uniform(files: int) -> np.ndarray:
+    """The paper's: every file is as popular as any other."""
+    return np.ones(files)
+
+
+@REQUESTS.register("zipf")
+def zipf(files: int, *, exponent: Exponent = 0.8) -> np.ndarray:
+    """The k-th file has weight 1 / k^exponent."""
+    return np.arange(1.0, files + 1) ** -exponent
+
+
+@REQUESTS.register("drift")
+def drift(
+    files: int,
+    rng: np.random.Generator,
+    *,
+    exponent: Exponent = 0.8,
+    new_files: Annotated[NonNegative, Field(le=1e6)] = 1.0,
+) -> Iterator[Popularity]:
+    """Zipf by age: on average `new_files` enter at the top in each epoch (Poisson), and replace the oldest."""
+    weights = zipf(files, exponent=exponent)
+    ranks = np.arange(files)
+    yield Popularity(weights)
+    while True:
+        arrivals = min(rng.poisson(new_files), files)
+        ranks = (ranks + arrivals) % files
+        yield Popularity(weights[ranks], np.flatnonzero(ranks < arrivals).tolist())
