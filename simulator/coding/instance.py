@@ -17,7 +17,7 @@ def numbered(prefix: str, count: int) -> list[str]:
 
 
 def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
-    view = np.ascontiguousarray(array, dtype).view()
+    view: np.ndarray = np.ascontiguousarray(array, dtype).view()
     view.flags.writeable = False
     return view
 
@@ -123,7 +123,14 @@ class Instance:
         """The conflict graph's complement, for kernels: a row of 64-bit words for each client, without itself."""
         from simulator.coding.kernels import codable_bits
 
-        return _read_only(codable_bits(self.wants, self.has), np.uint64)
+        return _read_only(codable_bits(self.wants, self.has), np.int64)
+
+    @cached_property
+    def servable_bits(self) -> np.ndarray:
+        """`can_serve`, for kernels: a row of 64-bit words for each femtocache."""
+        from simulator.coding.kernels import servable_bits
+
+        return _read_only(servable_bits(self.wants, self.caches, self.covers), np.int64)
 
     @cached_property
     def conflicts(self) -> np.ndarray:
@@ -138,6 +145,6 @@ class Instance:
 def _membership(sets: Sequence[Collection[str]], numbers: Mapping[str, int]) -> np.ndarray:
     """A boolean matrix with a row for each set."""
     matrix = np.zeros((len(sets), len(numbers)), bool)
-    rows = np.repeat(np.arange(len(sets)), [len(members) for members in sets]) if sets else []
+    rows = np.repeat(np.arange(len(sets)), np.array([len(members) for members in sets], np.intp))
     matrix[rows, [numbers[name] for members in sets for name in members]] = True
     return matrix

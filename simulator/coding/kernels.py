@@ -1,35 +1,125 @@
-"""Compiled loops over an instance's Has and Wants sets."""
+"""Compiled loops over an instance's Has and Wants sets, and the bitsets that all kernels share.
+
+A bitset is a row of int64 words: member m is bit `m & 63` of word `m >> 6`. Words are signed because Numba turns
+a mix of signed and unsigned integers into floats.
+"""
+
+from typing import Any
 
 import numpy as np
+from numba import int64
+from numba.core.cgutils import false_bit
+from numba.extending import intrinsic
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import kernel, typed_kernel
+
+_BITSET = int64[::1]
+_READ_BITSET = _BITSET.copy(readonly=True)
+
+
+def _instruction(emit: Any) -> Any:
+    """A function of one word, for kernels, that is a single machine instruction."""
+    return intrinsic(lambda typing, word: (int64(int64), lambda context, llvm, types, words: emit(llvm, words[0])))
+
+
+bit_count = _instruction(lambda llvm, word: llvm.ctpop(word))
+lowest_bit = _instruction(lambda llvm, word: llvm.cttz(word, false_bit))
+
+
+@typed_kernel(_READ_BITSET, int64)
+def contains(bitset: np.ndarray, member: int) -> int:
+    """1 if `member` is in `bitset`, and 0 if not."""
+    return bitset[member >> 6] >> (member & 63) & 1
+
+
+@typed_kernel(_BITSET, int64)
+def flip(bitset: np.ndarray, member: int) -> None:
+    """Add `member` if it is absent, and remove it if it is present."""
+    bitset[member >> 6] ^= 1 << (member & 63)
+
+
+@typed_kernel(_READ_BITSET, int64)
+def next_member(bitset: np.ndarray, after: int) -> int:
+    """The lowest member above `after`, or -1 if there is none."""
+    keep = -1 << ((after + 1) & 63)
+    for word in range((after + 1) >> 6, len(bitset)):
+        if bitset[word] & keep:
+            return 64 * word + lowest_bit(bitset[word] & keep)
+        keep = -1
+    return -1
+
+
+@typed_kernel(_READ_BITSET, _READ_BITSET)
+def count_common(first: np.ndarray, second: np.ndarray) -> int:
+    """The size of the intersection."""
+    count = 0
+    for word in range(len(first)):
+        count += bit_count(first[word] & second[word])
+    return count
+
+
+@typed_kernel(_BITSET, _READ_BITSET, _READ_BITSET)
+def intersect(result: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    """Make `result` the intersection. It may be one of the other two."""
+    for word in range(len(result)):
+        result[word] = first[word] & second[word]
+
+
+@kernel
+def _transpose(block: np.ndarray) -> None:
+    """Transpose 64 by 64 bits in place, by swapping the off-diagonal quarters of ever smaller squares."""
+    width, mask = 32, 0xFFFFFFFF
+    while width:
+        for square in range(0, 64, 2 * width):
+            for row in range(square, square + width):
+                difference = (block[row] >> width ^ block[row + width]) & mask
+                block[row] ^= difference << width
+                block[row + width] ^= difference
+        width >>= 1
+        mask ^= mask << width
 
 
 @kernel
 def codable_bits(wants: np.ndarray, has: np.ndarray) -> np.ndarray:
-    """Bit b of row a is set if clients a != b want the same file, or each holds the file that the other wants."""
+    """Row a has client b != a if each of the two holds or wants the file that the other wants."""
     clients, files = has.shape
-    words = (clients + 63) // 64
-    requesters = np.zeros((files, words), np.uint64)
-    for b in range(clients):
-        requesters[wants[b], b >> 6] |= np.uint64(1) << np.uint64(b & 63)
-    wanted = np.array([f for f in range(files) if requesters[f].any()], np.int64)
+    words = (clients + 63) >> 6
+    # First one direction: row a has the clients that hold or want a's file.
+    rows = np.zeros((64 * words, words), np.int64)
+    for word in range(words):
+        accepting = np.zeros(files, np.int64)
+        for b in range(64 * word, min(64 * word + 64, clients)):
+            for file in range(files):
+                accepting[file] |= has[b, file] << (b & 63)
+            accepting[wants[b]] |= 1 << (b & 63)
+        for a in range(clients):
+            rows[a, word] = accepting[wants[a]]
 
-    # offers[a]: the clients whose wanted file a holds. holders[f]: the clients that hold f.
-    offers = np.zeros((clients, words), np.uint64)
-    holders = np.zeros((files, words), np.uint64)
+    block = np.zeros(64, np.int64)
+    for i in range(words):
+        for j in range(words):
+            for row in range(64):
+                block[row] = rows[64 * j + row, i]
+            _transpose(block)
+            for row in range(64):
+                rows[64 * i + row, j] &= block[row]
     for a in range(clients):
-        for f in wanted:
-            if has[a, f]:
-                holders[f, a >> 6] |= np.uint64(1) << np.uint64(a & 63)
-                for word in range(words):
-                    offers[a, word] |= requesters[f, word]
+        flip(rows[a], a)
+    return rows[:clients]
 
-    for a in range(clients):
-        for word in range(words):
-            offers[a, word] = offers[a, word] & holders[wants[a], word] | requesters[wants[a], word]
-        offers[a, a >> 6] &= ~(np.uint64(1) << np.uint64(a & 63))
-    return offers
+
+@kernel
+def servable_bits(wants: np.ndarray, caches: np.ndarray, covers: np.ndarray) -> np.ndarray:
+    """Row c has the clients that femtocache c covers and whose wanted file it caches."""
+    femtocaches, clients = covers.shape
+    rows = np.zeros((femtocaches, (clients + 63) >> 6), np.int64)
+    for c in range(femtocaches):
+        for word in range(rows.shape[1]):
+            bits = 0
+            for client in range(64 * word, min(64 * word + 64, clients)):
+                bits |= (covers[c, client] & caches[c, wants[client]]) << (client & 63)
+            rows[c, word] = bits
+    return rows
 
 
 @kernel

@@ -1,0 +1,21 @@
+"""Schedulers: pure functions from an instance to a schedule. Each loads its compiled kernels when first called."""
+
+from simulator.registry import Registry
+from simulator.schedulers.broadcast import broadcast
+from simulator.schedulers.gvs_ggc import gvs_ggc
+from simulator.schedulers.no_fc import no_fc
+from simulator.schedulers.onc_broadcast import onc_broadcast
+from simulator.schedulers.separate import separate
+
+SCHEDULERS = Registry("scheduler", "instance")
+SCHEDULERS.update(
+    {
+        "no-fc": no_fc,
+        "broadcast": broadcast,
+        "separate": separate,
+        "gvs-ggc": gvs_ggc,
+        "onc-broadcast": onc_broadcast,
+    }
+)
+
+__all__ = ["SCHEDULERS", "no_fc"]

@@ -1,0 +1,40 @@
+"""MBS channels for the clients that no femtocache serves. Each kernel fills in the negative entries of `channels`."""
+
+import numpy as np
+
+from simulator.coding.compiled import kernel
+from simulator.coding.kernels import flip, intersect, next_member
+
+
+@kernel
+def first_fit(codable: np.ndarray, channels: np.ndarray, channel: int) -> None:
+    """Greedy graph colouring (GGC) in client order, with colours from `channel` up.
+
+    Filling one colour at a time gives the same colours as giving each client in turn the first that fits.
+    """
+    waiting, fitting = np.zeros(codable.shape[1], np.int64), np.zeros(codable.shape[1], np.int64)
+    for client in range(len(channels)):
+        if channels[client] < 0:
+            flip(waiting, client)
+    for first in range(len(channels)):
+        if channels[first] < 0:
+            intersect(fitting, waiting, waiting)
+            client = first
+            while client >= 0:
+                channels[client] = channel
+                flip(waiting, client)
+                intersect(fitting, fitting, codable[client])
+                client = next_member(fitting, client)
+            channel += 1
+
+
+@kernel
+def one_per_file(wants: np.ndarray, files: int, channels: np.ndarray, channel: int) -> None:
+    """A channel for each wanted file, from `channel` up."""
+    carrier = np.full(files, -1)
+    for client in range(len(channels)):
+        if channels[client] < 0:
+            if carrier[wants[client]] < 0:
+                carrier[wants[client]] = channel
+                channel += 1
+            channels[client] = carrier[wants[client]]

@@ -1,0 +1,9 @@
+"""The paper's two greedy heuristics, one after the other."""
+
+from simulator.coding import Instance, Schedule
+from simulator.schedulers.stages import coded_femtocaches, coded_mbs
+
+
+def gvs_ggc(instance: Instance) -> Schedule:
+    """Greedy vertex search on the dual conflict graph, then first-fit colouring at the MBS."""
+    return Schedule(instance, coded_mbs(instance, coded_femtocaches(instance)))

@@ -1,0 +1,21 @@
+"""Femtocaches that code without coordination."""
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule
+from simulator.coding.schedule import UNSERVED
+from simulator.schedulers.stages import coded_mbs
+
+
+def separate(instance: Instance) -> Schedule:
+    """Each femtocache runs greedy vertex search alone, then first-fit colouring at the MBS.
+
+    A client that several femtocaches choose listens to the first.
+    """
+    from simulator.schedulers.gvs_kernels import gvs
+
+    served = np.full(len(instance.wants), UNSERVED, np.int64)
+    for femtocache in reversed(instance.femtocaches):
+        alone = gvs(instance.codable_bits, instance.servable_bits[femtocache : femtocache + 1])
+        served[alone != UNSERVED] = femtocache
+    return Schedule(instance, coded_mbs(instance, served))

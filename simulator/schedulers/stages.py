@@ -1,0 +1,54 @@
+"""The two stages of the paper's schemes: the femtocaches serve whom they can, and the MBS serves the rest.
+
+A stage returns a channel for each client. The femtocaches' stages leave UNSERVED for the MBS, whose stages number
+their channels densely from the number of femtocaches.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule
+
+
+def coded_femtocaches(instance: Instance) -> np.ndarray:
+    """GVS on the dual conflict graph."""
+    from simulator.schedulers.gvs_kernels import gvs
+
+    return gvs(instance.codable_bits, instance.servable_bits)
+
+
+def uncoded_femtocaches(instance: Instance) -> np.ndarray:
+    """A maximum matching of femtocaches to files that they cache and whose requesters they all cover."""
+    from simulator.schedulers.matching_kernels import match_files
+
+    return match_files(instance.wants, len(instance.file_names), instance.servable_bits)
+
+
+def coded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
+    """GGC: first-fit colouring of the conflict graph, in client order."""
+    from simulator.schedulers.colouring_kernels import first_fit
+
+    channels = served.copy()
+    first_fit(instance.codable_bits, channels, len(instance.caches))
+    return channels
+
+
+def uncoded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
+    """A channel for each file that is still wanted."""
+    from simulator.schedulers.colouring_kernels import one_per_file
+
+    channels = served.copy()
+    one_per_file(instance.wants, len(instance.file_names), channels, len(instance.caches))
+    return channels
+
+
+def count_mbs_channels(channels: np.ndarray, femtocaches: int) -> int:
+    """How many MBS channels there are, given that they are numbered densely."""
+    return int(channels.max(initial=femtocaches - 1)) + 1 - femtocaches
+
+
+def best_scheme(instance: Instance, schemes: Mapping[str, np.ndarray], proven: bool | None = None) -> Schedule:
+    """The first of the schemes that need the fewest MBS channels."""
+    winner = min(schemes, key=lambda scheme: count_mbs_channels(schemes[scheme], len(instance.caches)))
+    return Schedule(instance, schemes[winner], proven=proven, scheme=winner)
