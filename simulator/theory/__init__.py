@@ -1,0 +1,54 @@
+"""The paper's formulas, named by the labels in its source (arXiv 1606.05768).
+
+A formula with a slip is corrected unless it is given `as_printed=True`. Outside its domain it raises a DomainError.
+"""
+
+from simulator.theory.domain import DomainError
+from simulator.theory.dual_graph import (
+    full_coverage_conflict_probability,
+    limited_coverage_conflict_probability,
+    mutual_holding_probability,
+    vertex_count_distribution,
+)
+from simulator.theory.mbs_graph import (
+    Bounds,
+    broadcast_channels,
+    channels_given_served,
+    gvs_ggc_bounds,
+    mbs_chromatic_number,
+    mbs_conflict_probability,
+    onc_broadcast_channels,
+)
+from simulator.theory.parameters import Network, coverage_probability
+from simulator.theory.predictions import (
+    Average,
+    full_coverage_channels,
+    full_coverage_served,
+    limited_coverage_channels,
+    limited_coverage_served,
+)
+from simulator.theory.random_graphs import chromatic_number, independence_number
+
+__all__ = [
+    "Average",
+    "Bounds",
+    "DomainError",
+    "Network",
+    "broadcast_channels",
+    "channels_given_served",
+    "chromatic_number",
+    "coverage_probability",
+    "full_coverage_channels",
+    "full_coverage_conflict_probability",
+    "full_coverage_served",
+    "gvs_ggc_bounds",
+    "independence_number",
+    "limited_coverage_channels",
+    "limited_coverage_conflict_probability",
+    "limited_coverage_served",
+    "mbs_chromatic_number",
+    "mbs_conflict_probability",
+    "mutual_holding_probability",
+    "onc_broadcast_channels",
+    "vertex_count_distribution",
+]
