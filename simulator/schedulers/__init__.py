@@ -5,7 +5,10 @@ from simulator.schedulers.broadcast import broadcast
 from simulator.schedulers.gvs_ggc import gvs_ggc
 from simulator.schedulers.no_fc import no_fc
 from simulator.schedulers.onc_broadcast import onc_broadcast
+from simulator.schedulers.onc_broadcast_exact import onc_broadcast_exact
+from simulator.schedulers.optimal import optimal
 from simulator.schedulers.separate import separate
+from simulator.schedulers.tabu import tabu
 
 SCHEDULERS = Registry("scheduler", "instance")
 SCHEDULERS.update(
@@ -15,6 +18,9 @@ SCHEDULERS.update(
         "separate": separate,
         "gvs-ggc": gvs_ggc,
         "onc-broadcast": onc_broadcast,
+        "onc-broadcast-exact": onc_broadcast_exact,
+        "tabu": tabu,
+        "optimal": optimal,
     }
 )
 

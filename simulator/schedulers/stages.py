@@ -4,11 +4,14 @@ A stage returns a channel for each client. The femtocaches' stages leave UNSERVE
 their channels densely from the number of femtocaches.
 """
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 
 from simulator.coding import Instance, Schedule
+
+SCHEMES = ("coded-coded", "uncoded-coded", "coded-uncoded", "uncoded-uncoded")
+"""The paper's four schemes, in the order that breaks ties. A name tells of the femtocaches, then of the MBS."""
 
 
 def coded_femtocaches(instance: Instance) -> np.ndarray:
@@ -48,7 +51,8 @@ def count_mbs_channels(channels: np.ndarray, femtocaches: int) -> int:
     return int(channels.max(initial=femtocaches - 1)) + 1 - femtocaches
 
 
-def best_scheme(instance: Instance, schemes: Mapping[str, np.ndarray], proven: bool | None = None) -> Schedule:
-    """The first of the schemes that need the fewest MBS channels."""
-    winner = min(schemes, key=lambda scheme: count_mbs_channels(schemes[scheme], len(instance.caches)))
-    return Schedule(instance, schemes[winner], proven=proven, scheme=winner)
+def best_scheme(instance: Instance, schemes: Sequence[np.ndarray], proven: bool | None = None) -> Schedule:
+    """The first with the fewest MBS channels, given the channels of each of SCHEMES."""
+    costs = [count_mbs_channels(channels, len(instance.caches)) for channels in schemes]
+    winner = costs.index(min(costs))
+    return Schedule(instance, schemes[winner], proven=proven, scheme=SCHEMES[winner])

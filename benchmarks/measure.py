@@ -1,0 +1,112 @@
+"""What the benchmarks share: timing, tables, and instances to measure on."""
+
+import csv
+import json
+import math
+import os
+import statistics
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import yaml
+
+from simulator.coding import Instance, Schedule
+from simulator.models.coverage import Coverage
+from simulator.models.layout import grid, uniform_in_cell
+from simulator.models.placement import systematic
+from simulator.schedulers import SCHEDULERS
+
+INSTANCES = Path(__file__).parent.parent / "tests" / "instances"
+
+
+class Row(NamedTuple):
+    """A line of a benchmark's table. `met` is None for a figure that has no target."""
+
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def print_table(title: str, rows: Iterable[Row]) -> None:
+    """Print a Markdown table, a row as soon as it is measured."""
+    print(f"### {title}\n\n| What | Measured | Target | Result |\n|---|---|---|---|", flush=True)
+    for what, measured, target, met in rows:
+        print(f"| {what} | {measured} | {target} | {'' if met is None else 'met' if met else 'missed'} |", flush=True)
+    print()
+
+
+def duration(seconds: float) -> str:
+    """Three figures and a unit."""
+    unit, factor = ("s", 1) if seconds >= 0.9995 else ("ms", 1e3) if seconds >= 0.9995e-3 else ("us", 1e6)
+    return f"{seconds * factor:.3g} {unit}"
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    """A call's result, and the seconds of CPU time that it took."""
+    start = time.process_time()
+    result = function(*arguments, **options)
+    return result, time.process_time() - start
+
+
+def side_by_side(functions: Sequence[Callable[[Any], Any]], inputs: Sequence[Any], rounds: int = 3) -> list[float]:
+    """Each function's mean CPU seconds for an input, warm: the median of rounds in which the functions take turns."""
+
+    def call_on_all(function: Callable[[Any], Any]) -> None:
+        for each in inputs:
+            function(each)
+
+    for function in functions:
+        function(inputs[0])
+    times = [[timed(call_on_all, function)[1] for function in functions] for _ in range(rounds)]
+    return [statistics.median(column) / len(inputs) for column in zip(*times, strict=True)]
+
+
+def solve(instance: Instance, scheduler: str, seed: int = 0, **options: Any) -> Schedule:
+    """Call a scheduler directly, without the checks of `simulator.solve`."""
+    function = SCHEDULERS[scheduler]
+    if "rng" in function.__annotations__:
+        options["rng"] = np.random.default_rng(seed)
+    return function(instance, **options)
+
+
+def fresh_instance(
+    seed: int, *, clients: int = 150, held: int = 10, radius: float = 100, femtocaches: int = 32, files: int = 100
+) -> Instance:
+    """A draw of the paper's large network. With more femtocaches the cell grows, so as to keep their density."""
+    rng = np.random.default_rng(seed)
+    cell = 350 * math.sqrt(femtocaches / 32)
+    covers = Coverage(uniform_in_cell(clients, cell, rng), grid(femtocaches, cell), radius).in_range.T
+    caches = np.zeros((femtocaches, files), bool)
+    np.put_along_axis(caches, systematic(np.ones(files), covers, files // 2), True, axis=1)
+    drawn = np.array([rng.choice(files, held + 1, replace=False) for _ in range(clients)])
+    has = np.zeros((clients, files), bool)
+    np.put_along_axis(has, drawn[:, 1:], True, axis=1)
+    return Instance.from_arrays(drawn[:, 0], has, caches, covers)
+
+
+def graph_instance(graph: nx.Graph) -> Instance:
+    """The instance with this conflict graph: each vertex wants a file of its own, and holds its non-neighbours'."""
+    adjacent = nx.to_numpy_array(graph, dtype=bool)
+    return Instance.from_arrays(np.arange(len(graph)), ~adjacent & ~np.eye(len(graph), dtype=bool))
+
+
+def reference_rows() -> list[dict[str, str]]:
+    """The rows of expected.csv."""
+    with (INSTANCES / "expected.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def reference_content(name: str) -> dict:
+    """The content of one of the instance files that expected.csv names."""
+    text = (INSTANCES / name).read_text(encoding="utf-8")
+    return json.loads(text) if name.endswith(".json") else yaml.safe_load(text)
+
+
+def public_data() -> Path:
+    """The folder of public data sets, which may not exist."""
+    return Path(os.environ.get("FEMTOSIM_DATA", "data"))

@@ -1,0 +1,149 @@
+"""Lower bounds on the MBS channels: a quick one from conflicting clients, and a strong one by column generation."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.schedulers.colouring_kernels import first_fit
+from simulator.schedulers.groups import GroupFinder, UnfinishedError, senders
+from simulator.schedulers.matching_kernels import maximum_matching
+from simulator.schedulers.problem import Problem, pack, unpack
+from simulator.schedulers.programs import Column, Duals, solve_linear
+
+_SCALE = 1 << 32  # Duals become whole numbers of this many parts, so that bounds involve no rounding.
+_TOLERANCE = _SCALE >> 20  # A group must beat its price by this much to be worth a column.
+_COLUMNS_PER_CLIENT = 10  # What the linear program keeps.
+_MOST_ENTRIES = 300_000  # Clients in all the listed groups together. HiGHS overruns its time limit on larger programs.
+
+
+def conflict_bound(problem: Problem) -> int:
+    """Pairwise conflicting clients need a channel each, and femtocaches can take over only a matching of them."""
+    conflicts = ~problem.codable
+    conflicts.flags.writeable = False  # As the kernel was compiled.
+    bound = 0
+    for ignored in ([], unpack(np.bitwise_or.reduce(problem.servable))):
+        # Colouring the complement splits the clients into pairwise conflicting sets.
+        colours = np.full(problem.clients, -1, np.int64)
+        colours[ignored] = 0
+        first_fit(conflicts, colours, 1)
+        if colours.any():
+            largest = colours == 1 + np.bincount(colours)[1:].argmax()
+            matched = maximum_matching(problem.servable & pack(largest)) >= 0
+            bound = max(bound, int(largest.sum() - matched.sum()))
+    return bound
+
+
+class Certificate(NamedTuple):
+    """Any weights on the clients, and for each sender a weight that none of its groups exceeds.
+
+    `surplus` is the weight left when every femtocache carries its most. MBS channels must carry it (Farley's bound).
+    """
+
+    weights: np.ndarray
+    heaviest: list[int]
+    surplus: int
+
+    @property
+    def bound(self) -> int:
+        return -(-self.surplus // self.heaviest[0])
+
+
+class Relaxation:
+    """Eq.17 with fractions of groups allowed, solved over a pool of groups that grows as needed.
+
+    Attributes:
+        bound: the best lower bound so far. It never rests on HiGHS's accuracy, nor on an unfinished search.
+        solution: the certificate of the relaxation's optimum, once that is reached.
+    """
+
+    def __init__(self, problem: Problem, channels: np.ndarray, work: int, deadline: float) -> None:
+        self.problem, self.deadline = problem, deadline
+        self.senders = senders(problem)
+        self.bound = 0
+        self.solution: Certificate | None = None
+        self._value = np.inf
+        weightless = np.zeros(problem.clients, np.int64)
+        most = _COLUMNS_PER_CLIENT * problem.clients + 2000
+        everything = self._list(weightless, [0] * len(self.senders), most, work)
+        self._pool = dict.fromkeys(everything or self.columns_of(channels))
+
+    def columns_of(self, channels: np.ndarray) -> list[Column]:
+        """A schedule's groups."""
+        numbers = {c: number for number, sender in enumerate(self.senders) for c in sender.femtocaches}
+        groups: dict[int, list[int]] = {}
+        for client, channel in enumerate(channels.tolist()):
+            groups.setdefault(channel, []).append(client)
+        return [(numbers.get(channel, 0), tuple(group)) for channel, group in groups.items()]
+
+    def tighten(self, rounds: int, work: int, enough: int) -> None:
+        """Add groups for some rounds, until solved or the bound is `enough`. A search for groups gets `work`."""
+        for remaining in reversed(range(rounds)):
+            if self.solution or self.bound >= enough:
+                return
+            if not (duals := solve_linear(self.senders, list(self._pool), self.deadline)):
+                return
+            self._prune(duals)
+            weights = (duals.weights * _SCALE).astype(np.int64)
+            floors = [int(price * _SCALE) + _TOLERANCE for price in duals.prices]
+            finders = [GroupFinder(self.problem, sender, weights) for sender in self.senders]
+            size = len(self._pool)
+            for number, (finder, floor) in enumerate(zip(finders, floors, strict=True)):
+                self._pool.update(dict.fromkeys((number, group) for group in finder.greedy(floor)))
+            # The exact search is slow, so it waits until the greedy one fails or the bound is about to be read.
+            if len(self._pool) == size or not remaining:
+                try:
+                    certificate = self._certify(finders, weights, floors, work)
+                except UnfinishedError:
+                    if len(self._pool) == size:
+                        return
+                    continue
+                self.bound = max(self.bound, certificate.bound)
+                if len(self._pool) == size:
+                    self.solution = certificate
+
+    def columns_below(self, cost: int, most: int, work: int) -> list[Column] | None:
+        """Every maximal group that a schedule cheaper than `cost` could use; None if not known, or over `most`.
+
+        Such a schedule's channels can carry only `slack` more than the clients' weight, so none falls short by more.
+        """
+        if not self.solution:
+            return None
+        weights, heaviest, surplus = self.solution
+        slack = (cost - 1) * heaviest[0] - surplus
+        return self._list(weights, [weight - slack for weight in heaviest], most, work)
+
+    def _certify(self, finders: list[GroupFinder], weights: np.ndarray, floors: list[int], work: int) -> Certificate:
+        """Find each sender's heaviest group, adding to the pool those found on the way."""
+        heaviest = []
+        for number, (finder, floor) in enumerate(zip(finders, floors, strict=True)):
+            top = floor - 1
+            for group in finder.exact(floor, work, self.deadline, rising=True):
+                self._pool[number, group] = None
+                top = int(weights[list(group)].sum())
+            heaviest.append(top)
+        carried = sum(len(sender.femtocaches) * top for sender, top in zip(self.senders, heaviest, strict=True))
+        return Certificate(weights, heaviest, int(weights.sum()) - carried)
+
+    def _prune(self, duals: Duals) -> None:
+        """Drop the least promising columns, but only after progress, so that the same ones cannot come and go."""
+        keep = _COLUMNS_PER_CLIENT * self.problem.clients
+        if len(self._pool) > keep and duals.value < self._value - 1e-6:
+            useful = duals.reduced_costs <= max(np.partition(duals.reduced_costs, keep // 2)[keep // 2], 1e-6)
+            self._pool = {column: None for column, kept in zip(self._pool, useful, strict=True) if kept}
+        self._value = duals.value
+
+    def _list(self, weights: np.ndarray, floors: Iterable[int], most: int, work: int) -> list[Column] | None:
+        """Each sender's maximal groups that reach its floor; None if there are too many to list."""
+        columns: list[Column] = []
+        entries = 0
+        with suppress(UnfinishedError):
+            for number, (sender, floor) in enumerate(zip(self.senders, floors, strict=True)):
+                for group in GroupFinder(self.problem, sender, weights).exact(floor, work, self.deadline):
+                    columns.append((number, group))
+                    entries += len(group)
+                    if len(columns) > most or entries > _MOST_ENTRIES:
+                        return None
+            return columns
+        return None

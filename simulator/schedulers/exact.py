@@ -1,0 +1,76 @@
+"""The exact solver: tabu search from above and bounds from below, until they meet or time is up."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import count
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.coding import Instance
+from simulator.schedulers.bounds import Relaxation, conflict_bound
+from simulator.schedulers.groups import Sender
+from simulator.schedulers.onc_broadcast import onc_broadcast
+from simulator.schedulers.problem import Problem
+from simulator.schedulers.programs import Column, solve_integer
+from simulator.schedulers.stages import count_mbs_channels
+from simulator.schedulers.tabu import TabuSearch
+
+# What the first turn may spend; each later turn gets twice as much. Counting work, not seconds, makes the answer
+# independent of the machine unless the deadline is reached.
+_MOVES = 4000
+_ROUNDS = 2
+_WORK = 2_000_000
+_COLUMNS_PER_CLIENT = 2
+
+
+class Solution(NamedTuple):
+    channels: np.ndarray
+    lower_bound: int
+    proven: bool
+
+
+def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, deadline: float) -> Solution:
+    """The fewest MBS channels found by the time that `monotonic()` passes `deadline`; never more than `start` has."""
+    search, bound = TabuSearch(problem, start, rng), conflict_bound(problem)
+    relaxation = None
+    for turn in count():
+        search.run(_MOVES << turn, bound, deadline)
+        if search.cost <= bound or monotonic() > deadline:
+            break
+        relaxation = relaxation or Relaxation(problem, search.best, _WORK * 50, deadline)
+        relaxation.tighten(_ROUNDS << turn, _WORK << turn, search.cost)
+        bound = max(bound, relaxation.bound)
+        if search.cost <= bound:
+            break
+        # An integer program takes all the time it needs, so the larger it is, the longer tabu search goes first.
+        most = int(_COLUMNS_PER_CLIENT * problem.clients * 2 ** (turn / 2))
+        if (columns := relaxation.columns_below(search.cost, most, _WORK << turn)) is not None:
+            # The best schedule's own groups only keep the program from being empty.
+            columns += relaxation.columns_of(search.best)
+            cover, integer_bound = solve_integer(relaxation.senders, columns, search.cost, deadline)
+            bound = max(bound, integer_bound)
+            if cover:
+                channels = _channels(problem, relaxation.senders, cover)
+                return Solution(channels, bound, count_mbs_channels(channels, problem.femtocaches) == bound)
+    return Solution(search.best, bound, search.cost == bound)
+
+
+def _channels(problem: Problem, senders: Sequence[Sender], cover: Sequence[Column]) -> np.ndarray:
+    """Give each group a channel. A client in several groups listens to the first, and femtocaches come first."""
+    channels = np.full(problem.clients, -1, np.int64)
+    unused = [count(problem.femtocaches), *(iter(sender.femtocaches) for sender in senders[1:])]
+    for sender, group in sorted(cover, key=lambda column: column[0] == 0):
+        if listeners := [client for client in group if channels[client] < 0]:
+            channels[listeners] = next(unused[sender])
+    return channels
+
+
+@cache
+def load_kernels() -> None:
+    """Compile or load every kernel, by solving a five-cycle, so that doing so never uses up a time limit."""
+    neighbours = np.roll(np.eye(5, dtype=bool), 1, axis=0)
+    instance = Instance.from_arrays(np.arange(5), neighbours | neighbours.T)
+    minimise(Problem.of(instance), onc_broadcast(instance).channels, np.random.default_rng(0), math.inf)

@@ -1,0 +1,55 @@
+"""The paper's "optimal ONC-broadcast": each stage is exact, which does not make the whole optimal."""
+
+from time import monotonic
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule
+from simulator.coding.schedule import UNSERVED
+from simulator.quantities import PositiveSeconds
+from simulator.schedulers.problem import Problem
+from simulator.schedulers.stages import best_scheme, coded_femtocaches, coded_mbs, uncoded_femtocaches, uncoded_mbs
+
+
+def onc_broadcast_exact(
+    instance: Instance, rng: np.random.Generator, *, time_limit: PositiveSeconds = 10.0
+) -> Schedule:
+    """The best of the paper's four schemes, with a maximum independent set and minimum colourings."""
+    from simulator.schedulers.exact import load_kernels
+
+    load_kernels()
+    # Each of the three searches may take a third of the time, and what those before it left.
+    began, third = monotonic(), time_limit / 3
+    coded, most_served = maximum_independent_set(instance, rng, began + third)
+    uncoded = uncoded_femtocaches(instance)
+    after_coded, fewest_after_coded = minimum_colouring(instance, coded, rng, began + 2 * third)
+    after_uncoded, fewest_after_uncoded = minimum_colouring(instance, uncoded, rng, began + time_limit)
+    schemes = after_coded, after_uncoded, uncoded_mbs(instance, coded), uncoded_mbs(instance, uncoded)
+    return best_scheme(instance, schemes, proven=most_served and fewest_after_coded and fewest_after_uncoded)
+
+
+def maximum_independent_set(instance: Instance, rng: np.random.Generator, deadline: float) -> tuple[np.ndarray, bool]:
+    """The femtocaches' stage that serves the most clients, and whether that is proven.
+
+    It is Eq.17 for an MBS that needs a channel for every client left to it.
+    """
+    from simulator.schedulers.exact import minimise
+
+    femtocaches, start = len(instance.caches), coded_femtocaches(instance)
+    left = np.flatnonzero(start == UNSERVED)
+    start[left] = femtocaches + np.arange(len(left))
+    channels, _, proven = minimise(Problem.of(instance, mbs_codes=False), start, rng, deadline)
+    return np.where(channels < femtocaches, channels, UNSERVED), proven
+
+
+def minimum_colouring(
+    instance: Instance, served: np.ndarray, rng: np.random.Generator, deadline: float
+) -> tuple[np.ndarray, bool]:
+    """The MBS's stage with the fewest channels, and whether that is proven. It is Eq.17 without femtocaches."""
+    from simulator.schedulers.exact import minimise
+
+    femtocaches, left = len(instance.caches), np.flatnonzero(served == UNSERVED)
+    channels = min(coded_mbs(instance, served), uncoded_mbs(instance, served), key=lambda c: c.max(initial=0))
+    colours, _, proven = minimise(Problem.of_mbs(instance, left), channels[left] - femtocaches, rng, deadline)
+    channels[left] = femtocaches + colours
+    return channels, proven

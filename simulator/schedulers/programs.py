@@ -1,0 +1,80 @@
+"""Eq.17 as a covering program over given groups, solved by HiGHS.
+
+A column is a sender's number and a group. Every client needs a chosen group; the MBS (sender 0) pays 1 for each of
+its groups, and every other sender may choose as many as it has femtocaches.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import chain
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.sparse import csc_array
+
+from simulator.schedulers.groups import Group, Sender
+
+Column = tuple[int, Group]
+
+_OPTIMAL, _STOPPED, _INFEASIBLE = 0, 1, 2
+
+
+class Duals(NamedTuple):
+    """The linear program's value, each client's weight, each sender's price for a group, and each column's loss."""
+
+    value: float
+    weights: np.ndarray
+    prices: np.ndarray
+    reduced_costs: np.ndarray
+
+
+def _program(senders: Sequence[Sender], columns: Sequence[Column]) -> tuple[np.ndarray, csc_array, np.ndarray]:
+    """Costs, and `matrix @ x <= limits`: a row for each sender, then one for each client. Row 0's limit is slack."""
+    clients = len(senders[0].clients)
+    starts = np.cumsum([0, *(1 + len(group) for _, group in columns)], dtype=np.int32)
+    entries = chain.from_iterable((sender - len(senders), *group) for sender, group in columns)
+    rows = np.fromiter(entries, np.int32, starts[-1]) + len(senders)
+    values = np.where(rows < len(senders), 1.0, -1.0)
+    matrix = csc_array((values, rows, starts), shape=(len(senders) + clients, len(columns)))
+    limits = np.array([clients + 1, *(len(sender.femtocaches) for sender in senders[1:])] + [-1] * clients, float)
+    return (rows[starts[:-1]] == 0).astype(float), matrix, limits
+
+
+def _options(deadline: float) -> dict[str, float]:
+    # Presolve seldom looks at the clock, and HiGHS 1.12 writes to standard output when it repairs a presolved answer.
+    return {"time_limit": max(deadline - monotonic(), 1e-3), "presolve": False}
+
+
+def solve_linear(senders: Sequence[Sender], columns: Sequence[Column], deadline: float) -> Duals | None:
+    """The duals of the program with fractions allowed; None if it is not solved by `deadline`."""
+    costs, matrix, limits = _program(senders, columns)
+    result = linprog(costs, matrix, limits, method="highs-ds", options=_options(deadline))
+    if result.status != _OPTIMAL:
+        return None
+    duals = np.maximum(-result.ineqlin.marginals, 0)
+    duals[0] = 1
+    return Duals(result.fun, duals[len(senders) :], duals[: len(senders)], result.lower.marginals)
+
+
+def solve_integer(
+    senders: Sequence[Sender], columns: Sequence[Column], below: int, deadline: float
+) -> tuple[list[Column] | None, int]:
+    """The best cover found that costs less than `below`, or None; and a bound, at most `below`, on any cover's cost."""
+    costs, matrix, limits = _program(senders, columns)
+    limits[0] = below - 1
+    result = milp(
+        costs,
+        integrality=np.ones(len(columns)),
+        bounds=Bounds(0, 1),
+        constraints=LinearConstraint(matrix, ub=limits),
+        options=_options(deadline) | {"mip_rel_gap": 0},
+    )
+    if result.status == _INFEASIBLE:
+        return None, below
+    if result.status not in (_OPTIMAL, _STOPPED) or result.x is None:
+        return None, 0
+    # The margin is far above HiGHS's tolerances, so that 47.0000001 is not rounded up to 48.
+    bound = math.ceil(max(result.mip_dual_bound, 0) - 1e-3)
+    return [columns[chosen] for chosen in np.flatnonzero(result.x > 0.5)], bound

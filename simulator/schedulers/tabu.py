@@ -1,0 +1,49 @@
+"""Local search on the paper's real objective (Eq.17)."""
+
+import math
+from time import monotonic
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule
+from simulator.quantities import Count
+from simulator.schedulers.onc_broadcast import onc_broadcast
+from simulator.schedulers.problem import Problem
+from simulator.schedulers.stages import count_mbs_channels
+
+# A move's time grows with the clients. A slice of this many moves times clients takes some milliseconds.
+_SLICE = 5_000_000
+
+
+def tabu(instance: Instance, rng: np.random.Generator, *, moves: Count = 10_000) -> Schedule:
+    """Tabu search for the fewest MBS channels, started from onc-broadcast and never worse."""
+    search = TabuSearch(Problem.of(instance), onc_broadcast(instance).channels, rng)
+    search.run(moves)
+    return Schedule(instance, search.best)
+
+
+class TabuSearch:
+    """A search that can be continued. `best` is the best channels so far, with the MBS's numbered densely."""
+
+    def __init__(self, problem: Problem, start: np.ndarray, rng: np.random.Generator) -> None:
+        self.problem, self.rng = problem, rng
+        self.best, self._channels = start.copy(), start.copy()
+        self._weights = np.ones(problem.clients, np.int64)
+        self._tabu_until = np.zeros((problem.clients, 64), np.int64)
+        self._move = 0
+
+    @property
+    def cost(self) -> int:
+        return count_mbs_channels(self.best, self.problem.femtocaches)
+
+    def run(self, moves: int, enough: int = 0, deadline: float = math.inf) -> None:
+        """Make `moves` more moves, but stop at `enough` MBS channels or when `monotonic()` passes `deadline`."""
+        from simulator.schedulers.tabu_kernels import search
+
+        # Returning to Python between slices lets it see the deadline, and Ctrl-C.
+        while moves > 0 and self.cost > enough and monotonic() < deadline:
+            draws = self.rng.integers(2**63, size=min(moves, 1 + _SLICE // (100 + self.problem.clients)))
+            state = self.best, self._channels, self._weights, self._tabu_until, self._move
+            search(*self.problem, *state, draws, enough)
+            self._move += len(draws)
+            moves -= len(draws)
