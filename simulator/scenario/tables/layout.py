@@ -12,7 +12,7 @@ from typing import Literal
 
 from simulator.errors import InputError, suggestion
 from simulator.scenario.tables.rows import Row, shown, split_quoted
-from simulator.scenario.tables.source import Source, open_source
+from simulator.scenario.tables.source import BLOCK, Source, open_source
 
 Delimiter = Literal["tab", "semicolon", "pipe", "comma", "space"]
 
@@ -100,26 +100,27 @@ def find_layout(
     if lines and (hint := re.fullmatch(r'"?sep=([^"\n])"?[,;\t ]*\n', lines[0], re.IGNORECASE)):
         mark, lines, skip_lines = mark or hint[1], lines[1:], skip_lines + 1
     splits = {each: _split(source, lines, each, skip_lines) for each in ([mark] if mark else _DELIMITERS.values())}
-    mark = mark or _likeliest_delimiter(splits)
+    keys = {name_key(name) for name in names if name and not name.strip().isdigit()}
+    mark = mark or _likeliest_delimiter(path, splits, keys)
     rows = splits[mark]
     if not rows:
-        raise InputError(f"{path}: the file has no rows" + (f" after line {skip_lines}" if skip_lines else ""))
+        raise InputError(f"{path}: the file is empty, or blank where its table should start (line {skip_lines + 1})")
     if all(len(row.cells) < 2 for row in rows):
         raise InputError(
             f"{path}:{rows[0].line}: {shown(*rows[0].cells)} is one column, but at least two are needed; "
             f"set delimiter to what separates them: {', '.join(_DELIMITERS)}"
         )
 
-    keys = {name_key(name) for name in names if name and not name.strip().isdigit()}
     top = None if header is False else _named_header(path, rows, keys)
     if top is None:
         top = next((index for index, row in enumerate(rows) if not _is_title(row)), 0)
-        header = _is_header(path, rows[top:], keys) if header is None else header
+        if header is None and (header := _is_header(path, rows[top:], keys)):
+            notes.append(f"line {rows[top].line} is read as the header; set header: false if it is data")
     else:
         header = True
     if top:
         notes.append(f"skipped {top} title row(s) above line {rows[top].line}, starting {shown(*_used(rows[0]))}")
-    sample = rows[top + header :]
+    sample = rows[top + 1 if header else top :]
     if not sample:
         raise InputError(f"{path}:{rows[top].line}: there is a header, but no rows below it")
 
@@ -138,14 +139,15 @@ def find_layout(
 
 
 def _top_lines(source: Source, skip: int) -> list[str]:
-    """The lines after the first `skip`: enough of them for a sample, however many are blank."""
+    """The lines after the first `skip`: enough of them for a sample, and no more than a block."""
     lines: list[str] = []
-    filled = 0
+    filled, characters = 0, 0
     for line in islice((line for block in source.blocks() for line in block[:-1].split("\n")), skip, None):
         blank = not line.strip(source.padding + ",;|")
         lines.append("\n" if blank else line.lstrip("\ufeff") + "\n")
         filled += not blank
-        if filled == _SAMPLE_ROWS:
+        characters += len(line) + 1
+        if filled == _SAMPLE_ROWS or characters > BLOCK:
             break
     return lines
 
@@ -171,11 +173,25 @@ def _commonest_count(rows: list[Row]) -> tuple[int, int]:
     return counts.most_common(1)[0] if counts else (1, 0)
 
 
-def _likeliest_delimiter(splits: dict[str, list[Row]]) -> str:
-    """The one that splits the most rows alike. Spaces are common inside cells, so they are the last resort."""
+def _likeliest_delimiter(path: Path, splits: dict[str, list[Row]], keys: set[str]) -> str:
+    """The one that reveals a header, or else that splits the most rows alike. Spaces are the last resort."""
     alike = {mark: _commonest_count(rows)[1] for mark, rows in splits.items()}
-    best = max((mark for mark in alike if mark != " "), key=alike.__getitem__)
-    return " " if alike[best] <= 1 < alike[" "] - alike[best] or not alike[best] else best
+    marks = [mark for mark in splits if mark != " "]
+    headed = [mark for mark in marks if any(_known_names(row, keys) >= 2 for row in splits[mark])]
+    best = max(headed or marks, key=alike.__getitem__)
+    if headed:
+        return best
+    if not alike[best] or (alike[best] == 1 and alike[" "] > 2):
+        return " "
+    rivals = {mark for mark in marks if 2 * alike[mark] > alike[best]}
+    if len(rivals) > 1 and not (best in "\t;" and rivals == {best, ","}):  # there, commas are decimal marks
+        choices = " or ".join(name for name, mark in _DELIMITERS.items() if mark in rivals)
+        raise InputError(f"{path}: the rows can be split in more than one way; set delimiter to {choices}")
+    return best
+
+
+def _known_names(row: Row, keys: set[str]) -> int:
+    return len(keys.intersection(map(name_key, row.cells)))
 
 
 def _used(row: Row) -> list[str]:
@@ -192,29 +208,29 @@ def _is_title(row: Row) -> bool:
 
 
 def _named_header(path: Path, rows: list[Row], keys: set[str]) -> int | None:
-    """The index of the first row that holds two known column names."""
-    for index, row in enumerate(rows):
-        if len(keys.intersection(map(name_key, row.cells))) < 2:
-            continue
-        data = _numeric(rows[-1]) if index == len(rows) - 1 else _numeric(rows[index + 1])
-        for above in rows[:index]:
-            if any(data) and _numeric(above) == data:
-                raise InputError(
-                    f"{path}:{above.line}: {shown(*above.cells)} looks like data, but line {row.line} looks like the "
-                    f"header; set skip_lines: {row.line - 1} if the table starts there, or header: false if it has none"
-                )
-        return index
-    return None
+    """The index of the first row with the most known column names, if it has at least two."""
+    known = [_known_names(row, keys) for row in rows]
+    if max(known) < 2:
+        return None
+    index = known.index(max(known))
+    line, data = rows[index].line, _numeric(rows[min(index + 1, len(rows) - 1)])
+    for above in rows[:index]:
+        if _numeric(above) == data and not _is_title(above) and (any(data) or all(_used(above))):
+            raise InputError(
+                f"{path}:{above.line}: {shown(*above.cells)} looks like data, but line {line} looks like the header; "
+                f"set skip_lines: {line - 1} if the table starts there, or header: false if it has none"
+            )
+    return index
 
 
 def _is_header(path: Path, rows: list[Row], keys: set[str]) -> bool:
     """Whether the first row is a header, judging by where the numbers are."""
     first = rows[0]
     counts_columns = _used(first) == [str(column) for column in range(len(first.cells))]  # as pandas writes it
-    if any(_numeric(first)) and not counts_columns:
+    numeric, known = any(_numeric(first)), _known_names(first, keys)
+    if numeric and not counts_columns and not known:
         return False
-    below = [_numeric(row) for row in rows[1:]]
-    if not counts_columns and all(map(any, below)) and (below or keys.intersection(map(name_key, first.cells))):
+    if not numeric and all(any(_numeric(row)) for row in rows[1:]) and (rows[1:] or known):
         return True
     raise InputError(
         f"{path}:{first.line}: {shown(*first.cells)} could be a header or data; set header to true or false"

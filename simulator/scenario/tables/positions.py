@@ -103,7 +103,7 @@ def _check_metres(table: Table, metres: np.ndarray, chosen: dict[str, int], stat
         if layout.header and (unit := _OTHER_UNIT.search(layout.names[chosen[axis]])):
             raise InputError(f"{layout.place}: {layout.label(chosen[axis])} is in {unit[1]}; convert it to metres")
     # Maps export longitude and latitude as X and Y; read as metres, a whole city would fit on a desk.
-    tiny = np.ptp(metres, axis=0).max() < 1 and (metres % 1).any()
+    tiny = 0 < np.ptp(metres, axis=0).max() < 1
     if not stated and np.abs(metres).max() <= 360 and (tiny or not layout.header):
         columns = f"x: {chosen['x'] + 1} and y: {chosen['y'] + 1}"
         advice = f"set {columns} for metres, or latitude and longitude to their columns for degrees"

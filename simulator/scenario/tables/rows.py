@@ -1,6 +1,7 @@
 """Splits text into rows of cells, keeping the line on which each row starts."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -58,44 +59,47 @@ def batches(source: Source, delimiter: str, first_line: int) -> Iterator[Batch]:
             if not block:
                 continue
         if '"' in block or delimiter == " ":
-            cells, offsets, lines, next_line = _split_with_csv(source, block, blocks, delimiter, line)
+            parts = _split_with_csv(source, block, blocks, delimiter, line)
         else:
             rows = pc.split_pattern(pc.split_pattern(pa.array([block[:-1]]), "\n").flatten(), delimiter)
-            cells, offsets, next_line = rows.flatten(), rows.offsets.to_numpy(), line + len(rows)
-            lines = np.arange(line, next_line, dtype=np.int32)
-        line = next_line
-        yield Batch(pc.utf8_trim(cells, source.padding), offsets, lines, line - 1)
+            parts = iter([(rows.flatten(), rows.offsets.to_numpy(), np.arange(len(rows) + 1) + line)])
+        for cells, offsets, lines in parts:
+            line = int(lines[-1])
+            yield Batch(pc.utf8_trim(cells, source.padding), offsets, lines[:-1].astype(np.int32), line - 1)
 
 
 def _split_with_csv(
     source: Source, block: str, later_blocks: Iterator[str], delimiter: str, line: int
-) -> tuple[Any, np.ndarray, np.ndarray, int]:
-    """Splits `block`, and as many later ones as it takes to end outside a quoted cell."""
+) -> Iterator[tuple[Any, np.ndarray, np.ndarray]]:
+    """Splits `block`, and as many later ones as it takes to end outside a quoted cell.
+
+    Yields about a block at a time: the cells, and the first cell and line of each row and of the row after the last.
+    """
     import pyarrow as pa
 
-    available = 0
+    available = block.count("\n")
 
     def lines() -> Iterator[str]:
         nonlocal available
-        text = block
-        while text:
+        yield from io.StringIO(block)
+        for text in later_blocks:
             available += text.count("\n")
-            yield from (piece + "\n" for piece in text[:-1].split("\n"))
-            text = next(later_blocks, "")
+            yield from io.StringIO(text)
 
     reader = split_quoted(lines(), delimiter, strict=True)
-    cells: list[str] = []
-    offsets, starts = [0], [0]
-    try:
-        for row in reader:
-            cells += row or [""]
-            offsets.append(len(cells))
-            starts.append(reader.line_num)
-            if starts[-1] == available:
-                break
-    except csv.Error as error:
-        raise InputError(
-            f"{source.path}:{line + starts[-1]}: a quoted cell does not end where it should ({error}); "
-            'close it with ", and write a quote inside it as ""'
-        ) from None
-    return pa.array(cells, pa.string()), np.array(offsets), line + np.array(starts[:-1], np.int32), line + available
+    while reader.line_num < (end := available):
+        cells: list[str] = []
+        offsets, starts = [0], [reader.line_num]
+        try:
+            for row in reader:
+                cells += row or [""]
+                offsets.append(len(cells))
+                starts.append(reader.line_num)
+                if starts[-1] >= end:
+                    break
+        except csv.Error as error:
+            raise InputError(
+                f"{source.path}:{line + starts[-1]}: a quoted cell does not end where it should ({error}); "
+                'close it with ", and write a quote inside it as ""'
+            ) from None
+        yield pa.array(cells, pa.string()), np.array(offsets), line + np.array(starts)

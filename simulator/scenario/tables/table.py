@@ -31,14 +31,19 @@ class Table:
 
     def ids(self, option: str) -> tuple[np.ndarray, list[str]]:
         """A code for each row, and the id of each code. Ids are text, equal if they are the same letters."""
+        import pyarrow.compute as pc
+
         chunks = self.columns[option].dictionary_encode().chunks  # they share one dictionary
         codes = np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
-        names = chunks[-1].dictionary.to_pylist()
-        if all(unicodedata.is_normalized("NFC", name) for name in names):
-            return codes, names
-        merged: dict[str, int] = {}  # macOS stores an accent apart from its letter
-        recoded = [merged.setdefault(unicodedata.normalize("NFC", name), len(merged)) for name in names]
-        return np.array(recoded, np.int32)[codes], list(merged)
+        distinct = chunks[-1].dictionary
+        names = distinct.to_pylist()
+        if not pc.all(pc.string_is_ascii(distinct)).as_py():
+            merged: dict[str, int] = {}  # macOS stores an accent apart from its letter
+            recoded = [merged.setdefault(unicodedata.normalize("NFC", name), len(merged)) for name in names]
+            codes, names = np.array(recoded, np.int32)[codes], list(merged)
+        if len(pc.utf8_lower(distinct).unique()) < len(names):
+            self.notes.append(f"some {option} names differ only in case; they are kept apart")
+        return codes, names
 
 
 def read_table(layout: Layout, chosen: dict[str, int]) -> Table:

@@ -75,7 +75,7 @@ def read_trace(
         if window is not None:
             epochs = window_numbers(table, times, window)
         _release(table, "time")
-        by_time = np.argsort(times.values, kind="stable")
+        by_time = _stable_order(times.values)
         clients, files, epochs = clients[by_time], files[by_time], epochs[by_time]
         del times, by_time
     else:
@@ -83,7 +83,7 @@ def read_trace(
 
     clients, client_names = _renumber(clients, client_names, np.argsort(_first_rows(clients)))
     files, file_names = _renumber(files, file_names, np.lexsort((_first_rows(files), -np.bincount(files))))
-    rows = np.argsort(clients, kind="stable")
+    rows = _stable_order(clients)
     return Trace(client_names, file_names, clients[rows], files[rows], epochs[rows], tuple(table.notes))
 
 
@@ -129,6 +129,19 @@ def _release(table: Table, option: str) -> None:
 
     del table.columns[option]
     pa.default_memory_pool().release_unused()
+
+
+def _stable_order(values: np.ndarray) -> np.ndarray:
+    """A stable `argsort`. Sorting whole numbers with the row in their low bits is several times faster."""
+    bits = len(values).bit_length()
+    if values.dtype.kind != "i" or (int(values.max()) - int(values.min())).bit_length() + bits > 63:
+        return np.argsort(values, kind="stable")
+    keys = np.subtract(values, values.min(), dtype=np.int64)
+    keys <<= bits
+    keys |= np.arange(len(values), dtype=np.int32)
+    keys.sort()
+    keys &= (1 << bits) - 1
+    return keys
 
 
 def _first_rows(codes: np.ndarray) -> np.ndarray:
