@@ -1,0 +1,55 @@
+"""femtosim: a discrete-event simulator of network-coded delivery in femtocaching cellular networks.
+
+Names are imported when first used, so that the command line answers at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from simulator.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from simulator import report, theory
+    from simulator.api import run, solve
+    from simulator.coding import Instance, Schedule, check_schedule, conflict_graph, dual_conflict_graph
+    from simulator.errors import FemtosimError, InputError, ScheduleError
+    from simulator.scenario import Scenario, load_instance, load_scenario, save_instance
+    from simulator.study.files import load_results
+    from simulator.study.results import Results, RunsFailed
+
+__all__ = [
+    "FemtosimError",
+    "InputError",
+    "Instance",
+    "Results",
+    "RunsFailed",
+    "Scenario",
+    "Schedule",
+    "ScheduleError",
+    "__version__",
+    "check_schedule",
+    "conflict_graph",
+    "dual_conflict_graph",
+    "load_instance",
+    "load_results",
+    "load_scenario",
+    "report",
+    "run",
+    "save_instance",
+    "solve",
+    "theory",
+]
+_HOMES = ("errors", "coding", "scenario", "api", "study.results", "study.files")  # the lightest first
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("report", "theory"):
+        return import_module(f"{__name__}.{name}")
+    if name in __all__:
+        modules = (import_module(f"{__name__}.{home}") for home in _HOMES)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -14,7 +14,7 @@ _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d
 _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 
 
-def _split(value: object) -> tuple[Decimal, str]:
+def split_quantity(value: object) -> tuple[Decimal, str]:
     """A value's number, exactly, and its unit."""
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise ValueError("a number is needed")
@@ -34,9 +34,18 @@ class Dimension:
     base: str
     units: dict[str, Decimal | int]
     examples: str
+    preferred: tuple[str, ...] = ()
+
+    def format(self, value: float) -> str | float:
+        """The value in the first preferred unit that it fills, as text that reads back exactly."""
+        for unit in self.preferred:
+            number = Decimal(repr(value)) / self.units[unit]
+            if number >= 1 or unit == self.preferred[-1]:
+                return f"{number.normalize():f} {unit}"
+        return value
 
     def parse(self, value: object) -> float:
-        number, unit = _split(value)
+        number, unit = split_quantity(value)
         if re.fullmatch(r"[kKmMgGtT]?(b|b/s|Bps)", unit) and self.base in ("B", "bit/s"):
             raise ValueError(f"{unit} could mean bits or bytes; write {self.examples}")
         factors = {name.casefold(): factor for name, factor in self.units.items()} | {"": 1}
@@ -47,13 +56,14 @@ class Dimension:
         return result
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.no_info_before_validator_function(self.parse, handler(source))
+        as_text = core_schema.plain_serializer_function_ser_schema(self.format, when_used="json")
+        return core_schema.no_info_before_validator_function(self.parse, handler(source), serialization=as_text)
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         return handler(schema) | {"type": ["number", "string"], "unit": self.base}
 
 
-LENGTH = Dimension("length", "m", {"m": 1, "km": 1000, "cm": Decimal("0.01")}, "m or km")
+LENGTH = Dimension("length", "m", {"m": 1, "km": 1000, "cm": Decimal("0.01")}, "m or km", ("m",))
 TIME = Dimension(
     "time",
     "s",
@@ -64,6 +74,7 @@ TIME = Dimension(
     | dict.fromkeys(("d", "day", "days"), 86400)
     | dict.fromkeys(("week", "weeks"), 7 * 86400),
     "us, ms, s, min, h or d",
+    ("s", "ms"),
 )
 SIZE = Dimension(
     "size",
@@ -72,6 +83,7 @@ SIZE = Dimension(
     | {prefix + "bit": Decimal(factor) / 8 for prefix, factor in _PREFIXES.items()}
     | {"KiB": 2**10, "MiB": 2**20, "GiB": 2**30, "byte": 1, "bytes": 1},
     "B, kB, MB, GB, MiB or Mbit",
+    ("GB", "MB", "kB", "B"),
 )
 RATE = Dimension(
     "data rate",
@@ -79,13 +91,14 @@ RATE = Dimension(
     {prefix + unit: factor for prefix, factor in _PREFIXES.items() for unit in ("bit/s", "bps")}
     | {prefix + "B/s": 8 * factor for prefix, factor in _PREFIXES.items()},
     "bit/s, kbit/s, Mbit/s, Gbit/s or MB/s",
+    ("Gbit/s", "Mbit/s", "kbit/s", "bit/s"),
 )
-SPEED = Dimension("speed", "m/s", {"m/s": 1, "km/h": 1000 / Decimal(3600)}, "m/s or km/h")
+SPEED = Dimension("speed", "m/s", {"m/s": 1, "km/h": 1000 / Decimal(3600)}, "m/s or km/h", ("m/s",))
 PLAIN = Dimension("a plain number", "", {"%": Decimal("0.01")}, "the number alone")
 
 
 def _whole(value: object) -> int:
-    number, unit = _split(value)
+    number, unit = split_quantity(value)
     if unit or number != number.to_integral_value():
         raise ValueError("a whole number is needed" + (", without a unit" if unit else ""))
     return int(number)

@@ -56,8 +56,6 @@ def clustered(
     spread: Metres = 40.0,
 ) -> np.ndarray:
     """Normal scatter, of standard deviation `spread`, around random hot spots; redrawn until inside the cell."""
-    if spread > 10 * radius:
-        raise ValueError(f"a spread of {spread:g} m is over ten times the cell's radius; use the random layout")
     centres = uniform_in_cell(clusters, radius, rng)[rng.integers(clusters, size=count)]
     positions, outside = np.empty((count, 2)), np.arange(count)
     while len(outside):

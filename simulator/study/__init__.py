@@ -1,0 +1,1 @@
+"""From a scenario to results: runs, workers, the result store and statistics."""

@@ -1,0 +1,83 @@
+"""Running a scenario and solving an instance: what the command line and Python users both call."""
+
+import logging
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule
+from simulator.errors import InputError
+from simulator.scenario import Scenario, load_scenario
+from simulator.scenario.scheduling import checked_scheduler, choose_scheduler
+
+if TYPE_CHECKING:
+    from simulator.study.results import Results
+
+_log = logging.getLogger("femtosim")
+
+
+def solve(
+    instance: Instance, scheduler: str | Callable[..., Schedule] = "onc-broadcast", *, seed: int = 1, **options: Any
+) -> Schedule:
+    """A checked schedule for one instance.
+
+    `scheduler` is a name, `"mine.py:function"` or a function; `options` are its own, such as `moves=100_000`.
+    """
+    choice = choose_scheduler(scheduler, options, "solve")
+    return checked_scheduler(choice, lambda: np.random.default_rng(seed))(instance)
+
+
+def run(
+    scenario: Scenario | str | PathLike[str] | Mapping[str, Any],
+    out: str | PathLike[str] | None = None,
+    *,
+    schedulers: Sequence[Any] | None = None,
+    jobs: int | None = 1,
+    dask: str | None = None,
+    force: bool = False,
+    report: bool = True,
+    progress: Callable[[float, int], object] | None = None,
+) -> "Results":
+    """Run a scenario. Raises RunsFailed, after finishing and storing the other runs, if some fail.
+
+    Args:
+        scenario: a Scenario, or what `load_scenario` takes.
+        out: a folder to store the results in and to resume from. Without it, nothing is written.
+        schedulers: names, dicts or functions, in place of the scenario's.
+        jobs: worker processes; None for all cores when that pays. With more than 1, a script needs a main guard.
+        dask: the address of a Dask scheduler, to use in place of local processes.
+        force: write to `out` even if it holds other results or files.
+        report: also draw the figures and the page in `out`.
+        progress: is called with the runs done so far and the runs needed.
+    """
+    from simulator.study import assembly, dispatch, execution, folder, plan
+    from simulator.study.results import RunsFailed
+
+    start, out = time.perf_counter(), None if out is None else Path(out)
+    scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    if schedulers is not None:
+        scenario = scenario.with_values({"schedulers": schedulers})
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}, but it must be at least 1")
+    if out:
+        folder.refuse_overwriting_inputs(out, [scenario.path, *scenario.points[0].checksums])
+
+    planned = plan.plan(scenario)
+    with closing(dispatch.Dispatcher(jobs, dask)) as dispatcher, folder.opened_store(out, force) as store:
+        plan.claim(store, planned, scenario.name, out, force)
+        account = execution.complete(planned, store, dispatcher, progress or (lambda done, total: None))
+        results = assembly.assemble(scenario, planned, store, account, time.perf_counter() - start, out)
+        if out and report:
+            from simulator.report import render_report
+
+            folder.replace_report(out, render_report(results))
+    for warning in results.manifest["warnings"]:
+        _log.warning(warning)
+    if results.failures:
+        raise RunsFailed(results)
+    return results

@@ -1,0 +1,230 @@
+"""The commands and their arguments."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from io import TextIOWrapper
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from simulator.cli import printing
+from simulator.cli.messages import errors_as_messages, progress_bar, say
+from simulator.cli.printing import counted
+from simulator.errors import InputError, suggestion
+from simulator.version import VERSION
+
+if TYPE_CHECKING:
+    from simulator.scenario import Scenario
+
+app = typer.Typer(
+    help="Simulate network-coded delivery in a femtocaching cell. To run a scenario: femtosim SCENARIO.yaml",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO.yaml", help="A scenario file.")]
+ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A folder of results.")]
+Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a key, as in clients.count=50.")]
+Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes. By default all cores, when that pays.")]
+Force = Annotated[bool, Option("--force", help="Write to a folder that holds other results or files.")]
+
+
+def _load(path: Path, settings: list[str] | None) -> "Scenario":
+    from simulator.scenario import load_scenario
+
+    scenario = load_scenario(path, settings or ())
+    for note in scenario.notes:
+        say(f"note: {note}")
+    return scenario
+
+
+@app.command()
+def run(
+    path: ScenarioFile,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Where results go. By default results/NAME.")] = None,
+    settings: Settings = None,
+    jobs: Jobs = None,
+    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
+    force: Force = False,
+    no_report: Annotated[bool, Option("--no-report", help="Skip the figures and the page.")] = False,
+) -> None:
+    """Run a scenario, or what is missing of it. The word run can be left out."""
+    if jobs and dask:
+        raise InputError("--jobs and --dask exclude each other: on a cluster, its workers set the number")
+    scenario = _load(path, settings)
+    with progress_bar(scenario.name) as progress:
+        from simulator import api
+        from simulator.study.folder import safe_name
+        from simulator.study.results import RunsFailed
+
+        out, failure = out or Path("results", safe_name(scenario.name)), None
+        try:
+            results = api.run(scenario, out, jobs=jobs, dask=dask, force=force, report=not no_report, progress=progress)
+        except RunsFailed as error:
+            results, failure = error.results, error
+    printing.print_summary(results)
+    timings = results.manifest["timings"]
+    reused = sum(series["replications"] for series in results.manifest["series"]) - timings["runs_executed"]
+    print(
+        f"Did {counted(timings['runs_executed'], 'run')} in {timings['seconds']:.1f} s"
+        + (f", and reused {reused:,}." if reused else ".")
+    )
+    print(f"Results are in {out}" + ("" if no_report else f"; open {out / 'report.html'}"))
+    if failure:
+        raise failure
+
+
+@app.command()
+def solve(
+    path: Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, in YAML or JSON.")],
+    scheduler: Annotated[str, Option(metavar="NAME", help="A scheduler, or mine.py:function.")] = "onc-broadcast",
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="OPTION=VALUE", help="Set a scheduler's option.")
+    ] = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The seed of a scheduler that draws random numbers.")] = 1,
+    as_json: Annotated[bool, Option("--json", help="Print the schedule as JSON.")] = False,
+    draw: Annotated[Path | None, Option(metavar="FILE", help="Draw the conflict graph: .png, .pdf or .svg.")] = None,
+    export: Annotated[Path | None, Option(metavar="FILE", help="Export it: .graphml, or .col for DIMACS.")] = None,
+    dual: Annotated[bool, Option("--dual", help="Draw or export the dual conflict graph instead.")] = False,
+) -> None:
+    """Schedule one instance."""
+    from numpy.random import default_rng
+
+    from simulator.scenario import load_instance
+    from simulator.scenario.scheduling import checked_scheduler, choose_scheduler
+    from simulator.scenario.sources import parse_overrides
+
+    problems: list[str] = []
+    options = parse_overrides(settings or (), Path(), problems)
+    for flag, file, suffixes in (
+        ("--draw", draw, (".png", ".pdf", ".svg")),
+        ("--export", export, (".graphml", ".col", ".dimacs")),
+    ):
+        if file and file.suffix.casefold() not in suffixes:
+            problems.append(f"{flag} {file}: the name must end in {', '.join(suffixes)}")
+        elif file and not file.parent.is_dir():
+            problems.append(f"{flag} {file}: there is no folder {file.parent}")
+    if problems:
+        raise InputError(*problems)
+    with redirect_stdout(sys.stderr):  # what a user's scheduler prints must not spoil the JSON
+        choice = choose_scheduler(scheduler, options, "command line")
+        schedule = checked_scheduler(choice, lambda: default_rng(seed))(load_instance(path))
+    if as_json:
+        print(json.dumps({"scheduler": choice.label} | schedule.to_dict()))
+    else:
+        printing.print_schedule(schedule, choice.label)
+    if schedule.proven is False:
+        say("warning: the answer is not proven; a larger time_limit may prove or improve it")
+    if draw or export:
+        from simulator.report import export_graph, save_graph_figure
+
+        for write, file in ((export_graph, export), (save_graph_figure, draw)):
+            if file:
+                write(schedule, file, dual=dual)
+
+
+@app.command()
+def check(path: ScenarioFile, settings: Settings = None) -> None:
+    """Validate a scenario, and say how many runs it makes."""
+    scenario = _load(path, settings)
+    more = ", or more to reach its precision" if any(point.settings.precision for point in scenario.points) else ""
+    print(f"{path} is valid: {counted(scenario.runs, 'run')} at {counted(len(scenario.points), 'sweep point')}{more}.")
+
+
+@app.command()
+def report(folder: ResultsFolder) -> None:
+    """Draw the figures and the page again, from stored results."""
+    from simulator.report import render_report
+    from simulator.study.files import load_results
+    from simulator.study.folder import locked, replace_report
+
+    results = load_results(folder)
+    with locked(folder):
+        replace_report(folder, render_report(results))
+    print(f"Open {folder / 'report.html'}")
+
+
+@app.command()
+def export(
+    folder: ResultsFolder,
+    path: Annotated[Path, Argument(metavar="INSTANCE", help="The file to write: .yaml or .json.")],
+    epoch: Annotated[int, Option(metavar="N", help="The epoch, from 0.")] = 0,
+    scheduler: Annotated[str | None, Option(metavar="NAME", help="By default the first.")] = None,
+    point: Annotated[int, Option(metavar="N", help="The sweep point, from 0.")] = 0,
+    replication: Annotated[int, Option(metavar="N", help="The replication, from 0.")] = 0,
+    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a recorded epoch as an instance file."""
+    from simulator.scenario import save_instance
+    from simulator.study.files import load_results
+
+    if path.exists() and not force:
+        raise InputError(f"{path} exists; choose another name, or add --force")
+    instance = load_results(folder).recording(scheduler, point, replication).epoch(epoch).instance
+    save_instance(instance, path)
+    print(f"Wrote {path}: {counted(len(instance.clients), 'request')}.")
+
+
+@app.command()
+def reproduce(
+    out: Annotated[Path, Option(metavar="DIR", help="Where the figures and tables go.")] = Path("results/reproduce"),
+    quick: Annotated[bool, Option("--quick", help="Fewer replications and points: about half a minute.")] = False,
+    jobs: Jobs = None,
+    force: Force = False,
+) -> None:
+    """Redo the paper's experiments, and check its claims."""
+    with progress_bar("reproduce") as progress:
+        from simulator.reproduce import reproduce_paper
+
+        claims = reproduce_paper(out, quick=quick, jobs=jobs, force=force, progress=progress)
+    printing.print_table(list(claims.columns), claims.itertuples(index=False))
+    print(f"Figures and tables are in {out}")
+
+
+@app.command()
+def example(name: Annotated[str | None, Argument(metavar="[NAME]", help="The example to print.")] = None) -> None:
+    """List the shipped scenarios, or print one."""
+    from simulator.scenario.shipped import shipped_file
+
+    if name is None:
+        printing.print_examples()
+    else:
+        print(shipped_file(name).read_text(encoding="utf-8"), end="")
+
+
+@app.command("list")
+def list_models() -> None:
+    """List the schedulers and models, with their options."""
+    printing.print_models()
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of scenario files, for editors."""
+    from simulator.scenario.json_schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    commands = list(typer.main.get_group(app).commands)
+    if isinstance(sys.stdout, TextIOWrapper):  # users' names may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with errors_as_messages():
+        if arguments == ["--version"]:
+            print(f"femtosim {VERSION}")
+            return
+        if arguments and arguments[0] not in (*commands, "-h", "--help"):
+            if arguments[0].isalpha() and not Path(arguments[0]).exists():
+                raise InputError(
+                    f"{arguments[0]} is neither a scenario file nor a command; {suggestion(arguments[0], commands)}"
+                )
+            arguments = ["run", *arguments]
+        app(arguments, prog_name="femtosim")

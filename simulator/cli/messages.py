@@ -1,0 +1,75 @@
+"""Standard error: warnings, errors with their exit status, and the progress bar."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from simulator.errors import FemtosimError, InputError
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+def say(message: object) -> None:
+    print(message, file=sys.stderr)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"warning: {record.getMessage()}")
+
+
+@contextmanager
+def errors_as_messages() -> Iterator[None]:
+    """Exit with status 2 for bad input and 1 for any other failure, without a traceback."""
+    logger, handler = logging.getLogger("femtosim"), _Warnings()
+    logger.addHandler(handler)
+    try:
+        yield
+    except FemtosimError as error:
+        say(error)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("out of memory; try fewer clients, files or jobs")
+    except OSError as error:
+        sys.exit(f"{error.filename or 'error'}: {error.strerror or error}")
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, int], None]]:
+    """A bar on a terminal; in a log file, a line now and then."""
+    from rich import progress
+    from rich.console import Console
+
+    console, last_line = Console(stderr=True), time.monotonic()
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("runs"),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(title, total=None)
+
+    def update(done: float, total: int) -> None:
+        nonlocal last_line
+        if console.is_terminal:
+            bar.update(task, completed=done, total=total)
+        elif time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
+            say(f"{title}: {int(done)}/{total} runs")
+            last_line = time.monotonic()
+
+    try:
+        if console.is_terminal:
+            bar.start()
+        yield update
+    except KeyboardInterrupt:
+        raise FemtosimError("interrupted; finished runs are kept, and the same command does the rest") from None
+    finally:
+        if console.is_terminal:
+            bar.stop()

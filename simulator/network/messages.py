@@ -1,0 +1,64 @@
+"""What travels over the backhaul, and its size: a header of 128 bits, and 32 bits for each number in it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.network.channel import Channel
+
+HEADER_BITS = 128
+WORD_BITS = 32
+
+
+class Report(NamedTuple):
+    """A client's request, and what has changed since its last report.
+
+    Attributes:
+        number: counts the client's reports, so that the MBS notices a gap.
+        since: the epoch in which the request was first made.
+        whole: whether `gained` is the whole Has set.
+        in_range: which femtocaches cover the client; None if that has not changed.
+    """
+
+    client: int
+    number: int
+    wants: int | None
+    since: int
+    gained: Sequence[int]
+    lost: Sequence[int]
+    whole: bool
+    in_range: np.ndarray | None
+
+    @property
+    def words(self) -> int:
+        covering = 0 if self.in_range is None else int(np.count_nonzero(self.in_range))
+        return 4 + len(self.gained) + len(self.lost) + covering
+
+
+class Batch(NamedTuple):
+    """Reports made in `epoch`, passed on by one gateway. An `extra` one holds a report that missed the epoch's batch."""
+
+    gateway: int
+    epoch: int
+    reports: Sequence[Report]
+    extra: bool = False
+
+    @property
+    def bits(self) -> int:
+        return HEADER_BITS + WORD_BITS * sum([report.words for report in self.reports])
+
+
+class Instruction(NamedTuple):
+    """What a femtocache is to transmit, if anything, and what it is to tell the clients that report through it.
+
+    Each tuning is a client, its channel, and whether it should send its whole Has set again.
+    """
+
+    channel: Channel | None
+    tunings: Sequence[tuple[int, Channel, bool]]
+
+    @property
+    def bits(self) -> int:
+        files = len(self.channel.files) if self.channel else 0
+        return HEADER_BITS + WORD_BITS * (files + 2 * len(self.tunings))

@@ -1,0 +1,157 @@
+"""Recording a run: every transmission, and every epoch's instance, as two Arrow tables."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from simulator.coding.instance import MBS
+from simulator.network.cell import Cell
+from simulator.network.epoch import DECODED, Epoch
+from simulator.network.log import NOTHING
+
+_NAMES = pa.list_(pa.string())
+_POSITIONS = pa.list_(pa.float32())
+
+SCHEMAS = {
+    "transmissions": pa.schema(
+        {
+            "epoch": pa.int32(),
+            "sender": pa.string(),
+            "channel": pa.int32(),
+            "start_time": pa.float64(),
+            "end_time": pa.float64(),
+            "files": _NAMES,
+            "clients": _NAMES,
+            "outcomes": _NAMES,
+            "overheard_by": _NAMES,
+        }
+    ),
+    # From `client_names` on, a cell is null where its value is that of the epoch before.
+    "instances": pa.schema(
+        {
+            "epoch": pa.int32(),
+            "start_time": pa.float64(),
+            "wants": pa.list_(pa.int32()),
+            "down": pa.list_(pa.int32()),
+            "client_names": _NAMES,
+            "file_names": _NAMES,
+            "femtocache_names": _NAMES,
+            "cell_radius": pa.float64(),
+            "femtocache_radius": pa.float64(),
+            "femtocache_positions": _POSITIONS,
+            "client_positions": _POSITIONS,
+            "has": pa.binary(),
+            "caches": pa.binary(),
+            "covers": pa.binary(),
+        }
+    ),
+}
+_ROWS_PER_BATCH = 1000
+
+
+def apply_flips(matrix: np.ndarray, flips: bytes | None) -> None:
+    """Bring a boolean matrix to the next epoch. `flips` holds its changed entries as packed bits, compressed by zlib."""
+    if flips is not None:
+        bits = np.unpackbits(np.frombuffer(zlib.decompress(flips), np.uint8), count=matrix.size)
+        matrix ^= bits.view(bool).reshape(matrix.shape)
+
+
+class _Table:
+    """Rows that become compressed Arrow bytes as they come, so that a long run holds few Python objects."""
+
+    def __init__(self, schema: pa.Schema) -> None:
+        self.schema, self.sink = schema, pa.BufferOutputStream()
+        self.writer = pa.ipc.new_stream(
+            self.sink, schema, options=pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
+        )
+        self.rows: list[tuple[Any, ...]] = []
+
+    def flush(self, at_least: int) -> None:
+        if len(self.rows) >= at_least:
+            columns = zip(*self.rows, strict=True)
+            self.writer.write_batch(
+                pa.record_batch(
+                    [pa.array(column, field.type) for column, field in zip(columns, self.schema, strict=True)],
+                    schema=self.schema,
+                )
+            )
+            self.rows = []
+
+    def finish(self) -> bytes:
+        self.flush(1)
+        self.writer.close()
+        return self.sink.getvalue().to_pybytes()
+
+
+class Recorder:
+    def __init__(self, cell: Cell) -> None:
+        self.conditions, self.log = cell.conditions, cell.controller.log
+        self.client_names = self.log.client_names.tolist()
+        self.tables = {name: _Table(schema) for name, schema in SCHEMAS.items()}
+        self.packed: dict[str, np.ndarray] = {}
+        self.positions: np.ndarray | None = None
+
+    def record(self, epoch: Epoch) -> None:
+        self._record_transmissions(epoch)
+        self._record_instance(epoch)
+        for table in self.tables.values():
+            table.flush(_ROWS_PER_BATCH)
+
+    def finish(self) -> dict[str, bytes]:
+        """Each table as an Arrow stream."""
+        return {name: table.finish() for name, table in self.tables.items()}
+
+    def _record_transmissions(self, epoch: Epoch) -> None:
+        clients, files, senders = self.client_names, self.log.file_names, self.log.femtocache_names
+        first_own = sum([channel.femtocache is not None for channel in epoch.channels])
+        self.tables["transmissions"].rows += [
+            (
+                epoch.number,
+                MBS if channel.femtocache is None else senders[channel.femtocache],
+                max(index - first_own, 0),
+                epoch.on_air_time,
+                channel.end,
+                [files[file] for file in channel.files],
+                [clients[client] for client in channel.clients],
+                [epoch.failures.get(client, DECODED) for client in channel.clients],
+                [clients[client] for client in sorted(epoch.overheard[channel])] if channel in epoch.overheard else (),
+            )
+            for index, channel in enumerate(epoch.channels)
+        ]
+
+    def _record_instance(self, epoch: Epoch) -> None:
+        """The log changes only as an epoch's reports are entered, so it still holds what the scheduler saw."""
+        log, conditions = self.log, self.conditions
+        wants = np.full(len(self.client_names), NOTHING, np.int32)
+        wants[epoch.asking] = epoch.schedule.instance.wants
+        fixed: tuple[Any, ...] = (None,) * 6
+        if epoch.number == 0:
+            sites = conditions.femtocache_positions.astype(np.float32).ravel()
+            fixed = (
+                self.client_names,
+                log.file_names,
+                log.femtocache_names,
+                conditions.cell_radius,
+                conditions.radius,
+                sites,
+            )
+        moved, self.positions = conditions.client_positions is not self.positions, conditions.client_positions
+        self.tables["instances"].rows.append(
+            (
+                epoch.number,
+                epoch.start_time,
+                wants,
+                np.flatnonzero(conditions.down).astype(np.int32),
+                *fixed,
+                self.positions.astype(np.float32).ravel() if moved else None,
+                *(self._flips(name) for name in ("has", "caches", "covers")),
+            )
+        )
+
+    def _flips(self, name: str) -> bytes | None:
+        packed = np.packbits(getattr(self.log, name))
+        flips = packed ^ self.packed.get(name, 0)
+        self.packed[name] = packed
+        return zlib.compress(flips.tobytes(), 1) if flips.any() else None

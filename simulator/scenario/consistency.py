@@ -1,0 +1,100 @@
+"""Rules that join several keys, and the limits on a run's size."""
+
+from collections.abc import Iterator
+
+from simulator.scenario import schema
+from simulator.scenario.point import Point
+from simulator.scenario.validation import Problem
+
+MAX_CLIENT_FILES = 10**9
+MAX_PAIRS = 10**8
+MAX_ROWS = 2 * 10**7
+
+
+def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
+    """Each broken rule, with the keys that it rests on."""
+    settings = point.settings
+    femtocaches, clients, requests, precision = (
+        settings.femtocaches,
+        settings.clients,
+        settings.requests,
+        settings.precision,
+    )
+    files, radius = settings.library.files, settings.macrocell.radius
+    library = f"but the library has only {files} files"
+    longest_list = (
+        max(map(len, point.placement.options["files"]), default=0)
+        if point.placement is not femtocaches.placement
+        else 0
+    )
+
+    # Whether the rule is broken, its keys (the first is blamed), and what to say.
+    rules = [
+        (femtocaches.cache > files, "femtocaches.cache library.files requests", f"is {femtocaches.cache}, {library}"),
+        (
+            femtocaches.cache < longest_list,
+            "femtocaches.cache",
+            f"is {femtocaches.cache}, but the explicit placement lists {longest_list} files for one femtocache",
+        ),
+        (
+            clients.initial_files > files,
+            "clients.initial_files library.files requests",
+            f"is {clients.initial_files}, {library}",
+        ),
+        (
+            clients.storage is not None and clients.initial_files > clients.storage,
+            "clients.initial_files clients.storage",
+            f"is {clients.initial_files}, but clients.storage is only {clients.storage}",
+        ),
+        (
+            settings.warmup >= settings.epochs,
+            "warmup epochs requests",
+            f"is {settings.warmup}, which leaves none of the {settings.epochs} epochs to summarise",
+        ),
+        (
+            settings.faults.report_delay and settings.macrocell.deadline is None,
+            "faults.report_delay macrocell.deadline",
+            "needs macrocell.deadline: the MBS cannot know how long to wait",
+        ),
+        (
+            point.replay and requests.shared["probability"] != 1,
+            "requests.probability",
+            "does not apply to a trace, which says when each client asks",
+        ),
+        (
+            precision and (precision.relative is None) == (precision.absolute is None),
+            "precision",
+            "takes one of relative and absolute, as in {relative: 2%}",
+        ),
+        (
+            precision and precision.max_replications < max(2, settings.replications),
+            "precision.max_replications replications",
+            f"must be at least {max(2, settings.replications)}",
+        ),
+    ]
+    for section, layout in (("femtocaches", femtocaches.layout), ("clients", clients.layout)):
+        too_wide = layout.name == "clustered" and layout.options.get("spread", 0) > 10 * radius
+        rules.append((too_wide, f"{section}.layout.spread macrocell.radius", "is over ten times the cell's radius"))
+    for size, limit, keys in (
+        (settings.epochs, schema.MAX_EPOCHS, "epochs"),
+        (files, schema.MAX_FILES, "library.files"),
+        (clients.count, schema.MAX_CLIENTS, "clients.count"),
+        (femtocaches.count, schema.MAX_FEMTOCACHES, "femtocaches.count"),
+        (clients.count * files, MAX_CLIENT_FILES, "library.files clients.count"),
+        (clients.count * clients.initial_files, MAX_PAIRS, "clients.initial_files clients.count"),
+        (femtocaches.count * files, MAX_PAIRS, "femtocaches.count library.files"),
+        (femtocaches.count * clients.count, MAX_PAIRS, "femtocaches.count clients.count"),
+    ):
+        others = "".join(f"times {key} " for key in keys.split()[1:])
+        rules.append((size > limit, keys, f"{others}comes to {size:,}, but the limit is {limit:,}"))
+
+    for broken, keys, message in rules:
+        if broken:
+            yield Problem(tuple(keys.split()[0].split(".")), message), keys.split()
+
+
+def most_rows(point: Point) -> int:
+    """The most rows that a point can add to `epochs.csv`."""
+    settings = point.settings
+    replications = settings.precision.max_replications if settings.precision else settings.replications
+    return replications * len(settings.schedulers) * settings.epochs

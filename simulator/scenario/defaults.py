@@ -1,0 +1,135 @@
+"""From validated settings to a Point: reading the files that they name, and filling in each `auto`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from simulator.coding.instance import numbered
+from simulator.errors import InputError
+from simulator.scenario.choices import Choice
+from simulator.scenario.geography import place_sites, sites_of_trace_clients
+from simulator.scenario.inputs import Inputs
+from simulator.scenario.point import Cell, Point, Replay
+from simulator.scenario.schema import Settings
+from simulator.scenario.validation import Invalid, Section
+
+
+def choices_in(section: Section) -> Iterator[Choice]:
+    """Every model and scheduler that a section chooses."""
+    for _, value in section:
+        if isinstance(value, Section):
+            yield from choices_in(value)
+        else:
+            yield from (item for item in (value if isinstance(value, list) else [value]) if isinstance(item, Choice))
+
+
+def resolve(settings: Settings, values: Mapping[str, Cell], inputs: Inputs) -> Point:
+    """Raises InputError for a file that cannot be read, and Invalid for one that the settings contradict."""
+    femtocaches, clients = settings.femtocaches, settings.clients
+    tables = _read_tables(
+        {"requests": settings.requests, "femtocaches": femtocaches.layout, "clients": clients.layout}, inputs
+    )
+    for choice in choices_in(settings):
+        inputs.add_checksums(choice)
+
+    files, replay = settings.library.files or 100, None
+    if trace := tables.pop("requests", None):
+        files = settings.library.files or len(trace.file_names)
+        if files > len(trace.file_names):
+            raise Invalid.at("library.files", f"is {files}, but the trace requests only {len(trace.file_names)} files")
+        replay = inputs.replay(trace, files)
+        inputs.note(_accounting(settings, replay))
+    macrocell, sites = place_sites(settings.macrocell, tables)
+    if sites:
+        inputs.note(f"the MBS stands at {macrocell.position}, in a cell of radius {macrocell.radius:g} m")
+    if replay and "clients" in sites:
+        if (spare := len(sites["clients"].positions) - len(replay.client_names)) > 0:
+            inputs.note(f"{clients.layout.options['path'].name}: {spare:,} positions have no client in the trace")
+        sites["clients"] = sites_of_trace_clients(sites["clients"], replay.client_names)
+
+    placement, cache = femtocaches.placement, (files + 1) // 2
+    listed = {section: {"its positions file": len(found.positions)} for section, found in sites.items()}
+    if replay:
+        listed["clients"] = {"the trace": len(replay.client_names)}
+    if placement.name == "explicit" and not placement.from_python:
+        placement = _numbered_placement(placement, replay, files)
+        cache = max(map(len, placement.options["files"]), default=0)
+        listed.setdefault("femtocaches", {})["the explicit placement"] = len(placement.options["files"])
+    initial_files = 0 if replay else min(files // 10, _given(clients.storage, files))
+
+    filled = {
+        "epochs": settings.epochs or (replay.epochs if replay else 20),
+        "library": settings.library.model_copy(update={"files": files}),
+        "macrocell": macrocell,
+        "femtocaches": femtocaches.model_copy(
+            update={
+                "count": _count("femtocaches", femtocaches.count, listed, 32),
+                "cache": _given(femtocaches.cache, cache),
+            }
+        ),
+        "clients": clients.model_copy(
+            update={
+                "count": _count("clients", clients.count, listed, 150),
+                "initial_files": _given(clients.initial_files, initial_files),
+            }
+        ),
+    }
+    return Point(
+        settings.model_copy(update=filled),
+        values,
+        placement,
+        replay,
+        sites.get("femtocaches"),
+        sites.get("clients"),
+        inputs.checksums,
+    )
+
+
+def _given(value: int | None, default: int) -> int:
+    return default if value is None else value
+
+
+def _read_tables(choices: Mapping[str, Choice], inputs: Inputs) -> dict:
+    tables, problems = {}, []
+    for section, choice in choices.items():
+        if choice.name in ("trace", "file") and not choice.from_python:
+            try:
+                tables[section] = inputs.table(choice)
+            except InputError as error:
+                problems.extend(error.problems)
+    if problems:
+        raise InputError(*problems)
+    return tables
+
+
+def _count(section: str, count: int | None, listed: Mapping[str, Mapping[str, int]], default: int) -> int:
+    """The count on which the setting and every list agree."""
+    for source, length in listed.get(section, {}).items():
+        if count not in (None, length):
+            raise Invalid.at(f"{section}.count", f"is {count}, but {source} lists {length}")
+        count = length
+    return _given(count, default)
+
+
+def _numbered_placement(placement: Choice, replay: Replay | None, files: int) -> Choice:
+    numbers = {name: number for number, name in enumerate(replay.file_names if replay else numbered("f", files))}
+    library = f"the library is the trace's {files} most requested files" if replay else f"the files are f1 to f{files}"
+    for names in placement.options["files"]:
+        if unknown := [name for name in names if name not in numbers]:
+            raise Invalid.at("femtocaches.placement.files", f"names {unknown[0]!r}, but {library}")
+        if len(set(names)) < len(names):
+            raise Invalid.at("femtocaches.placement.files", "names a file twice for one femtocache")
+    return replace(
+        placement, options={"files": [[numbers[name] for name in names] for names in placement.options["files"]]}
+    )
+
+
+def _accounting(settings: Settings, replay: Replay) -> str:
+    """Where each row of the trace goes."""
+    kept, late = len(replay.requests.files), 0
+    if settings.epochs and settings.epochs < replay.epochs:
+        late = int((replay.requests.epochs() >= settings.epochs).sum())
+    return (
+        f"{settings.requests.options['path'].name}: of {replay.rows:,} rows, {kept - late:,} are replayed, "
+        f"{replay.rows - kept:,} are for files outside the library of {len(replay.file_names):,}, "
+        f"and {late:,} come after the last epoch"
+    )

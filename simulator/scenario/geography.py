@@ -1,0 +1,68 @@
+"""Putting the positions read from files on one plane, with the MBS at its origin."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from simulator.coding.instance import MBS
+from simulator.scenario.point import Sites
+from simulator.scenario.schema import Macrocell
+from simulator.scenario.tables import Positions, centre, project
+from simulator.scenario.validation import Invalid
+
+DEFAULT_RADIUS = 350.0
+
+
+def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[Macrocell, dict[str, Sites]]:
+    """The macrocell with its radius and position filled in, and the sites of each section that has a table."""
+    if not tables:
+        if macrocell.position:
+            raise Invalid.at("macrocell.position", "is set, but no positions are read from a file")
+        return macrocell.model_copy(update={"radius": macrocell.radius or DEFAULT_RADIUS}), {}
+    if len({table.geographic for table in tables.values()}) > 1:
+        raise Invalid.at("clients.layout", "and femtocaches.layout mix metres with degrees; use one kind in both files")
+    if MBS in (getattr(tables.get("femtocaches"), "names", None) or ()):
+        raise Invalid.at("femtocaches.layout", f"names a femtocache {MBS}, which is the base station's name")
+
+    coordinates = np.concatenate([table.coordinates for table in tables.values()])
+    everything = replace(next(iter(tables.values())), coordinates=coordinates, names=None)
+    if everything.geographic:
+        origin = macrocell.position or centre(everything)
+        if abs(origin[0]) > 90 or abs(origin[1]) > 180:
+            raise Invalid.at("macrocell.position", "must be [latitude, longitude], as the positions are in degrees")
+        planar = {section: project(table, (origin[0], origin[1])) for section, table in tables.items()}
+    else:
+        middle = (coordinates.min(axis=0) + coordinates.max(axis=0)) / 2
+        origin = macrocell.position or ([0.0, 0.0] if macrocell.radius else middle.tolist())
+        planar = {section: table.coordinates - origin for section, table in tables.items()}
+
+    reach = max(np.hypot(*positions.T).max() for positions in planar.values())
+    if macrocell.radius and reach > macrocell.radius:
+        raise Invalid.at(
+            "macrocell.radius",
+            f"is {macrocell.radius:g} m, but a position lies {math.ceil(reach)} m from the MBS at "
+            f"[{origin[0]:g}, {origin[1]:g}]; leave the radius out, or set macrocell.position",
+        )
+    filled = {
+        "radius": macrocell.radius or float(math.ceil(reach) or DEFAULT_RADIUS),
+        "position": list(map(float, origin)),
+    }
+    return macrocell.model_copy(update=filled), {key: Sites(planar[key], table.names) for key, table in tables.items()}
+
+
+def sites_of_trace_clients(sites: Sites, clients: Sequence[str]) -> Sites:
+    """A position for each client of a trace: by id if the positions have ids, and otherwise in order."""
+    if sites.names is None:
+        if len(sites.positions) < len(clients):
+            raise Invalid.at(
+                "clients.layout", f"has {len(sites.positions)} positions, but the trace has {len(clients)} clients"
+            )
+        return Sites(sites.positions[: len(clients)], clients)
+    rows = {name: row for row, name in enumerate(sites.names)}
+    if lacking := [name for name in clients if name not in rows]:
+        raise Invalid.at(
+            "clients.layout", f"has no position for {len(lacking)} of the trace's clients, such as {lacking[0]!r}"
+        )
+    return Sites(sites.positions[[rows[name] for name in clients]], clients)

@@ -1,0 +1,66 @@
+"""The files that a scenario names, each read once however many sweep points use it."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.errors import InputError
+from simulator.models.demand import Recorded
+from simulator.scenario.choices import Choice
+from simulator.scenario.point import Replay
+from simulator.scenario.tables import Trace
+from simulator.scenario.user_code import UserFunction
+
+
+class Inputs:
+    """A cache of what has been read.
+
+    Attributes:
+        checksums: the SHA-256 of each file seen so far.
+        notes: what was assumed or left out in reading them, for the user.
+    """
+
+    def __init__(self) -> None:
+        self.checksums: dict[Path, str] = {}
+        self.notes: dict[str, None] = {}
+        self._tables: dict[Any, Any] = {}
+        self._replays: dict[tuple[int, int], Replay] = {}
+
+    def note(self, *lines: str) -> None:
+        self.notes.update(dict.fromkeys(lines))
+
+    def add_checksums(self, choice: Choice) -> None:
+        if isinstance(code := choice.target, UserFunction) and code.path not in self.checksums:
+            self.checksums[code.path] = hashlib.sha256(code.source).hexdigest()
+        for path in choice.options.values():
+            if isinstance(path, Path) and path not in self.checksums:
+                try:
+                    with path.open("rb") as file:
+                        self.checksums[path] = hashlib.file_digest(file, "sha256").hexdigest()
+                except OSError as error:
+                    raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+    def table(self, choice: Choice) -> Any:
+        """The trace or the positions that a `trace` or `file` model reads."""
+        key = (choice.name, *choice.options.items())
+        if key not in self._tables:
+            try:
+                self._tables[key] = choice.function(**choice.options)
+                self.note(*self._tables[key].notes)
+            except InputError as error:
+                self._tables[key] = error
+        if isinstance(self._tables[key], InputError):
+            raise self._tables[key]
+        return self._tables[key]
+
+    def replay(self, trace: Trace, files: int) -> Replay:
+        """The trace's requests for its `files` most requested files."""
+        if (key := (id(trace), files)) not in self._replays:
+            kept = trace.files < files
+            starts = np.searchsorted(trace.clients[kept], np.arange(len(trace.client_names) + 1))
+            requests = Recorded(starts, trace.files[kept], trace.epochs[kept])
+            epochs = int(requests.epochs().max()) + 1
+            self._replays[key] = Replay(requests, trace.client_names, trace.file_names[:files], len(kept), epochs)
+        return self._replays[key]

@@ -1,0 +1,73 @@
+"""One sweep point, ready to run anywhere: its settings, and the content of every file that they name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from simulator.coding.instance import numbered
+from simulator.models.demand import Recorded
+from simulator.scenario.choices import Choice
+from simulator.scenario.schema import Settings
+
+Cell = str | int | float | bool
+"""A value as it stands in a table."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Positions read from a file, in metres from the MBS."""
+
+    positions: np.ndarray
+    names: Sequence[str] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """A trace cut to the library. Of its `rows`, those for other files are left out of `requests`."""
+
+    requests: Recorded
+    client_names: Sequence[str]
+    file_names: Sequence[str]
+    rows: int
+    epochs: int
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """All that a run needs.
+
+    Attributes:
+        settings: with every `auto` filled in.
+        values: each swept key's value, as it stands in the result tables.
+        placement: the chosen placement, with any files' names turned into numbers.
+        checksums: the SHA-256 of each file that the settings name.
+    """
+
+    settings: Settings
+    values: Mapping[str, Cell]
+    placement: Choice
+    replay: Replay | None
+    femtocache_sites: Sites | None
+    client_sites: Sites | None
+    checksums: Mapping[Path, str]
+
+    @property
+    def file_names(self) -> Sequence[str]:
+        return self.replay.file_names if self.replay else numbered("f", self.settings.library.files)
+
+    @property
+    def client_names(self) -> Sequence[str]:
+        return self.replay.client_names if self.replay else _names(self.client_sites, "u", self.settings.clients.count)
+
+    @property
+    def femtocache_names(self) -> Sequence[str]:
+        return _names(self.femtocache_sites, "c", self.settings.femtocaches.count)
+
+    def describe(self) -> str:
+        return ", ".join(f"{key}={value}" for key, value in self.values.items())
+
+
+def _names(sites: Sites | None, prefix: str, count: int) -> Sequence[str]:
+    return sites.names if sites and sites.names else numbered(prefix, count)

@@ -1,0 +1,41 @@
+"""Calling a chosen scheduler: every schedule is checked, and a failure names the scheduler."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule, check_schedule
+from simulator.errors import InputError, ScheduleError, SimulationError
+from simulator.scenario.choices import Choice
+from simulator.scenario.document import Place, from_python
+from simulator.scenario.schema import SCHEDULER
+from simulator.scenario.validation import Invalid
+
+
+def choose_scheduler(scheduler: str | Callable[..., Schedule], options: Mapping[str, Any], source: str) -> Choice:
+    """A scheduler outside any scenario. `source` says where it was given, for messages."""
+    place = Place(source, Path.cwd())
+    document = from_python({"scheduler": {**options, "name": scheduler}}, place)
+    try:
+        return SCHEDULER.read(document["scheduler"])
+    except Invalid as error:
+        problems = (problem._replace(path=("scheduler", *problem.path)) for problem in error.problems)
+        raise InputError(*(problem.describe(document, place) for problem in problems)) from None
+
+
+def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) -> Callable[[Instance], Schedule]:
+    scheduler = choice.bind(rng)
+
+    def schedule(instance: Instance) -> Schedule:
+        try:
+            answer = scheduler(instance)
+            check_schedule(instance, answer)
+        except SimulationError as error:
+            raise ScheduleError(str(error)) from error
+        except ScheduleError as error:
+            raise ScheduleError(f"scheduler {choice.label} broke the model: {error}") from None
+        return answer
+
+    return schedule

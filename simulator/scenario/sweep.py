@@ -1,0 +1,114 @@
+"""The `sweep:` block: axes of values, each for one key or for several keys that move together."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from simulator.errors import InputError, suggestion
+from simulator.quantities import split_quantity
+from simulator.scenario.document import Text
+
+MAX_POINTS = 10_000
+_FIXED = ("name", "description", "extends", "sweep")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Keys, and a row of their values for each step along the axis."""
+
+    keys: tuple[Text, ...]
+    rows: tuple[tuple[Any, ...], ...]
+
+
+def read_sweep(key: Text, block: Any, problems: list[str]) -> list[Axis]:
+    """The axes that could be read; what is wrong with the others is added to `problems`."""
+    if block is None or (isinstance(block, str) and block.casefold() == "none"):
+        return []
+    if not isinstance(block, dict):
+        problems.append(f"{key.place}: sweep takes keys with lists of values, such as clients.count: [50, 150]")
+        return []
+    axes: list[Axis] = []
+    for name, values in dotted(block).items():
+        try:
+            group = values if is_group(name) else {name: values}
+            axes.append(_axis(name, group, [swept for axis in axes for swept in axis.keys]))
+        except InputError as error:
+            problems += error.problems
+    if (points := math.prod(len(axis.rows) for axis in axes)) > MAX_POINTS:
+        problems.append(f"{key.place}: sweep has {points:,} points, but the limit is {MAX_POINTS:,}")
+        return []
+    return axes
+
+
+def is_group(key: str) -> bool:
+    """Keys that move together stand under `together`; a further group, under `together-2` or any such name."""
+    return key.startswith("together")
+
+
+def dotted(block: dict[Text, Any], prefix: str = "") -> dict[Text, Any]:
+    """Keys typed in nested form, as dotted keys."""
+    flat: dict[Text, Any] = {}
+    for key, value in block.items():
+        nested = isinstance(value, dict) and value and not is_group(key) and not value.keys() & {"from", "to"}
+        entries = dotted(value, f"{prefix}{key}.") if nested else {Text.at(key.place, prefix + key): value}
+        if twice := entries.keys() & flat.keys():
+            raise InputError(f"{key.place}: sweep has the key {twice.pop()} twice")
+        flat |= entries
+    return flat
+
+
+def _axis(name: Text, group: Any, swept: list[Text]) -> Axis:
+    if not isinstance(group, dict) or not group:
+        raise InputError(f"{name.place}: sweep.{name} takes keys with equally long lists of values")
+    columns = {key: _values(key, values) for key, values in dotted(group).items()}
+    for key in columns:
+        if key.partition(".")[0] in _FIXED:
+            raise InputError(f"{key.place}: {key} cannot be swept")
+        for other in swept:
+            if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}."):
+                raise InputError(f"{key.place}: sweep.{key} overlaps sweep.{other}; sweep each key once")
+        swept.append(key)
+    if len({len(values) for values in columns.values()}) > 1:
+        lengths = ", ".join(f"{key} has {len(values)}" for key, values in columns.items())
+        raise InputError(f"{name.place}: keys that move together need equally many values, but {lengths}")
+    return Axis(tuple(columns), tuple(zip(*columns.values(), strict=True)))
+
+
+def _values(key: Text, values: Any) -> list[Any]:
+    if isinstance(values, list) and values:
+        return values
+    try:
+        if isinstance(values, dict):
+            return [Text.at(key.place, value) for value in _range(values)]
+        raise ValueError("it needs a list of values, or a range such as {from: 50, to: 150, step: 25}")
+    except ValueError as error:
+        raise InputError(f"{key.place}: sweep.{key}: {error}") from None
+
+
+def _range(bounds: dict[Text, Any]) -> list[str]:
+    """From `from` up or down to `to`, inclusive, adding `step` or multiplying by `factor`. Decimals stay exact."""
+    known = ("from", "to", "step", "factor")
+    for key in bounds:
+        if key not in known:
+            raise ValueError(f"{key} is not a key of a range; {suggestion(key, known)}")
+    if not {"from", "to"} <= bounds.keys() or {"step", "factor"} <= bounds.keys():
+        raise ValueError("a range takes from, to, and either step or factor")
+    parts = {str(key): split_quantity(value) for key, value in bounds.items()}
+    units = {unit for key, (_, unit) in parts.items() if key != "factor"}
+    if len(units) > 1 or (units != {""} and len(parts) == 2):
+        raise ValueError("give from, to and step all in the same unit")
+    unit, value, last = units.pop(), parts["from"][0], parts["to"][0]
+    step = parts.get("step", (Decimal(1),))[0]
+    advance: Callable[[Decimal], Decimal] = parts["factor"][0].__mul__ if "factor" in parts else step.__add__
+    if value != last and ((advance(value) - value) * (last - value) <= 0 or parts.get("factor", (1,))[0] <= 0):
+        raise ValueError(f"the range never gets from {value} to {last}")
+    low, high = sorted((value, last))
+    values: list[str] = []
+    while low <= value <= high and not (values and low == high):
+        if len(values) == MAX_POINTS:
+            raise ValueError(f"the range has more values than the limit of {MAX_POINTS:,} sweep points")
+        values.append(f"{value:f} {unit}".strip())
+        value = advance(value)
+    return values

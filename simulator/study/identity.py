@@ -1,0 +1,72 @@
+"""What makes two runs the same: a stored run is reused only if all of this is unchanged."""
+
+import hashlib
+import json
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from simulator.scenario import Point
+from simulator.scenario.choices import Choice
+from simulator.scenario.defaults import choices_in
+from simulator.version import VERSION
+
+PACKAGES = ("numpy", "scipy", "numba", "simpy", "networkx", "pandas", "pyarrow", "pydantic", "matplotlib")
+
+_NOT_PART_OF_A_RUN = {"name", "description", "replications", "warmup", "precision", "record"}
+
+
+@cache
+def build() -> str:
+    """The version, with a digest of the source, since a checkout changes while its version stands still."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.parent.rglob("*.py"), key=Path.as_posix):
+        if path.parent.name not in ("cli", "report", "reproduce") and "shipped" not in path.parts[-3:]:
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{VERSION}+{digest.hexdigest()[:12]}"
+
+
+@cache
+def package_version(name: str) -> str:
+    return metadata.version(name)
+
+
+def describe(point: Point) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """All that a point's runs depend on, by dotted key, and the same for each of its schedulers.
+
+    Files appear as their checksums. NumPy draws the random numbers and SciPy breaks the solver's ties, so their
+    versions count too.
+    """
+    plain = point.settings.model_dump(
+        exclude=_NOT_PART_OF_A_RUN, context=lambda path: f"file {point.checksums[path][:16]}"
+    )
+    schedulers = plain.pop("schedulers")
+    for written, scheduler in zip(schedulers, point.settings.schedulers, strict=True):
+        written["label"] = scheduler.label if scheduler.from_python else None
+    versions = {"femtosim's version": build()} | {
+        f"{name}'s version": package_version(name) for name in ("numpy", "scipy")
+    }
+    return versions | _flat(plain), schedulers
+
+
+def is_opaque(point: Point, scheduler: Choice) -> bool:
+    """Whether a run uses a function passed in Python. Nothing tells when that has changed, so it is never reused."""
+    return any(
+        choice.from_python for choice in choices_in(point.settings) if choice is scheduler or choice.kind != "scheduler"
+    )
+
+
+def as_json(description: Any) -> str:
+    return json.dumps(description, sort_keys=True, default=repr)
+
+
+def fingerprint(description: Any) -> str:
+    return hashlib.sha256(as_json(description).encode()).hexdigest()[:32]
+
+
+def _flat(section: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in section.items():
+        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+    return flat

@@ -1,0 +1,82 @@
+"""Reading a recorded run back, epoch by epoch."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from simulator.coding import Instance
+from simulator.errors import InputError
+from simulator.network.log import NOTHING
+from simulator.network.recorder import apply_flips
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedEpoch:
+    """One epoch as the MBS saw it, and where everyone really was.
+
+    Attributes:
+        instance: what the scheduler was given. It has only the clients whose request was in the log.
+        asking: the number in the cell of each of the instance's clients.
+        client_positions: of all the cell's clients, in metres from the MBS.
+        down: the numbers of the femtocaches that were down.
+    """
+
+    epoch: int
+    start_time: float
+    instance: Instance
+    asking: np.ndarray
+    client_positions: np.ndarray
+    down: np.ndarray
+
+
+class Recording:
+    """One recorded run. `femtocache_radius` is infinite for full coverage."""
+
+    def __init__(self, instances: pa.Table, transmissions: pa.Table) -> None:
+        self._instances, self._transmissions = instances, transmissions
+        first = instances.slice(0, 1).to_pylist()[0]
+        self.client_names: list[str] = first["client_names"]
+        self.file_names: list[str] = first["file_names"]
+        self.femtocache_names: list[str] = first["femtocache_names"]
+        self.cell_radius: float = first["cell_radius"]
+        self.femtocache_radius: float = first["femtocache_radius"]
+        self.femtocache_positions = np.reshape(first["femtocache_positions"], (-1, 2))
+
+    def __len__(self) -> int:
+        """How many epochs it has."""
+        return len(self._instances)
+
+    @cached_property
+    def transmissions(self) -> pd.DataFrame:
+        """This run's rows of `transmissions.parquet`."""
+        return self._transmissions.to_pandas()
+
+    def epochs(self, chosen: Container[int] | None = None) -> Iterator[RecordedEpoch]:
+        """The `chosen` epochs, or all, in order."""
+        clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
+        has, caches = np.zeros((clients, files), bool), np.zeros((femtocaches, files), bool)
+        covers, positions = np.zeros((femtocaches, clients), bool), None
+        for batch in self._instances.to_batches(max_chunksize=1):
+            row = batch.to_pylist()[0]
+            for matrix, column in ((has, "has"), (caches, "caches"), (covers, "covers")):
+                apply_flips(matrix, row[column])
+            positions = row["client_positions"] or positions
+            if chosen is None or row["epoch"] in chosen:
+                wants, down = np.array(row["wants"]), np.array(row["down"], int)
+                asking = np.flatnonzero(wants != NOTHING)
+                usable = covers[:, asking]
+                usable[down] = False
+                names = [self.client_names[client] for client in asking], self.file_names, self.femtocache_names
+                instance = Instance(wants[asking], has[asking], caches.copy(), usable, *names)
+                yield RecordedEpoch(
+                    row["epoch"], row["start_time"], instance, asking, np.reshape(positions, (-1, 2)), down
+                )
+
+    def epoch(self, number: int) -> RecordedEpoch:
+        if number not in range(len(self)):
+            raise InputError(f"there is no epoch {number}: the run has epochs 0 to {len(self) - 1}")
+        return next(self.epochs([number]))

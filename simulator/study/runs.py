@@ -1,0 +1,87 @@
+"""One run, the unit of work: a scheduler at a sweep point, in one replication."""
+
+import gc
+import json
+import pickle
+import time
+from array import array
+from collections.abc import Callable
+from typing import NamedTuple
+
+from simulator.errors import FemtosimError
+from simulator.network.cell import Cell
+from simulator.network.measures import Meter
+from simulator.scenario import Point
+from simulator.scenario.choices import Choice
+from simulator.scenario.user_code import describe
+from simulator.study.identity import build
+
+BATCH_SECONDS = 0.5
+
+
+class Run(NamedTuple):
+    """`key` identifies the point and the scheduler; with the replication, it identifies the run."""
+
+    key: str
+    replication: int
+    point: Point
+    scheduler: Choice
+    recorded: bool
+
+
+class Finished(NamedTuple):
+    """A run's result, as it is stored: rows of doubles, a JSON list of schemes, and Arrow streams if it was recorded."""
+
+    rows: bytes
+    schemes: str
+    seconds: float
+    transmissions: bytes | None = None
+    instances: bytes | None = None
+
+
+Outcome = Finished | str
+"""A run's result, or the cause of its failure."""
+
+
+def execute(run: Run, on_epoch: Callable[[int], object] | None = None) -> Outcome:
+    try:
+        finished = _simulate(run, on_epoch)
+    except FemtosimError as error:
+        return str(error)
+    except Exception as error:  # one run's failure must not take the others with it
+        return describe(error)
+    if finished.seconds > 1:
+        gc.collect()  # a cell is full of cycles, and a large one should be gone before the next is built
+    return finished
+
+
+def _simulate(run: Run, on_epoch: Callable[[int], object] | None) -> Finished:
+    start = time.perf_counter()
+    cell = Cell(run.point, run.scheduler, run.replication)
+    meter, recorder = Meter(cell), None
+    if run.recorded:
+        from simulator.network.recorder import Recorder
+
+        recorder = Recorder(cell)
+    rows, schemes = array("d"), []
+    for epoch in cell.epochs():
+        rows.extend(meter.measure(epoch))
+        schemes.append(str(epoch.schedule.scheme))
+        if recorder:
+            recorder.record(epoch)
+        if on_epoch:
+            on_epoch(epoch.number)
+    tables = recorder.finish() if recorder else {}
+    return Finished(rows.tobytes(), json.dumps(schemes), time.perf_counter() - start, **tables)
+
+
+def execute_batch(wanted_build: str, pickled_runs: bytes) -> list[Outcome]:
+    """A worker's task. It hands back what it has once BATCH_SECONDS have passed, so that little is ever at risk."""
+    if build() != wanted_build:
+        raise FemtosimError(f"a worker has femtosim {build()}, but this is {wanted_build}; install the same on all")
+    outcomes, end = [], time.perf_counter() + BATCH_SECONDS
+    for run in pickle.loads(pickled_runs):
+        outcomes.append(execute(run))
+        if time.perf_counter() > end:
+            break
+    return outcomes

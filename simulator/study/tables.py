@@ -1,0 +1,82 @@
+"""Building the result tables from the store, in an order that does not depend on when each run finished."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from simulator.network.measures import COLUMNS
+from simulator.network.recorder import SCHEMAS
+from simulator.study.plan import Series
+from simulator.study.store import Store
+from simulator.study.summary import COMPARED, MEASURES, Sample, difference_row, interval_columns, summary_row
+
+Samples = Mapping[Series, Sample]
+
+
+def _keys(planned: Sequence[Series], swept: Sequence[str], rows: Any = 1) -> dict[str, pd.Series]:
+    """The swept keys and the scheduler, repeated for each series' `rows`."""
+    columns = {key: [series.point.values[key] for series in planned] for key in swept}
+    columns["scheduler"] = [series.scheduler.label for series in planned]
+    return {key: pd.Series(np.repeat(np.array(values, object), rows), dtype=object) for key, values in columns.items()}
+
+
+def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+    columns: dict[str, Any] = _keys(list(samples), swept, [len(sample.rows) for sample in samples.values()])
+    columns["replication"] = np.concatenate([sample.replications for sample in samples.values()])
+    for index, (name, column) in enumerate(COLUMNS.items()):
+        columns[name] = pd.Series(np.concatenate([sample.rows[:, index] for sample in samples.values()])).astype(
+            column.dtype
+        )
+    columns["scheme"] = pd.Series([scheme for sample in samples.values() for scheme in sample.schemes], dtype=object)
+    return pd.DataFrame(columns, copy=False)
+
+
+def summary_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+    return _joined(_keys(list(samples), swept), [summary_row(sample) for sample in samples.values()], MEASURES)
+
+
+def differences_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+    """Each scheduler against each that comes before it in the scenario."""
+    pairs = [pair for _, group in groupby(samples, lambda series: series.index) for pair in combinations(group, 2)]
+    keys = _keys([later for _, later in pairs], swept)
+    keys["versus"] = pd.Series([earlier.scheduler.label for earlier, _ in pairs], dtype=object)
+    return _joined(keys, [difference_row(samples[later], samples[earlier]) for earlier, later in pairs], COMPARED)
+
+
+def _joined(keys: dict[str, pd.Series], rows: list[dict[str, float]], measures: Sequence[str]) -> pd.DataFrame:
+    numbers = pd.DataFrame(rows, columns=[*interval_columns(measures), "runs"], dtype=float).astype({"runs": "int64"})
+    return pd.concat([pd.DataFrame(keys), numbers], axis=1)
+
+
+def recorded_table(name: str, samples: Samples, swept: Sequence[str], store: Store) -> pa.RecordBatchReader:
+    """`transmissions` or `instances` of every recorded run, read one run at a time."""
+    fields = {key: _arrow_type([series.point.values[key] for series in samples]) for key in swept}
+    fields |= {"point": pa.int32(), "scheduler": pa.string(), "replication": pa.int32()}
+    schema = pa.schema([*fields.items(), *SCHEMAS[name]])
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        for series, sample in samples.items():
+            for replication in filter(series.is_recorded, np.unique(sample.replications).tolist()):
+                values = [*series.point.values.values(), series.index, series.scheduler.label, replication]
+                keys = [
+                    pa.scalar(str(v) if t == pa.string() else v, t)
+                    for v, t in zip(values, fields.values(), strict=True)
+                ]
+                if stream := store.recording(series.key, replication, name):
+                    for batch in pa.ipc.open_stream(stream):
+                        yield pa.record_batch(
+                            [pa.repeat(key, len(batch)) for key in keys] + batch.columns, schema=schema
+                        )
+
+    return pa.RecordBatchReader.from_batches(schema, batches())
+
+
+def _arrow_type(values: list[Any]) -> pa.DataType:
+    kinds = set(map(type, values))
+    if kinds == {bool}:
+        return pa.bool_()
+    return pa.int64() if kinds == {int} else pa.float64() if kinds <= {int, float} else pa.string()
