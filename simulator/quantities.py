@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -32,7 +33,7 @@ class Dimension:
 
     noun: str
     base: str
-    units: dict[str, Decimal | int]
+    units: Mapping[str, Decimal | int]
     examples: str
     preferred: tuple[str, ...] = ()
 
@@ -80,8 +81,8 @@ SIZE = Dimension(
     "size",
     "B",
     {prefix + "B": factor for prefix, factor in _PREFIXES.items()}
-    | {prefix + "bit": Decimal(factor) / 8 for prefix, factor in _PREFIXES.items()}
-    | {"KiB": 2**10, "MiB": 2**20, "GiB": 2**30, "byte": 1, "bytes": 1},
+    | {"KiB": 2**10, "MiB": 2**20, "GiB": 2**30, "byte": 1, "bytes": 1}
+    | {prefix + "bit": Decimal(factor) / 8 for prefix, factor in _PREFIXES.items()},
     "B, kB, MB, GB, MiB or Mbit",
     ("GB", "MB", "kB", "B"),
 )

@@ -26,7 +26,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
     if not len(channels):
         return
     if channels.min() < 0:
-        raise ScheduleError(f"client {clients[channels.argmin()]} is not served")
+        raise ScheduleError(f"client {clients[int(channels.argmin())]} is not served")
 
     local = np.flatnonzero(channels < len(instance.femtocaches))
     for allowed, reason in (

@@ -47,5 +47,6 @@ class Caches:
             if not files or (array.dtype.kind in "iu" and 0 <= min(files) <= max(files) < self.files):
                 return files
         raise SimulationError(
-            f"placement {self.name} must give each femtocache at most {self.size} file numbers from 0 to {self.files - 1}"
+            f"placement {self.name} must give each femtocache at most {self.size} files, "
+            f"numbered from 0 to {self.files - 1}"
         )

@@ -37,7 +37,7 @@ class Report(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Reports made in `epoch`, passed on by one gateway. An `extra` one holds a report that missed the epoch's batch."""
+    """Reports made in `epoch`, passed on by one gateway. An `extra` one holds a delayed report."""
 
     gateway: int
     epoch: int

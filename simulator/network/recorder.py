@@ -52,7 +52,7 @@ _ROWS_PER_BATCH = 1000
 
 
 def apply_flips(matrix: np.ndarray, flips: bytes | None) -> None:
-    """Bring a boolean matrix to the next epoch. `flips` holds its changed entries as packed bits, compressed by zlib."""
+    """Bring a boolean matrix to the next epoch. `flips` marks what changes: packed bits, compressed by zlib."""
     if flips is not None:
         bits = np.unpackbits(np.frombuffer(zlib.decompress(flips), np.uint8), count=matrix.size)
         matrix ^= bits.view(bool).reshape(matrix.shape)

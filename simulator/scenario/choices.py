@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, SerializationInfo, ValidationError
@@ -13,7 +13,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from simulator.errors import suggestion
 from simulator.registry import Registry
-from simulator.scenario.document import Text, resolve_path
+from simulator.scenario.document import ON, Text, resolve_path
 from simulator.scenario.options import REQUIRED, Option, options_of, write_path
 from simulator.scenario.user_code import UserFunction, guarded
 from simulator.scenario.validation import Invalid, Problem, problems_in, shown, unknown_key
@@ -84,7 +84,7 @@ class OneOf:
     def read(self, value: Any) -> Choice:
         if self.shorthand and is_bare_number(value):
             value = {self.shorthand: value}
-        elif str(value).casefold() in ("true", "on", "yes"):
+        elif str(value).casefold() in ON:
             value = {}
         given = dict(value) if isinstance(value, dict) else {self.name_key: value}
         if self.name_key not in given and "name" in given:
@@ -96,7 +96,8 @@ class OneOf:
         except ValueError as error:
             path = (self.name_key,) if isinstance(value, dict) else ()
             raise Invalid([Problem(path, f"is {shown(getattr(name, '__name__', name))}, but {error}")]) from None
-        if isinstance(name, Text) and name.replaces in self.registry:  # the replaced model's options go with it
+        if isinstance(name, Text) and name.replaces and name.replaces in self.registry:
+            # The options of a model that has been replaced go with it.
             outdated = self.options(self.registry[name.replaces]).keys() - options.keys()
             given = {key: item for key, item in given.items() if key not in outdated}
         values = self._validate(title, options, given)
@@ -140,10 +141,11 @@ class OneOf:
             name = f"{write_path(choice.target.path, info)}:{choice.target.name}"
         written = {self.name_key: name}
         options = self.options(choice.function)
+        mode: Literal["json", "python"] = "json" if info.mode_is_json() else "python"
         for key, value in {**choice.options, **choice.shared}.items():
             # A default that YAML cannot hold, such as a tuple or a function, is left to the signature.
             if key in choice.given or isinstance(value, str | int | float):
-                written[key] = options[key].adapter.dump_python(value, mode=info.mode, context=info.context)
+                written[key] = options[key].adapter.dump_python(value, mode=mode, context=info.context)
         return written
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:

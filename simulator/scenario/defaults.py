@@ -89,7 +89,7 @@ def _given(value: int | None, default: int) -> int:
 
 
 def _read_tables(choices: Mapping[str, Choice], inputs: Inputs) -> dict:
-    tables, problems = {}, []
+    tables, problems = {}, list[str]()
     for section, choice in choices.items():
         if choice.name in ("trace", "file") and not choice.from_python:
             try:

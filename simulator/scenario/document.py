@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+ON, OFF = ("true", "on", "yes"), ("none", "false", "off", "no", "unlimited")
+"""The words that switch a model on with its defaults, and that switch a model or a limit off."""
+
 
 class Place(NamedTuple):
     """Where something was typed, and the folder that its paths are relative to."""

@@ -3,7 +3,8 @@
 from typing import Any
 
 from simulator.errors import InputError, suggestion
-from simulator.scenario.document import Text
+from simulator.scenario.choices import is_bare_number
+from simulator.scenario.document import OFF, ON, Text
 from simulator.scenario.schema import as_list
 
 _CHOICES = {"layout", "placement", "mobility", "eviction", "overhearing", "requests"}
@@ -26,9 +27,8 @@ def _as_mapping(value: Any, key: str) -> dict[Text, Any]:
     """A model chosen by its bare name becomes a mapping that can take options."""
     if isinstance(value, dict):
         return value
-    if key in _CHOICES and isinstance(value, Text) and (value[:1].isalpha() or ":" in value):
-        if value.casefold() not in ("none", "off", "no", "false", "true", "on", "yes"):
-            return {Text.at(value.place, "model" if key == "requests" else "name"): value}
+    if key in _CHOICES and isinstance(value, Text) and not is_bare_number(value) and value.casefold() not in ON + OFF:
+        return {Text.at(value.place, "model" if key == "requests" else "name"): value}
     return {}
 
 

@@ -71,9 +71,9 @@ class Scenario:
         for point in self.points[1:]:
             content = writing.common_part(content, writing.dump(point.settings, write_path))
         if self._axes:
-            typed = {**self._document, "sweep": writing.sweep_block(self._axes)}
-            typed = writing.as_typed(typed, self.points[0].checksums, write_path)
-            content = writing.with_swept_models(content, typed) | {"sweep": typed["sweep"]}
+            parts = [self._document, writing.sweep_block(self._axes)]
+            typed, sweep = writing.as_typed(parts, self.points[0].checksums, write_path)
+            content = writing.with_swept_models(content, typed) | {"sweep": sweep}
         return writing.to_yaml(content)
 
     def __repr__(self) -> str:

@@ -75,8 +75,12 @@ class Option:
 def options_of(registry: Registry, function: Callable[..., Any]) -> dict[str, Option]:
     """Raises ValueError if the function cannot take the arguments that the simulator passes."""
     try:
-        signature = inspect.signature(function)
-        signature.bind_partial(*registry.arguments, **({"rng": None} if "rng" in signature.parameters else {}))
+        if function not in registry.values():  # those that read a table take options only
+            signature = inspect.signature(function)
+            signature.bind_partial(*registry.arguments, **({"rng": None} if "rng" in signature.parameters else {}))
     except TypeError:
         raise ValueError(f"a {registry.kind} must take ({', '.join(registry.arguments)}) first") from None
-    return {parameter.name: Option.of(parameter) for parameter in registry.options(function)}
+    try:
+        return {parameter.name: Option.of(parameter) for parameter in registry.options(function)}
+    except (NameError, AttributeError) as error:
+        raise ValueError(f"one of its annotations cannot be read: {error}") from None

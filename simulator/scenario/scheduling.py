@@ -14,7 +14,7 @@ from simulator.scenario.schema import SCHEDULER
 from simulator.scenario.validation import Invalid
 
 
-def choose_scheduler(scheduler: str | Callable[..., Schedule], options: Mapping[str, Any], source: str) -> Choice:
+def choose_scheduler(scheduler: str | Callable[..., Schedule], options: Mapping[Any, Any], source: str) -> Choice:
     """A scheduler outside any scenario. `source` says where it was given, for messages."""
     place = Place(source, Path.cwd())
     document = from_python({"scheduler": {**options, "name": scheduler}}, place)

@@ -62,7 +62,8 @@ def _typed(default: Any) -> Any:
 
 class Library(Section):
     files: Annotated[PositiveCount, Field(le=MAX_FILES), Or("auto")] = AUTO
-    """How many files there are. Auto: 100, or all that a trace requests. A smaller number keeps a trace's most requested."""
+    """How many files there are. Auto: 100, or all that a trace requests. A smaller number keeps a trace's most
+    requested files."""
     file_size: Bytes = 30e6
     """The size of every file."""
 
@@ -104,7 +105,8 @@ class Clients(Section):
     count: Annotated[PositiveCount, Field(le=MAX_CLIENTS), Or("auto")] = AUTO
     """How many clients there are. Auto: 150, or as many as a trace or a positions file lists."""
     initial_files: Annotated[Count, Or("auto")] = AUTO
-    """How many files each holds at the start. Auto: a tenth of the library, rounded down and within `storage`; 0 with a trace."""
+    """How many files each holds at the start. Auto: a tenth of the library, rounded down and within `storage`;
+    0 with a trace."""
     layout: Annotated[Choice, LAYOUT] = _typed("random")
     """Where they start: a layout."""
     mobility: Annotated[Choice | None, MOBILITY, Or("none")] = None

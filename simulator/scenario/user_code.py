@@ -58,7 +58,7 @@ def describe(error: BaseException, filename: str | None = None) -> str:
 
 
 def guarded(call: Callable[..., Any], title: str, filename: str | None) -> Callable[..., Any]:
-    """`call`, raising a SimulationError that starts with `title` if it fails, or if a generator that it returns does."""
+    """`call`, raising a SimulationError that starts with `title` if it, or the generator it returns, fails."""
 
     def failure(error: BaseException) -> SimulationError:
         cause = f"failed: {error}" if isinstance(error, FemtosimError) else f"raised {describe(error, filename)}"

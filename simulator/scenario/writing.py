@@ -144,7 +144,7 @@ def common_part(first: Any, second: Any) -> Any:
         return {key: value for key, value in shared.items() if value is not None}
     if first == second:
         return first
-    if isinstance(first, list) and isinstance(second, list) and len(first) == len(second):
-        if all(isinstance(item, dict) for item in first + second):
-            return [common_part(a, b) for a, b in zip(first, second, strict=True)]
+    alike = isinstance(first, list) and isinstance(second, list) and len(first) == len(second)
+    if alike and all(isinstance(item, dict) for item in first + second):
+        return [common_part(a, b) for a, b in zip(first, second, strict=True)]
     return None

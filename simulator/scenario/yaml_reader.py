@@ -181,7 +181,7 @@ class _Builder:
 
 
 def _digit_gap(left: Any, right: Any) -> int | None:
-    """How many characters lie between two unquoted scalars on one line, if one ends and the other starts with a digit."""
+    """The distance between two unquoted scalars on one line, if one ends and the other starts with a digit."""
     if not all(isinstance(event, yaml.ScalarEvent) and not event.style for event in (left, right)):
         return None
     if left.value[-1:].isdigit() and right.value[:1].isdigit() and left.end_mark.line == right.start_mark.line:

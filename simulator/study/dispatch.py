@@ -42,8 +42,7 @@ class Dispatcher:
                 self.pool = LocalPool(min(jobs, 61))  # Windows allows no more
                 break
             run = queue.popleft()
-            epochs = run.point.settings.epochs
-            yield [(run, execute(run, lambda epoch, epochs=epochs: on_progress((epoch + 1) / epochs)))]  # type: ignore[misc]
+            yield [(run, execute(run, on_progress))]
             if timed_from:  # the first run also loads the kernels, so it says little
                 work = (time.perf_counter() - timed_from) / (len(runs) - len(queue) - 1) * len(queue)
             timed_from = timed_from or time.perf_counter()
@@ -52,7 +51,7 @@ class Dispatcher:
                 yield from _share_out(queue, self.pool)
             except (OSError, CancelledError, RuntimeError, ImportError) as error:
                 raise FemtosimError(
-                    f"the workers failed ({type(error).__name__}: {error}); each needs femtosim installed and a connection"
+                    f"the workers failed ({type(error).__name__}: {error}); are they up, with femtosim installed?"
                 ) from error
 
 

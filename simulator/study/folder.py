@@ -28,11 +28,12 @@ def refuse_foreign(folder: Path, mark: str, force: bool) -> None:
     """Raise an InputError if the folder holds files but not `mark`, the file that shows it to be ours."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; results need a folder, so choose one with --out")
-    if folder.is_dir() and not (folder / mark).exists() and not force:
-        if others := sorted(path.name for path in folder.iterdir() if path.name not in _CLUTTER):
-            raise InputError(
-                f"{folder} already holds other files, such as {others[0]}; {HOW_TO_GO_ON} to write beside and over them"
-            )
+    if force or not folder.exists() or (folder / mark).exists():
+        return
+    if others := sorted(path.name for path in folder.iterdir() if path.name not in _CLUTTER):
+        raise InputError(
+            f"{folder} holds other files, such as {others[0]}; {HOW_TO_GO_ON} to write beside or over them"
+        )
 
 
 def refuse_overwriting_inputs(folder: Path, inputs: Iterable[Path | None]) -> None:

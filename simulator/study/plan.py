@@ -20,7 +20,7 @@ from simulator.study.store import Store
 from simulator.study.summary import Sample
 
 FIRST_LOOK = 10
-"""Replications before precision is first judged: with fewer, a spread that is small by chance stops too many studies."""
+"""Replications before precision is first judged: with fewer, a spread is too often small by chance."""
 
 
 @dataclass(eq=False)

@@ -59,7 +59,7 @@ class Recording:
         """The `chosen` epochs, or all, in order."""
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
         has, caches = np.zeros((clients, files), bool), np.zeros((femtocaches, files), bool)
-        covers, positions = np.zeros((femtocaches, clients), bool), None
+        covers, positions = np.zeros((femtocaches, clients), bool), list[float]()
         for batch in self._instances.to_batches(max_chunksize=1):
             row = batch.to_pylist()[0]
             for matrix, column in ((has, "has"), (caches, "caches"), (covers, "covers")):

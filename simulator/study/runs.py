@@ -30,7 +30,7 @@ class Run(NamedTuple):
 
 
 class Finished(NamedTuple):
-    """A run's result, as it is stored: rows of doubles, a JSON list of schemes, and Arrow streams if it was recorded."""
+    """A run's result as it is stored: rows of doubles, a JSON list of schemes, and Arrow streams if recorded."""
 
     rows: bytes
     schemes: str
@@ -43,9 +43,9 @@ Outcome = Finished | str
 """A run's result, or the cause of its failure."""
 
 
-def execute(run: Run, on_epoch: Callable[[int], object] | None = None) -> Outcome:
+def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> Outcome:
     try:
-        finished = _simulate(run, on_epoch)
+        finished = _simulate(run, on_progress)
     except FemtosimError as error:
         return str(error)
     except Exception as error:  # one run's failure must not take the others with it
@@ -55,7 +55,7 @@ def execute(run: Run, on_epoch: Callable[[int], object] | None = None) -> Outcom
     return finished
 
 
-def _simulate(run: Run, on_epoch: Callable[[int], object] | None) -> Finished:
+def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finished:
     start = time.perf_counter()
     cell = Cell(run.point, run.scheduler, run.replication)
     meter, recorder = Meter(cell), None
@@ -69,8 +69,8 @@ def _simulate(run: Run, on_epoch: Callable[[int], object] | None) -> Finished:
         schemes.append(str(epoch.schedule.scheme))
         if recorder:
             recorder.record(epoch)
-        if on_epoch:
-            on_epoch(epoch.number)
+        if on_progress:
+            on_progress((epoch.number + 1) / run.point.settings.epochs)
     tables = recorder.finish() if recorder else {}
     return Finished(rows.tobytes(), json.dumps(schemes), time.perf_counter() - start, **tables)
 

@@ -73,7 +73,7 @@ class Store:
 
     def runs(self, key: str, replications: int) -> Iterator[tuple[int, Finished]]:
         """The finished ones among a series' first replications, in order, without their recordings."""
-        query = "SELECT replication, rows, schemes, seconds FROM runs WHERE key = ? AND replication < ? ORDER BY replication"
+        query = "SELECT replication, rows, schemes, seconds FROM runs WHERE key = ? AND replication < ? ORDER BY 1"
         for replication, *result in self.database.execute(query, (key, replications)):
             yield replication, Finished(*result)
 
