@@ -1,8 +1,12 @@
 """One epoch's problem: who wants what, who holds what, and who can reach whom."""
 
-from collections.abc import Collection, Mapping, Sequence
+import itertools
+import struct
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -18,7 +22,7 @@ def numbered(prefix: str, count: int) -> list[str]:
 
 def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
     view: np.ndarray = np.ascontiguousarray(array, dtype).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
@@ -73,21 +77,19 @@ class Instance:
     def from_dict(cls, content: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> "Instance":
         """An instance from an instance file's content. Files are numbered in the order of their first mention."""
         clients, femtocaches = content["clients"], content.get("femtocaches", {})
-        mentions: dict[str, None] = {}
-        for section in content.values():
-            for entry in section.values():
-                for key in entry:
-                    if key != "covers":
-                        mentions.update(dict.fromkeys(entry[key] if key == "has" else [entry[key]]))
-        file_numbers = {name: number for number, name in enumerate(mentions)}
-        client_numbers = {name: number for number, name in enumerate(clients)}
+        files: dict[str, int] = defaultdict(itertools.count().__next__)
+        sections = {name: _number_files(section.values(), files) for name, section in content.items()}
+        wants, held, held_counts = sections["clients"]
+        _, cached, cached_counts = sections.get("femtocaches") or _number_files((), files)
+        ranges = [femtocache.get("covers", clients) for femtocache in femtocaches.values()]
+        covered = _look_up(list(itertools.chain.from_iterable(ranges)), dict(zip(clients, itertools.count())))
         return cls(
-            np.array([file_numbers[client["wants"]] for client in clients.values()], np.int64),
-            _membership([client.get("has", ()) for client in clients.values()], file_numbers),
-            _membership([femtocache.get("has", ()) for femtocache in femtocaches.values()], file_numbers),
-            _membership([femtocache.get("covers", clients) for femtocache in femtocaches.values()], client_numbers),
+            wants,
+            _membership(held, held_counts, len(files)),
+            _membership(cached, cached_counts, len(files)),
+            _membership(covered, [len(names) for names in ranges], len(clients)),
             list(clients),
-            list(file_numbers),
+            list(files),
             list(femtocaches),
         )
 
@@ -142,9 +144,35 @@ class Instance:
         return f"<Instance: {len(self.wants)} clients, {len(self.file_names)} files, {len(self.caches)} femtocaches>"
 
 
-def _membership(sets: Sequence[Collection[str]], numbers: Mapping[str, int]) -> np.ndarray:
-    """A boolean matrix with a row for each set."""
-    matrix = np.zeros((len(sets), len(numbers)), bool)
-    rows = np.repeat(np.arange(len(sets)), np.array([len(members) for members in sets], np.intp))
-    matrix[rows, [numbers[name] for members in sets for name in members]] = True
-    return matrix
+def _look_up(names: Sequence[str], numbers: Mapping[str, int]) -> np.ndarray:
+    """The number of each name. This is most of the work of reading an instance, so it loops only in C."""
+    found = itemgetter(*names)(numbers) if len(names) > 1 else [numbers[name] for name in names]
+    return np.frombuffer(struct.Struct(f"{len(names)}q").pack(*found), np.int64)
+
+
+def _number_files(
+    entries: Iterable[Mapping[str, Any]], files: Mapping[str, int]
+) -> tuple[np.ndarray, np.ndarray, list[int]]:
+    """The files that the entries want, all those that they hold, and how many each holds. Looks up names in order."""
+    mentions: list[str] = []
+    wanted_at, sizes = [], []
+    for entry in entries:
+        held = ()
+        for key in entry:
+            if key == "has":
+                held = entry[key]
+                mentions += held
+            elif key == "wants":
+                wanted_at.append(len(mentions))
+                mentions.append(entry[key])
+        sizes.append(len(held))
+    numbers, is_held = _look_up(mentions, files), np.ones(len(mentions), bool)
+    is_held[wanted_at] = False
+    return numbers[~is_held], numbers[is_held], sizes
+
+
+def _membership(members: np.ndarray, sizes: Sequence[int], columns: int) -> np.ndarray:
+    """A boolean matrix with a row for each set, given the sets' members end to end."""
+    matrix = np.zeros(len(sizes) * columns, bool)
+    matrix[(np.arange(len(sizes)) * columns).repeat(sizes) + members] = True
+    return matrix.reshape(len(sizes), columns)

@@ -115,10 +115,14 @@ def servable_bits(wants: np.ndarray, caches: np.ndarray, covers: np.ndarray) -> 
     rows = np.zeros((femtocaches, (clients + 63) >> 6), np.int64)
     for c in range(femtocaches):
         for word in range(rows.shape[1]):
-            bits = 0
-            for client in range(64 * word, min(64 * word + 64, clients)):
-                bits |= (covers[c, client] & caches[c, wants[client]]) << (client & 63)
+            covered, bits = covers[c, 64 * word : 64 * word + 64], 0
+            for bit in range(len(covered)):
+                bits |= covered[bit] << bit
             rows[c, word] = bits
+            while bits:
+                bit = lowest_bit(bits)
+                bits ^= 1 << bit
+                rows[c, word] ^= (not caches[c, wants[64 * word + bit]]) << bit
     return rows
 
 

@@ -15,6 +15,7 @@ from simulator.schedulers.programs import Column, Duals, solve_linear
 _SCALE = 1 << 32  # Duals become whole numbers of this many parts, so that bounds involve no rounding.
 _TOLERANCE = _SCALE >> 20  # A group must beat its price by this much to be worth a column.
 _COLUMNS_PER_CLIENT = 10  # What the linear program keeps.
+_LISTING_WORK = 100_000_000
 _MOST_ENTRIES = 300_000  # Clients in all the listed groups together. HiGHS overruns its time limit on larger programs.
 
 
@@ -23,7 +24,8 @@ def conflict_bound(problem: Problem) -> int:
     conflicts = ~problem.codable
     conflicts.flags.writeable = False  # As the kernel was compiled.
     bound = 0
-    for ignored in ([], unpack(np.bitwise_or.reduce(problem.servable))):
+    # Try once among all clients, and once among those that only the MBS can serve.
+    for ignored in (np.zeros(0, int), unpack(np.bitwise_or.reduce(problem.servable))):
         # Colouring the complement splits the clients into pairwise conflicting sets.
         colours = np.full(problem.clients, -1, np.int64)
         colours[ignored] = 0
@@ -58,15 +60,16 @@ class Relaxation:
         solution: the certificate of the relaxation's optimum, once that is reached.
     """
 
-    def __init__(self, problem: Problem, channels: np.ndarray, work: int, deadline: float) -> None:
+    def __init__(self, problem: Problem, channels: np.ndarray, deadline: float) -> None:
         self.problem, self.deadline = problem, deadline
         self.senders = senders(problem)
         self.bound = 0
         self.solution: Certificate | None = None
         self._value = np.inf
         weightless = np.zeros(problem.clients, np.int64)
-        most = _COLUMNS_PER_CLIENT * problem.clients + 2000
-        everything = self._list(weightless, [0] * len(self.senders), most, work)
+        # If the groups are few, one linear program over all of them is quicker than many over some.
+        most = _COLUMNS_PER_CLIENT * (problem.clients + 200)
+        everything = self._list(weightless, [0] * len(self.senders), most, _LISTING_WORK)
         self._pool = dict.fromkeys(everything or self.columns_of(channels))
 
     def columns_of(self, channels: np.ndarray) -> list[Column]:

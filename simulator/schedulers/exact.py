@@ -40,7 +40,7 @@ def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, dead
         search.run(_MOVES << turn, bound, deadline)
         if search.cost <= bound or monotonic() > deadline:
             break
-        relaxation = relaxation or Relaxation(problem, search.best, _WORK * 50, deadline)
+        relaxation = relaxation or Relaxation(problem, search.best, deadline)
         relaxation.tighten(_ROUNDS << turn, _WORK << turn, search.cost)
         bound = max(bound, relaxation.bound)
         if search.cost <= bound:

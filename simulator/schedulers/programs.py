@@ -71,10 +71,10 @@ def solve_integer(
         constraints=LinearConstraint(matrix, ub=limits),
         options=_options(deadline) | {"mip_rel_gap": 0},
     )
-    if result.status == _INFEASIBLE:
+    if result.status == _INFEASIBLE and "infeasible" in result.message:  # SciPy gives a faulty model this status too.
         return None, below
     if result.status not in (_OPTIMAL, _STOPPED) or result.x is None:
         return None, 0
     # The margin is far above HiGHS's tolerances, so that 47.0000001 is not rounded up to 48.
     bound = math.ceil(max(result.mip_dual_bound, 0) - 1e-3)
-    return [columns[chosen] for chosen in np.flatnonzero(result.x > 0.5)], bound
+    return [columns[chosen] for chosen in np.flatnonzero(result.x > 0.5).tolist()], bound

@@ -13,6 +13,8 @@ from simulator.schedulers.stages import count_mbs_channels
 
 # A move's time grows with the clients. A slice of this many moves times clients takes some milliseconds.
 _SLICE = 5_000_000
+# Old weights can trap the search, so it forgets them: after this many moves, and then ever more rarely.
+_FIRST_MEMORY = 50_000
 
 
 def tabu(instance: Instance, rng: np.random.Generator, *, moves: Count = 10_000) -> Schedule:
@@ -30,7 +32,7 @@ class TabuSearch:
         self.best, self._channels = start.copy(), start.copy()
         self._weights = np.ones(problem.clients, np.int64)
         self._tabu_until = np.zeros((problem.clients, 64), np.int64)
-        self._move = 0
+        self._move, self._forget_at = 0, _FIRST_MEMORY
 
     @property
     def cost(self) -> int:
@@ -42,8 +44,11 @@ class TabuSearch:
 
         # Returning to Python between slices lets it see the deadline, and Ctrl-C.
         while moves > 0 and self.cost > enough and monotonic() < deadline:
+            if self._move >= self._forget_at:
+                self._weights.fill(1)
+                self._forget_at = _FIRST_MEMORY + self._move * 4 // 3
             draws = self.rng.integers(2**63, size=min(moves, 1 + _SLICE // (100 + self.problem.clients)))
             state = self.best, self._channels, self._weights, self._tabu_until, self._move
-            search(*self.problem, *state, draws, enough)
+            search(self.problem.codable, self.problem.servable, self.problem.mbs_codes, *state, draws, enough)
             self._move += len(draws)
             moves -= len(draws)

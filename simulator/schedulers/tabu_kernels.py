@@ -37,7 +37,7 @@ def search(
         count = max(count, channel + 1)
     members, load = np.zeros((count, words), np.int64), np.zeros(count, np.int64)
     cost = np.zeros(count + 1, np.int64)  # The last entry takes what is subtracted for clients at -1.
-    waiting, waiters = np.zeros(clients, np.int64), np.int64(0)
+    waiting, waiters = np.zeros(clients, np.int64), 0
     for client in range(clients):
         if channels[client] < 0:
             waiting[waiters] = client
