@@ -14,11 +14,13 @@ import networkx as nx
 import numpy as np
 import yaml
 
-from simulator.coding import Instance, Schedule
+from simulator.coding import Instance, Schedule, check_schedule
 from simulator.models.coverage import Coverage
 from simulator.models.layout import grid, uniform_in_cell
 from simulator.models.placement import systematic
 from simulator.schedulers import SCHEDULERS
+from simulator.schedulers.problem import Problem
+from simulator.schedulers.tabu import TabuSearch
 
 INSTANCES = Path(__file__).parent.parent / "tests" / "instances"
 
@@ -83,10 +85,20 @@ def fresh_instance(
     covers = Coverage(uniform_in_cell(clients, cell, rng), grid(femtocaches, cell), radius).in_range.T
     caches = np.zeros((femtocaches, files), bool)
     np.put_along_axis(caches, systematic(np.ones(files), covers, files // 2), True, axis=1)
-    drawn = np.array([rng.choice(files, held + 1, replace=False) for _ in range(clients)])
-    has = np.zeros((clients, files), bool)
-    np.put_along_axis(has, drawn[:, 1:], True, axis=1)
-    return Instance.from_arrays(drawn[:, 0], has, caches, covers)
+    wants, has = np.zeros(clients, np.int64), np.zeros((clients, files), bool)
+    for client in range(clients):
+        drawn = rng.choice(files, held + 1, replace=False)
+        wants[client], has[client, drawn[1:]] = drawn[0], True
+    return Instance.from_arrays(wants, has, caches, covers)
+
+
+def search_until(instance: Instance, goal: int, moves: int, seed: int) -> Schedule:
+    """What `tabu` does with this budget, except that it stops on reaching `goal` MBS channels."""
+    search = TabuSearch(Problem.of(instance), solve(instance, "onc-broadcast").channels, np.random.default_rng(seed))
+    search.run(moves, enough=goal)
+    schedule = Schedule(instance, search.best)
+    check_schedule(instance, schedule)
+    return schedule
 
 
 def graph_instance(graph: nx.Graph) -> Instance:
