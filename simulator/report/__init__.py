@@ -1,0 +1,35 @@
+"""Figures and the offline page, from stored results only. Plot functions take and return matplotlib axes."""
+
+from simulator.report.epoch_plots import (
+    plot_backhaul,
+    plot_channels_against_side_info,
+    plot_coded_share,
+    plot_latency,
+    plot_mbs_channels,
+    plot_side_info,
+)
+from simulator.report.graphs import draw_conflict_graph, export_graph, save_graph_figure
+from simulator.report.page import render_report
+from simulator.report.run_plots import plot_cell_map, plot_timeline
+from simulator.report.style import figure_bytes, new_figure, scheduler_style, scheduler_styles
+from simulator.report.sweep_plots import plot_sweep
+
+__all__ = [
+    "draw_conflict_graph",
+    "export_graph",
+    "figure_bytes",
+    "new_figure",
+    "plot_backhaul",
+    "plot_cell_map",
+    "plot_channels_against_side_info",
+    "plot_coded_share",
+    "plot_latency",
+    "plot_mbs_channels",
+    "plot_side_info",
+    "plot_sweep",
+    "plot_timeline",
+    "render_report",
+    "save_graph_figure",
+    "scheduler_style",
+    "scheduler_styles",
+]

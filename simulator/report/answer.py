@@ -1,0 +1,103 @@
+"""The top of the page: the summary and the paired differences, as a sentence and two tables."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from simulator.report.labels import describe_values, shortened
+from simulator.study.results import Results
+
+MOST_ROWS = 300
+_MINUS = "\N{MINUS SIGN}"
+
+
+class Estimate(NamedTuple):
+    """A cell's text. `clear` is whether there is an interval and it excludes zero."""
+
+    value: str
+    interval: str
+    clear: bool
+
+
+class Table(NamedTuple):
+    """Rows by the sweep point that they belong to, and how many more the stored table has."""
+
+    groups: dict[str, list[dict[str, Any]]]
+    left_out: int
+
+
+def _estimate(row: dict[str, Any], measure: str, form: str, scale: int = 1, unit: str = "") -> Estimate:
+    value, low, high = (scale * row[measure + suffix] for suffix in ("", "_ci_low", "_ci_high"))
+    if math.isnan(value):
+        return Estimate("\N{EN DASH}", "", False)
+    interval = "" if math.isnan(low) else f"{low:{form}} to {high:{form}}"
+    return Estimate(f"{value:{form}}{unit}".replace("-", _MINUS), interval.replace("-", _MINUS), low > 0 or high < 0)
+
+
+def _grouped(results: Results, table: pd.DataFrame, rows: list[dict[str, Any]]) -> Table:
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for row in rows:
+        values = describe_values({key: row[key] for key in results.swept})
+        groups.setdefault(shortened(values, 400), []).append(row)
+    return Table(groups, len(table) - len(rows))
+
+
+def summary_table(results: Results) -> Table:
+    rows = results.summary.head(MOST_ROWS).to_dict("records")
+    longest = results.summary.head(MOST_ROWS)[["mbs_channels", "baseline_channels"]].max().max()
+    for row in rows:
+        row["channels"] = _estimate(row, "mbs_channels", "z,.2f")
+        row["gain"] = _estimate(row, "offloading_gain", "z.1f", 100, "%")
+        row["waited"] = _estimate(row, "wait", "z,.2f")
+        if row["runs"] and longest > 0:
+            row["bar"] = [round(100 * row[name] / longest, 1) for name in ("mbs_channels", "baseline_channels")]
+    return _grouped(results, results.summary, rows)
+
+
+def differences_table(results: Results) -> Table:
+    rows = results.differences.head(MOST_ROWS).to_dict("records")
+    for row in rows:
+        row["channels"] = _estimate(row, "mbs_channels", "+z,.2f")
+        row["gain"] = _estimate(row, "offloading_gain", "+z.1f", 100)
+        row["waited"] = _estimate(row, "wait", "+z,.2f")
+    return _grouped(results, results.differences, rows)
+
+
+def headline(results: Results) -> str:
+    """One sentence that claims no more than the means show."""
+    summary = results.summary[results.summary["runs"] > 0]
+    if summary.empty:
+        return "No run finished." if results.epochs.empty else "No run outlasted the warm-up, so there is no summary."
+    channels, gains = summary["mbs_channels"], summary["offloading_gain"].dropna()
+    if len(results.points) > 1:
+        gain = f", and the offloading gain from {gains.min():z.1%} to {gains.max():z.1%}" if len(gains) else ""
+        return (
+            f"Over {len(results.points):,} sweep points, MBS channels per epoch "
+            f"range from {channels.min():,.2f} to {channels.max():,.2f}{gain}."
+        )
+    best = summary[channels == channels.min()]
+    who = shortened(best["scheduler"].iloc[0], 60) if len(best) == 1 else f"{len(best)} schedulers"
+    verb = "used" if len(summary) == 1 else "had the lowest mean:" if len(best) == 1 else "tied for the lowest mean:"
+    gain = best["offloading_gain"].iloc[0]
+    gained = f", an offloading gain of {gain:z.1%}" if best["offloading_gain"].nunique() == 1 and gain == gain else ""
+    return f"{who} {verb} {channels.min():,.2f} MBS channels per epoch{gained}."
+
+
+def summary_remarks(results: Results) -> Iterator[str]:
+    """How to read the summary."""
+    summary, warmups = results.summary, {series["warmup"] for series in results.manifest["series"]}
+    if summary["runs"].max() > 1:
+        yield "Ranges are 95% intervals across replications."
+    else:
+        yield "Intervals need two replications or more."
+    if warmups != {0}:
+        yield (
+            f"The first {min(warmups):,} epochs are left out as warm-up."
+            if len(warmups) == 1
+            else "Warm-up epochs are left out."
+        )
+    yield "The offloading gain is the share of channels saved against the baseline: the MBS alone, on the same epochs."
+    if (summary["deferred"] > 0).any():
+        yield "The cap on MBS channels was reached. It holds for the baseline too, so read the gain beside the wait."

@@ -1,0 +1,143 @@
+"""Figures of one sweep point's epochs: a line for each scheduler, in its 95% interval across replications.
+
+Each takes the axes to draw on (or makes them), the sweep point, and the schedulers to draw (or the first ten).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from simulator.report.estimates import Curve, draw_band, draw_dots, fit_y, label_measure, over_epochs, window_for
+from simulator.report.labels import describe_values, measure_label
+from simulator.report.selection import check_point, choose_schedulers
+from simulator.report.style import FAINT, MUTED, add_legend, axes_or_new, literal, say_empty, scheduler_styles
+from simulator.study.results import Results
+
+Labels = Sequence[str] | None
+
+
+class _Chart:
+    """One point's rows by scheduler, and the axes that they are drawn on."""
+
+    def __init__(self, results: Results, ax: Axes | None, point: int, schedulers: Labels) -> None:
+        check_point(results, point)
+        rows = results.at_point(results.epochs, point)
+        labels, remark = choose_schedulers(rows["scheduler"].unique().tolist(), schedulers)
+        self.rows = {label: rows[rows["scheduler"] == label] for label in labels}
+        self.ax, self.styles, self.window = axes_or_new(ax), scheduler_styles(results.schedulers), window_for(rows)
+        self.last_epoch = int(rows["epoch"].max()) if len(rows) else 0
+        self.warmup = next(series["warmup"] for series in results.manifest["series"] if series["point"] == point)
+        self.title = literal("; ".join(filter(None, [describe_values(results.points[point]), remark])), 80)
+
+    def curves(self, measure: str) -> dict[str, Curve]:
+        return {label: over_epochs(rows, measure, self.window) for label, rows in self.rows.items()}
+
+    def draw(self, curves: dict[str, Curve], as_dots: bool) -> dict[str, Line2D]:
+        draw = draw_dots if as_dots else draw_band
+        return {
+            label: draw(self.ax, curve, self.styles[label], label, (place + 0.5) / len(curves))
+            for place, (label, curve) in enumerate(curves.items())
+        }
+
+    def draw_over_time(self, measure: str) -> dict[str, Line2D]:
+        ax, lines = self.ax, self.draw(self.curves(measure), as_dots=self.last_epoch == 0)
+        ax.set_xlabel("Epoch" if self.window == 1 else f"Epoch (means of {self.window:,} epochs)")
+        if self.last_epoch == 0:
+            ax.set(xlim=(-0.5, 0.5), xticks=[0])
+        else:
+            ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+            ax.set_xlim(-0.02 * self.last_epoch, 1.02 * self.last_epoch)
+        if self.warmup and lines:
+            end = min(self.warmup, self.last_epoch + 1) - 0.5
+            ax.axvspan(ax.get_xlim()[0], end, color=FAINT, alpha=0.55, linewidth=0, zorder=0, label="warm-up")
+        return lines
+
+    def finish(self, measure: str, empty: str = "No run finished") -> Axes:
+        label_measure(self.ax, measure)
+        if not any(np.isfinite(line.get_ydata()).any() for line in self.ax.lines):
+            return say_empty(self.ax, empty if self.rows else "No run finished")
+        fit_y([self.ax], measure)
+        add_legend(self.ax, title=self.title)
+        return self.ax
+
+
+def plot_mbs_channels(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+    """MBS channels in each epoch, against the baseline: one for all schedulers, or one each where they differ."""
+    chart = _Chart(results, ax, point, schedulers)
+    lines, baselines = chart.draw_over_time("mbs_channels"), chart.curves("baseline_channels")
+    shared = len({curve.mean.tobytes() for curve in baselines.values()}) == 1
+    for place, (label, curve) in enumerate(baselines.items()):
+        x, colour = lines[label].get_xdata(), MUTED if shared else chart.styles[label].colour
+        if len(curve.x) == 1:
+            x = [-0.4, 0.4] if shared else np.add(x, [-0.04, 0.04])
+        y = np.broadcast_to(curve.mean, np.shape(x))
+        name = "_baseline" if place else "baseline" if shared else "baselines"
+        chart.ax.plot(x, y, color=colour, linewidth=4 if shared else 2.5, alpha=0.3, zorder=1.5, label=name)
+        if shared:
+            break
+    return chart.finish("mbs_channels")
+
+
+def plot_side_info(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+    """The mean share of the library that clients hold, between the shares of the poorest and the richest client."""
+    chart = _Chart(results, ax, point, schedulers)
+    lines = chart.draw_over_time("side_info")
+    name = "least and most held"
+    for measure in ("side_info_min", "side_info_max"):
+        for label, curve in chart.curves(measure).items():
+            colour, marker = chart.styles[label].colour, "_" if len(curve.x) == 1 else ""
+            chart.ax.plot(lines[label].get_xdata(), curve.mean, color=colour, linewidth=0.6, marker=marker, label=name)
+            name = "_spread"
+    return chart.finish("side_info")
+
+
+def plot_channels_against_side_info(
+    results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None
+) -> Axes:
+    """Each epoch's mean MBS channels against its mean side information."""
+    chart = _Chart(results, ax, point, schedulers)
+    ax, held = chart.ax, chart.curves("side_info")
+    curves = {label: curve._replace(x=held[label].mean) for label, curve in chart.curves("mbs_channels").items()}
+    for place, (label, curve) in enumerate(curves.items()):
+        style = chart.styles[label]
+        if (np.diff(curve.x) > 0).all():
+            draw_band(ax, curve, style, label, (place + 0.5) / len(curves))
+        else:  # a line would double back on itself
+            ax.vlines(curve.x, curve.low, curve.high, color=style.colour, alpha=0.16, linewidth=1)
+            ax.plot(curve.x, curve.mean, label=literal(label), **style.line | {"linestyle": "", "markersize": 3.5})
+    if curves and np.ptp(shares := np.concatenate([curve.x for curve in curves.values()])) < 1e-9:
+        ax.set_xlim(max(shares[0] - 0.05, -0.005), min(shares[0] + 0.05, 1.005))
+    ax.set_xlabel(measure_label("side_info"))
+    ax.xaxis.set_major_formatter(PercentFormatter(1, symbol=""))
+    return chart.finish("mbs_channels")
+
+
+def plot_coded_share(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+    """The share of all packets, the femtocaches' and the MBS's, that XOR two files or more."""
+    return _plot_measure(_Chart(results, ax, point, schedulers), "coded_share", "No packet was sent")
+
+
+def plot_latency(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+    """The mean time from request to decoding, over the requests served in each epoch."""
+    return _plot_measure(_Chart(results, ax, point, schedulers), "latency", "No request was served over the air")
+
+
+def plot_backhaul(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+    """Bits on all backhaul links in each epoch. The scale is logarithmic if refreshed files dwarf the messages."""
+    chart = _Chart(results, ax, point, schedulers)
+    lines = chart.draw_over_time("backhaul_bits")
+    means = np.concatenate([np.asarray(line.get_ydata()) for line in lines.values()] or [[0]])
+    ax = chart.finish("backhaul_bits")
+    if 0 < 1000 * means.min() < means.max():
+        ax.set_ylim(means.min() / 3, means.max() * 3)
+        ax.set_yscale("log")
+        label_measure(ax, "backhaul_bits")
+    return ax
+
+
+def _plot_measure(chart: _Chart, measure: str, empty: str) -> Axes:
+    chart.draw_over_time(measure)
+    return chart.finish(measure, empty)

@@ -1,0 +1,144 @@
+"""The report's figures: which are drawn for a study, and what each caption says."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simulator.report import epoch_plots, run_plots
+from simulator.report.estimates import window_for
+from simulator.report.labels import describe_values, measure_label
+from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
+from simulator.report.style import default_settings, figure_bytes
+from simulator.report.sweep_plots import slices, sweep_figure, values_of
+from simulator.study.folder import safe_name
+from simulator.study.results import Results
+
+MOST_KEYS, MOST_PANELS = 4, 6
+_ALWAYS_SWEPT = ("mbs_channels", "offloading_gain")
+_SWEPT_IF_VARYING = ("wait", "latency", "coded_share", "backhaul_bits")
+_LEAST_VARIATION = 0.02
+
+_EPOCH_FIGURES = (
+    (
+        "channels",
+        "mbs_channels",
+        epoch_plots.plot_mbs_channels,
+        "MBS channels against the baseline: what the MBS alone would need for the same requests and Has sets.",
+    ),
+    (
+        "side-info",
+        "side_info",
+        epoch_plots.plot_side_info,
+        "The mean share of the library that a client holds. Thin lines follow the clients with the least and the most.",
+    ),
+    (
+        "side-info",
+        "channels_against_side_info",
+        epoch_plots.plot_channels_against_side_info,
+        "Each epoch's MBS channels against the side information at its start.",
+    ),
+    ("packets", "coded_share", epoch_plots.plot_coded_share, "The share of packets that XOR two files or more."),
+    ("packets", "latency", epoch_plots.plot_latency, "Time from request to decoding, over the requests served."),
+    (
+        "packets",
+        "backhaul",
+        epoch_plots.plot_backhaul,
+        "Reports, instructions and refreshed files, on all backhaul links in both directions.",
+    ),
+)
+
+
+class Picture(NamedTuple):
+    """A finished figure. `files` holds its bytes by format; a `wide` one takes the page's whole width."""
+
+    section: str
+    name: str
+    caption: str
+    files: dict[str, bytes]
+    wide: bool = False
+
+
+def first_finished_point(results: Results) -> int:
+    if results.epochs.empty:
+        return 0
+    return results.points.index({key: results.epochs[key].iloc[:1].tolist()[0] for key in results.swept})
+
+
+def draw_pictures(results: Results) -> list[Picture]:
+    if results.epochs.empty:
+        return []
+    point = first_finished_point(results)
+    with default_settings():
+        over_time = [
+            Picture(section, name, caption, _files(plot(results, point=point)))
+            for section, name, plot, caption in _EPOCH_FIGURES
+        ]
+        return [*over_time, *_run_pictures(results, point), *_sweep_pictures(results)]
+
+
+def _files(ax: Axes) -> dict[str, bytes]:
+    assert isinstance(ax.figure, Figure)
+    return figure_bytes(ax.figure)
+
+
+def _run_pictures(results: Results, point: int) -> Iterator[Picture]:
+    if not recorded_schedulers(results, point):
+        return
+    caption = "Every packet of one run, in a lane for each MBS channel and, below them, each femtocache."
+    yield Picture("channels", "timeline", caption, _files(run_plots.plot_timeline(results, point=point)))
+    caption = (
+        "Who serves whom in that run's first epoch. Grey discs are the femtocaches' ranges, unless these are full."
+    )
+    yield Picture("channels", "cell_map", caption, _files(run_plots.plot_cell_map(results, point=point)))
+
+
+def _keys_drawn(results: Results) -> list[str]:
+    """Those with the most values first."""
+    return sorted(results.swept, key=lambda key: -len(values_of(results, key)))[:MOST_KEYS]
+
+
+def _varies(results: Results, measure: str) -> bool:
+    """Whether it changes from point to point, for any one scheduler."""
+    values = results.summary.groupby("scheduler")[measure]
+    return bool((values.max() - values.min() > _LEAST_VARIATION * values.max()).any())
+
+
+def _sweep_pictures(results: Results) -> Iterator[Picture]:
+    for rank, key in enumerate(_keys_drawn(results)):
+        every = slices(results, key)
+        panels = spread(every, MOST_PANELS)
+        thinned = f" Shown: {len(panels)} of the other keys' {len(every):,} settings." if every != panels else ""
+        further = [measure for measure in _SWEPT_IF_VARYING if rank == 0 and _varies(results, measure)]
+        for measure in (*_ALWAYS_SWEPT, *further):
+            files = figure_bytes(sweep_figure(results, measure, key, panels))
+            caption = f"{measure_label(measure).partition(' (')[0]} against {key}.{thinned}"
+            yield Picture("sweep", safe_name(f"sweep-{measure}-{key}"), caption, files, wide=len(panels) > 1)
+
+
+def epoch_remarks(results: Results) -> Iterator[str]:
+    """What the figures of epochs leave out or merge."""
+    point = first_finished_point(results)
+    rows = results.at_point(results.epochs, point)
+    if len(results.points) > 1:
+        yield (
+            f"These figures show one of the {len(results.points):,} sweep points, number {point}: "
+            f"{describe_values(results.points[point])}."
+        )
+    if (count := rows["scheduler"].nunique()) > MOST_SCHEDULERS:
+        yield f"They show the first {MOST_SCHEDULERS} of {count} schedulers."
+    if (window := window_for(rows)) > 1:
+        yield f"Each step of a line is the mean of {window:,} consecutive epochs."
+    if (rows.groupby(["scheduler", "replication"])["epoch"].max().groupby("scheduler").nunique() > 1).any():
+        yield "Runs end at different epochs, so the later epochs are means over only the runs still going."
+    if not recorded_schedulers(results, point):
+        yield "No run was recorded here, so there is no timeline or cell map."
+
+
+def sweep_remarks(results: Results) -> Iterator[str]:
+    drawn = _keys_drawn(results)
+    if left_out := [key for key in results.swept if key not in drawn]:
+        yield f"No figure is drawn against {', '.join(left_out)}."
+    if len(results.schedulers) > MOST_SCHEDULERS:
+        yield f"The figures show the first {MOST_SCHEDULERS} of {len(results.schedulers):,} schedulers."

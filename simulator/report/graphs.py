@@ -1,0 +1,195 @@
+"""An instance's conflict graphs with a schedule on them: drawn, or exported for other tools."""
+
+import io
+import json
+import math
+from collections.abc import Hashable
+from os import PathLike
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from simulator.coding import Instance, Schedule, conflict_graph, dual_conflict_graph
+from simulator.errors import FemtosimError, InputError
+from simulator.report.labels import XOR
+from simulator.report.style import (
+    MUTED,
+    OTHER_COLOURS,
+    add_legend,
+    axes_or_new,
+    default_settings,
+    figure_bytes,
+    literal,
+    new_figure,
+    say_empty,
+)
+
+DRAWN_VERTICES, EXPORTED_VERTICES, EXPORTED_EDGES = 500, 5000, 500_000
+_SIZE = (5.6, 6.0)
+_MOST_NAMED = 60
+
+
+def scheduled_graph(schedule: Schedule, dual: bool) -> nx.Graph:
+    """The graph, with the `sender` and `channel` that serve each vertex's client, as in `transmissions.parquet`.
+
+    A vertex of the dual graph also has its `femtocache` and `client`, and is `chosen` if the one serves the other.
+    """
+    graph = (dual_conflict_graph if dual else conflict_graph)(schedule.instance)
+    first_own = len(schedule.transmissions) - schedule.mbs_channels
+    served = {
+        client: {"sender": sent["sender"], "channel": max(index - first_own, 0)}
+        for index, sent in enumerate(schedule.to_dict()["transmissions"])
+        for client in sent["clients"]
+    }
+    for vertex, attributes in graph.nodes.items():
+        attributes.update(served.get(vertex[1] if dual else vertex, {}))
+        if dual:
+            attributes.update(femtocache=vertex[0], client=vertex[1], chosen=attributes.get("sender") == vertex[0])
+    return graph
+
+
+def _refuse_large(instance: Instance, dual: bool, verb: str, most_vertices: int) -> None:
+    """Count before building: networkx needs minutes and gigabytes for a large dense graph."""
+
+    def check(count: int, things: str, most: int) -> None:
+        if count > most:
+            raise InputError(
+                f"the {'dual ' * dual}conflict graph is too large to {verb}: "
+                f"it has {count:,} {things}, and the limit is {most:,}; use a smaller instance"
+            )
+
+    check(int(instance.can_serve.sum()) if dual else len(instance.clients), "vertices", most_vertices)
+    check(len(instance.clients), "clients", EXPORTED_VERTICES)
+    if dual:
+        senders = instance.can_serve.sum(axis=0)
+        coding = sum(instance.conflicts[np.ix_(row, row)].sum() for row in instance.can_serve)
+        ends = coding + (senders * (senders - 1)).sum()
+    else:
+        ends = instance.conflicts.sum()
+    check(int(ends) // 2, "edges", EXPORTED_EDGES)
+
+
+def draw_conflict_graph(schedule: Schedule, ax: Axes | None = None, *, dual: bool = False) -> Axes:
+    """The graph on a circle, with the clients of each channel side by side in one colour: no edge joins two of them.
+
+    The dual graph's vertices stand by femtocache, and those that the schedule chose are filled.
+    """
+    _refuse_large(schedule.instance, dual, "draw", DRAWN_VERTICES)
+    ax, graph = axes_or_new(ax, _SIZE), scheduled_graph(schedule, dual)
+    ax.set_axis_off()
+    if not graph:
+        return say_empty(ax, "No femtocache can serve any client" if dual else "No client asks for a file")
+    groups = _groups(schedule, graph, dual)
+    gap = 0.6 if len(groups) > 1 else 0
+    steps = [
+        place + gap * turn for place, turn in enumerate(t for t, (_, _, group) in enumerate(groups) for _ in group)
+    ]
+    angles = math.pi / 2 - 2 * math.pi * (np.array(steps) + 0.5) / (len(graph) + gap * len(groups))
+    order = [vertex for _, _, group in groups for vertex in group]
+    places = dict(zip(order, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
+
+    handles = []
+    strength = float(np.clip(5 / math.sqrt(graph.number_of_edges() or 1), 0.03, 0.8))
+    for conflict, dashes in (("coding", "solid"), ("service", "dashed")):
+        edges = [
+            (places[a], places[b]) for a, b, kind in graph.edges(data="conflict", default="coding") if kind == conflict
+        ]
+        look = {"color": MUTED, "linestyle": dashes, "linewidth": 0.5 + strength / 2}
+        ax.add_collection(LineCollection(edges, alpha=strength, zorder=1, rasterized=len(edges) > 5000, **look))  # type: ignore[arg-type]
+        if dual:
+            handles.append(Line2D([], [], label=f"{conflict} conflict", **look))  # type: ignore[arg-type]
+    area = float(np.clip(450 / len(graph), 2, 14)) ** 2
+    few = len(groups) <= len(OTHER_COLOURS)
+    for turn, (label, marker, group) in enumerate(groups):
+        colour = OTHER_COLOURS[turn % len(OTHER_COLOURS)]
+        faces = [colour if graph.nodes[vertex].get("chosen", True) else "white" for vertex in group]
+        x, y = np.transpose([places[vertex] for vertex in group])
+        ax.scatter(x, y, area, faces, marker=marker, edgecolors=colour, linewidths=min(1.4, area / 12), zorder=2)
+        if few:
+            handles.append(Line2D([], [], linestyle="", marker=marker, color=colour, label=literal(label, 30)))
+    if not few:
+        kinds = {marker: "femtocache's channel" if marker == "s" else "MBS channel" for _, marker, _ in groups}
+        handles += [Line2D([], [], linestyle="", marker=mark, color=MUTED, label=kind) for mark, kind in kinds.items()]
+    if named := len(graph) <= _MOST_NAMED:
+        for vertex, angle in zip(order, angles.tolist(), strict=True):
+            _name_vertex(ax, vertex[1] if dual else vertex, graph.nodes[vertex]["wants"], angle, len(graph) <= 16)  # type: ignore[index]
+    reach = 1.42 if named else 1.05
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    title = "Dual conflict graph; filled vertices are chosen" if dual else "Conflict graph"
+    add_legend(ax, handles, f"{title}. MBS channels: {schedule.mbs_channels:,}")
+    return ax
+
+
+def _groups(schedule: Schedule, graph: nx.Graph, dual: bool) -> list[tuple[str, str, list[Hashable]]]:
+    """The label, marker and vertices of each colour."""
+    sent = schedule.to_dict()["transmissions"]
+    first_own = len(sent) - schedule.mbs_channels
+    packets = [XOR.join(packet["files"]) for packet in sent]
+    if dual:
+        sending = {packet["sender"]: xor for packet, xor in zip(sent[:first_own], packets, strict=False)}
+        blocks: dict[str, list[Hashable]] = {}
+        for vertex in graph:
+            blocks.setdefault(vertex[0], []).append(vertex)
+        return [(f"{name}: {sending.get(name, 'silent')}", "s", block) for name, block in blocks.items()]
+    groups = [
+        (f"{packet['sender']}: {xor}", "s", packet["clients"])
+        if index < first_own
+        else (f"MBS {index - first_own}: {xor}", "o", packet["clients"])
+        for index, (packet, xor) in enumerate(zip(sent, packets, strict=True))
+    ]
+    unserved = [vertex for vertex, sender in graph.nodes(data="sender") if sender is None]
+    return [*groups, ("unserved", "X", unserved)] if unserved else groups
+
+
+def _name_vertex(ax: Axes, client: object, wants: str, angle: float, upright: bool) -> None:
+    x, y = math.cos(angle), math.sin(angle)
+    client, wants = literal(client, 10), literal(wants, 10)
+    if upright:
+        ax.text(1.27 * x, 1.22 * y, f"{client}\nwants {wants}", ha="center", va="center", fontsize="small")
+    else:
+        turned = {"rotation": math.degrees(angle) + 180 * (x < 0), "ha": "right" if x < 0 else "left"}
+        ax.text(
+            1.08 * x, 1.08 * y, f"{client} ({wants})", va="center", fontsize="x-small", rotation_mode="anchor", **turned
+        )  # type: ignore[arg-type]
+
+
+def save_graph_figure(schedule: Schedule, path: str | PathLike[str], *, dual: bool = False) -> None:
+    """Draw the graph into a .png, .pdf or .svg file."""
+    suffix = _format_of(Path(path), ("png", "pdf", "svg"))
+    with default_settings():
+        figure = new_figure(size=_SIZE)
+        draw_conflict_graph(schedule, figure.axes[0], dual=dual)
+        _write(Path(path), figure_bytes(figure, [suffix])[suffix])
+
+
+def export_graph(schedule: Schedule, path: str | PathLike[str], *, dual: bool = False) -> None:
+    """Write the graph as GraphML (.graphml), or in the DIMACS format of colouring programs (.col or .dimacs)."""
+    suffix = _format_of(Path(path), ("graphml", "col", "dimacs"))
+    _refuse_large(schedule.instance, dual, "export", EXPORTED_VERTICES)
+    graph = scheduled_graph(schedule, dual)
+    if suffix == "graphml":
+        nx.write_graphml_xml(graph, buffer := io.BytesIO())
+        _write(Path(path), buffer.getvalue())
+        return
+    numbers = {vertex: number for number, vertex in enumerate(graph, 1)}
+    lines = [f"c vertex {number} is {json.dumps(vertex)}" for vertex, number in numbers.items()]
+    lines.append(f"p edge {len(graph)} {graph.number_of_edges()}")
+    lines += [f"e {numbers[a]} {numbers[b]}" for a, b in graph.edges]
+    _write(Path(path), "".join(f"{line}\n" for line in lines).encode())
+
+
+def _format_of(path: Path, known: tuple[str, ...]) -> str:
+    if (suffix := path.suffix.casefold()[1:]) not in known:
+        raise InputError(f"{path}: the name must end in {', '.join(f'.{name}' for name in known)}")
+    return suffix
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise FemtosimError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,68 @@
+"""The report: one page that works offline, and its figures as files."""
+
+import base64
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from simulator.report import answer, figures
+from simulator.report.explorer import Explorer, build_explorer
+from simulator.report.figures import Picture
+from simulator.report.labels import describe_values, shortened
+from simulator.report.style import scheduler_styles
+from simulator.study.results import Results
+
+MOST_PAGE_BYTES = 9_900_000
+_MOST_IMAGE_BYTES = 4_500_000
+_MOST_LISTED = 20
+_MOST_SETTINGS_CHARACTERS = 100_000
+
+
+def render_report(results: Results) -> dict[str, bytes]:
+    """The content of `report.html`, and of each figure as PNG and PDF, by path within the results folder."""
+    pictures = figures.draw_pictures(results)
+    files = {
+        f"figures/{picture.name}.{suffix}": content for picture in pictures for suffix, content in picture.files.items()
+    }
+    environment = Environment(
+        loader=PackageLoader("simulator.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"shortened": shortened, "describe": describe_values, "thousands": "{:,}".format}
+    template, content = environment.get_template("page.html"), _content(results, pictures)
+    bare = template.render(content, explorer=Explorer("[]", "")).encode()
+    explorer = build_explorer(results, MOST_PAGE_BYTES - len(bare))
+    return {"report.html": template.render(content, explorer=explorer).encode()} | files
+
+
+def _content(results: Results, pictures: list[Picture]) -> dict[str, Any]:
+    return {
+        "results": results,
+        "manifest": results.manifest,
+        "colours": {label: style.colour for label, style in scheduler_styles(results.schedulers).items()},
+        "headline": answer.headline(results),
+        "summary": answer.summary_table(results),
+        "summary_remarks": list(answer.summary_remarks(results)),
+        "differences": answer.differences_table(results),
+        "anyone_waited": bool((results.summary["wait"] > 0).any()),
+        "has_intervals": bool(results.summary["mbs_channels_ci_low"].notna().any()),
+        "pictures": pictures,
+        "images": _images(pictures),
+        "epoch_remarks": list(figures.epoch_remarks(results)) if pictures else [],
+        "sweep_remarks": list(figures.sweep_remarks(results)),
+        "most_listed": _MOST_LISTED,
+        "settings": results.scenario_yaml[:_MOST_SETTINGS_CHARACTERS],
+    }
+
+
+def _images(pictures: list[Picture]) -> dict[str, str]:
+    """The PNG of each picture that the page has room for, in base 64."""
+    images, room = {}, _MOST_IMAGE_BYTES
+    for picture in pictures:
+        if len(encoded := base64.b64encode(picture.files["png"]).decode()) <= room:
+            images[picture.name] = encoded
+            room -= len(encoded)
+    return images

@@ -1,0 +1,117 @@
+// The cell map: who is served by whom in one epoch.
+
+function mapLooks(run) {
+  return {
+    idle: { label: "no request known", fill: "#c9cdd3" },
+    mbs: { label: "served by the MBS", fill: "white", edge: MUTED },
+    fc: { label: "served by an FC", fill: run.colour },
+    deferred: { label: "deferred by the cap", shape: "diamond", fill: "white", edge: ALERT },
+    failed: { label: "not decoded", shape: "cross", edge: ALERT, weight: 1.8 },
+    site: { label: "femtocache (FC)", shape: "square", fill: INK },
+    down: { label: "FC down", shape: "square", fill: "white", edge: ALERT },
+    macrocell: { label: "MBS", shape: "triangle", fill: INK, edge: "white" },
+  };
+}
+
+class CellMap {
+  constructor(canvas, run) {
+    this.canvas = canvas;
+    this.run = run;
+    this.looks = mapLooks(run);
+    this.side = canvas.clientWidth;
+    this.scale = (this.side / 2 - 10) / run.reach;
+    this.dot = clamp((0.1 * this.side) / Math.sqrt(run.clients.length), 0.8, 5);
+    this.siteDot = clamp((0.06 * this.side) / Math.sqrt(run.sites.length), 1, 5);
+  }
+
+  toPixels([x, y]) {
+    return [this.side / 2 + x * this.scale, this.side / 2 - y * this.scale];
+  }
+
+  senderAt(packet) {
+    return this.toPixels(packet.sender === FROM_MBS ? [0, 0] : this.run.sites[packet.sender]);
+  }
+
+  /** The client or femtocache near a pixel, with its packet if it has one. */
+  pick(frame, x, y) {
+    const distance = (place) => {
+      const [px, py] = this.toPixels(place);
+      return Math.hypot(px - x, py - y);
+    };
+    const client = least(frame.positions.keys(), (number) => distance(frame.positions[number]));
+    const site = least(this.run.sites.keys(), (number) => distance(this.run.sites[number]));
+    const toClient = distance(frame.positions[client]);
+    const toSite = site === undefined ? Infinity : distance(this.run.sites[site]);
+    if (Math.min(toClient, toSite) > 18) return {};
+    if (toSite < toClient) return { site, packet: frame.packets.find((packet) => packet.sender === site) };
+    const hears = (packet) => packet.clients.includes(client) || packet.overheardBy.includes(client);
+    return { client, packet: frame.packets.find(hears) };
+  }
+
+  draw(frame, packet) {
+    const pen = freshPen(this.canvas);
+    this.drawGround(pen, frame);
+    pen.globalAlpha = packet ? 0.35 : 1;
+    for (const sent of frame.packets.filter(({ sender }) => sender !== FROM_MBS)) {
+      this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));
+    }
+    for (const [fate, clients] of Object.entries(clientsByFate(frame))) {
+      const radius = fate === "idle" ? 0.6 * this.dot : this.dot;
+      for (const client of clients) drawMarker(pen, this.toPixels(frame.positions[client]), radius, this.looks[fate]);
+    }
+    pen.globalAlpha = packet ? 0.6 : 1;
+    this.run.sites.forEach((site, number) => {
+      const [x, y] = this.toPixels(site);
+      drawMarker(pen, [x, y], this.siteDot, frame.down.includes(number) ? this.looks.down : this.looks.site);
+      if (this.run.sites.length <= 16) drawText(pen, brief(this.run.femtocaches[number]), [x + 7, y - 9], "left");
+    });
+    pen.globalAlpha = 1;
+    if (packet) this.drawPacket(pen, frame, packet);
+    drawMarker(pen, this.toPixels([0, 0]), 7, this.looks.macrocell);
+  }
+
+  drawGround(pen, frame) {
+    const { sites, range, radius, unit } = this.run;
+    if (range !== null) {
+      pen.globalAlpha = Math.max(0.1 / Math.max(1, sites.length * (range / radius) ** 2) ** 0.7, 0.006);
+      pen.save();
+      pen.arc(this.side / 2, this.side / 2, Math.max(radius, this.run.reach) * this.scale, 0, 2 * Math.PI);
+      pen.clip();
+      sites.forEach((site, number) => {
+        if (!frame.down.includes(number)) drawMarker(pen, this.toPixels(site), range * this.scale, { fill: MUTED });
+      });
+      pen.restore();
+      pen.globalAlpha = 1;
+    }
+    drawMarker(pen, this.toPixels([0, 0]), radius * this.scale, { edge: "#aab0b8" });
+    const metres = roundStep((this.run.reach * unit) / 6);
+    const length = (metres / unit) * this.scale;
+    drawLine(pen, [2, this.side - 4], [2 + length, this.side - 4], MUTED, 2);
+    drawText(pen, `${+metres.toPrecision(1)} m`, [2, this.side - 14], "left");
+  }
+
+  drawLinks(pen, frame, packet, clients, width, dashes) {
+    for (const client of clients) {
+      drawLine(pen, this.senderAt(packet), this.toPixels(frame.positions[client]), this.run.colour, width, dashes);
+    }
+  }
+
+  drawPacket(pen, frame, packet) {
+    const { looks, run } = this;
+    this.drawLinks(pen, frame, packet, packet.overheardBy, 1, [3, 3]);
+    this.drawLinks(pen, frame, packet, packet.clients, packet.clients.length > 30 ? 0.7 : 2);
+    if (packet.sender !== FROM_MBS) {
+      if (run.range !== null) drawMarker(pen, this.senderAt(packet), run.range * this.scale, { edge: run.colour });
+      drawMarker(pen, this.senderAt(packet), 5, looks.site);
+    }
+    packet.clients.forEach((client, place) => {
+      const [x, y] = this.toPixels(frame.positions[client]);
+      const served = packet.sender === FROM_MBS ? { ...looks.mbs, edge: INK, weight: 1.6 } : looks.fc;
+      drawMarker(pen, [x, y], Math.max(this.dot, 3.5) + 0.5, packet.outcomes[place] === "decoded" ? served : looks.failed);
+      const side = x > this.side - 70 ? -1 : 1;
+      if (packet.clients.length <= 12) {
+        drawText(pen, brief(run.clients[client]), [x + 8 * side, y - 7], side < 0 ? "right" : "left", INK);
+      }
+    });
+  }
+}
