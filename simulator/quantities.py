@@ -41,7 +41,7 @@ class Dimension:
         """The value in the first preferred unit that it fills, as text that reads back exactly."""
         for unit in self.preferred:
             number = Decimal(repr(value)) / self.units[unit]
-            if number >= 1 or unit == self.preferred[-1]:
+            if number >= 1 or number == 0 or unit == self.preferred[-1]:
                 return f"{number.normalize():f} {unit}"
         return value
 

@@ -31,9 +31,11 @@ def errors_as_messages() -> Iterator[None]:
         say(error)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
-        sys.exit("out of memory; try fewer clients, files or jobs")
+        say("out of memory; try fewer clients, files or jobs")
+        sys.exit(1)
     except OSError as error:
-        sys.exit(f"{error.filename or 'error'}: {error.strerror or error}")
+        say(f"{error.filename or 'error'}: {error.strerror or error}")
+        sys.exit(1)
     finally:
         logger.removeHandler(handler)
 
@@ -61,7 +63,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float, int], None]]:
         if console.is_terminal:
             bar.update(task, completed=done, total=total)
         elif time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
-            say(f"{title}: {int(done)}/{total} runs")
+            say(f"{title}: {done / max(total, 1):.0%} of {total:,} runs")
             last_line = time.monotonic()
 
     try:

@@ -1,6 +1,6 @@
 """A client's Has set: the payloads that it holds, and the changes that it has yet to report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 
 from simulator.errors import SimulationError
 from simulator.models.eviction import Use
@@ -40,7 +40,8 @@ class BoundedStorage(Storage):
         if self.capacity == 0:
             return
         if len(self.files) == self.capacity:
-            if (victim := self.evict(self.uses)) not in self.files:
+            victim = self.evict(self.uses)
+            if not isinstance(victim, Hashable) or victim not in self.files:
                 raise SimulationError(
                     f"the eviction policy chose {victim!r}, which is not a file that the client holds"
                 )

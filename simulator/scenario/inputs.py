@@ -48,7 +48,7 @@ class Inputs:
         if key not in self._tables:
             try:
                 self._tables[key] = choice.function(**choice.options)
-                self.note(*self._tables[key].notes)
+                self.note(*(f"{choice.options['path'].name}: {note}" for note in self._tables[key].notes))
             except InputError as error:
                 self._tables[key] = error
         if isinstance(self._tables[key], InputError):

@@ -52,6 +52,8 @@ def _module(path: Path, source: bytes) -> ModuleType:
 
 def describe(error: BaseException, filename: str | None = None) -> str:
     """An exception on one line, with the last line that ran in `filename` (by default, in any file)."""
+    while type(error.__cause__) is type(error):  # SimPy raises a copy of what a process raised
+        error = error.__cause__ or error
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if filename in (None, frame.filename)]
     place = f" ({Path(frames[-1].filename).name}:{frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {error}{place}"

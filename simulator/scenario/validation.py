@@ -133,6 +133,8 @@ class Or:
         words = OFF if self.word == "none" else (self.word,)
         if isinstance(value, str | bool | None) and str(value).casefold() in words:
             return None
+        if value is None:
+            raise ValueError(f"a number is needed, or the word {self.word}")
         try:
             return validate(value)
         except ValidationError as error:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as parquet
+from pyarrow import csv, parquet
 
 from simulator.errors import InputError
 from simulator.network.measures import COLUMNS
@@ -83,6 +83,8 @@ def load_results(folder: str | PathLike[str]) -> Results:
         tables = []
         for name in TABLES:
             tables.append(_read_csv(path := folder / f"{name}.csv", manifest["points"]))
+            if "scheduler" not in tables[-1]:
+                raise ValueError("it has no column scheduler")
             if len(tables[-1]) != manifest["rows"][name]:
                 raise ValueError(f"it has {len(tables[-1])} rows, not {manifest['rows'][name]}")
         scenario_yaml = (path := folder / SCENARIO).read_text(encoding="utf-8")
@@ -97,26 +99,19 @@ def load_results(folder: str | PathLike[str]) -> Results:
 
 
 def _read_csv(path: Path, points: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-    columns = pd.read_csv(path, nrows=0).columns
-    if "scheduler" not in columns:
-        raise ValueError("it has no column scheduler")
-    texts = [name for name in columns if name in points[0] or name in _LABELS]
-    known = {name: column.dtype for name, column in COLUMNS.items()} if "epoch" in columns else {}
-    numbers = {
-        name: "int64" if name in ("replication", "runs") else known.get(name, "float64")
-        for name in columns.difference(texts)
-    }
-    table = pd.read_csv(
-        path,
-        dtype=numbers | dict.fromkeys(texts, object),
-        keep_default_na=False,
-        na_values={name: [""] for name in numbers},
-        float_precision="round_trip",
-    )
-    for name in texts:
+    """By Arrow's reader, which gives back every float exactly."""
+    texts = dict.fromkeys([*points[0], *_LABELS], pa.string())
+    options = csv.ParseOptions(newlines_in_values=True), csv.ConvertOptions(column_types=texts, null_values=[""])
+    table = csv.read_csv(path, None, *options).to_pandas()
+    dtypes = {name: column.dtype for name, column in COLUMNS.items() if "epoch" in table}
+    dtypes |= {"replication": "int64", "runs": "int64"}
+    for name, column in table.items():
+        if name not in texts:
+            table[name] = column.astype(dtypes.get(name, "float64"))
+            continue
         if name in _LABELS:
-            values = {text: text.removeprefix("'") for text in table[name].unique()}
+            values = {text: text.removeprefix("'") for text in column.unique()}
         else:
             values = {_as_text(point[name]): point[name] for point in points}
-        table[name] = pd.Series([values[text] for text in table[name]], dtype=object)
+        table[name] = pd.Series([values[text] for text in column], dtype=object)
     return table.infer_objects()

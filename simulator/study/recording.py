@@ -60,8 +60,8 @@ class Recording:
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
         has, caches = np.zeros((clients, files), bool), np.zeros((femtocaches, files), bool)
         covers, positions = np.zeros((femtocaches, clients), bool), list[float]()
-        for batch in self._instances.to_batches(max_chunksize=1):
-            row = batch.to_pylist()[0]
+        for index in range(len(self)):
+            (row,) = self._instances.slice(index, 1).to_pylist()
             for matrix, column in ((has, "has"), (caches, "caches"), (covers, "covers")):
                 apply_flips(matrix, row[column])
             positions = row["client_positions"] or positions

@@ -1,0 +1,207 @@
+"""The paper's model: the protocol, its timing, and its edges."""
+
+import numpy as np
+import pytest
+import simpy
+
+import simulator
+from benchmarks.baseline import faults, gvs_ggc
+from simulator import Schedule
+from simulator.errors import SimulationError
+from simulator.network import controller, femtocache
+from simulator.network.backhaul import Link
+from simulator.network.messages import Batch
+from tests import cells
+
+HEURISTICS = ["no-fc", "broadcast", "separate", "gvs-ggc", "onc-broadcast", "tabu"]
+
+
+@pytest.mark.parametrize("requests", ["uniform", {"model": "zipf", "exponent": 2.5}])
+def test_every_request_is_decoded_and_side_information_grows_by_one_file(requests):
+    results = cells.run({"epochs": 50, "clients.initial_files": 3, "requests": requests, "schedulers": HEURISTICS})
+    for _, rows in results.epochs.groupby("scheduler"):
+        assert rows.epoch.tolist() == list(range(17))
+        assert rows.side_info.tolist() == [(3 + epoch) / 20 for epoch in range(17)]
+        assert (rows.requests == 15).all()
+        assert (rows.served_fc + rows.served_mbs == 15).all()
+        assert not rows[["pending", "local_hits", "wait", "side_info_std"]].to_numpy().any()
+
+
+def test_recorded_epochs_agree_with_the_plain_baseline():
+    results = cells.run({"schedulers": ["gvs-ggc"], "clients.initial_files": 8})
+    recording = results.recording()
+    for recorded, row in zip(recording.epochs(), results.epochs.itertuples(), strict=True):
+        instance = recorded.instance.to_dict()
+        sent = recording.transmissions.query("epoch == @row.epoch")
+        transmissions = [
+            {"sender": t.sender, "files": list(t.files), "clients": list(t.clients)} for t in sent.itertuples()
+        ]
+        assert faults(instance, {"mbs_channels": row.mbs_channels, "transmissions": transmissions}) == []
+        assert row.mbs_channels == gvs_ggc(instance)
+        assert row.baseline_channels == gvs_ggc({"clients": instance["clients"]})
+        assert row.coded_packets == sum(len(files) > 1 for files in sent.files)
+        assert row.fc_channels == (sent.sender != "mbs").sum()
+        assert row.served_mbs == sum(map(len, sent.clients[sent.sender == "mbs"]))
+        distances = np.linalg.norm(recording.femtocache_positions[:, None] - recorded.client_positions, axis=2)
+        assert (recorded.instance.covers == (distances <= 60)).all()
+
+
+@pytest.fixture
+def by_hand(write):
+    """One femtocache at the centre that covers two of three clients, who all want the only file."""
+    return {
+        "library": {"files": 1, "file_size": "1000 B"},
+        "macrocell": {"rate": 8000, "scheduling_time": "50 ms"},
+        "femtocaches": {"count": 1, "rate": 4000},
+        "clients": {"count": 3, "layout": {"name": "file", "path": write("at.csv", "x,y\n10,0\n0,20\n90,0\n")}},
+        "backhaul": {"latency": "100 ms", "rate": 1000},
+        "schedulers": ["gvs-ggc"],
+    }
+
+
+def test_event_times_match_a_case_worked_out_by_hand(by_hand):
+    # Up: a header of 128 bits and two reports of 4 words and 1 covering femtocache, so 448 bits: 0.448 s + 0.1 s.
+    # Scheduling: 0.05 s. Down: a header, 1 file and 2 tunings of 2 words, so 288 bits: 0.288 s + 0.1 s.
+    # On air at 0.986 s, for 2 s at the femtocache and 1 s at the MBS.
+    results = cells.run(by_hand)
+    sent, (row,) = results.transmissions, results.epochs.itertuples()
+    assert sent.sender.tolist() == ["c1", "mbs"]
+    assert sent.start_time.tolist() == pytest.approx([0.986, 0.986])
+    assert sent.end_time.tolist() == pytest.approx([2.986, 1.986])
+    assert row.backhaul_bits == 448 + 288
+    assert (row.latency, row.latency_max, row.end_time) == pytest.approx((0.986 + 5 / 3, 2.986, 2.986))
+
+
+@pytest.mark.parametrize(
+    ("change", "rise"), [({"backhaul.latency": "350 ms"}, 2 * 0.25), ({"backhaul.rate": 500}, 0.736)]
+)
+def test_a_slower_backhaul_raises_latency_by_the_predicted_amount(by_hand, change, rise):
+    assert cells.run(by_hand | change).epochs.latency[0] - cells.run(by_hand).epochs.latency[0] == pytest.approx(rise)
+
+
+def test_a_link_queues_messages_in_order():
+    env, arrivals = simpy.Environment(), []
+    link = Link(
+        env,
+        cells.scenario({"backhaul": {"latency": 5, "rate": 64}}).settings.backhaul,
+        lambda batch: arrivals.append((batch.epoch, env.now)),
+    )
+    link.send(Batch(0, 0, []))
+    env.run(1)
+    link.send(Batch(0, 1, []))
+    env.run()
+    assert arrivals == [(0, 7), (1, 9)]
+
+
+def test_an_epoch_lasts_its_length_or_until_its_last_transmission():
+    assert cells.run({"epoch_length": "1 min"}).epochs.start_time.tolist() == pytest.approx(range(0, 360, 60))
+    rows = cells.run({"epoch_length": "1 s"}).epochs
+    assert rows.start_time[1:].tolist() == rows.end_time[:-1].tolist()
+
+
+def test_the_controller_knows_only_what_was_reported():
+    cell = cells.cell({"clients.initial_files": 0})
+    epochs = cell.epochs()
+    next(epochs)
+    client = cell.clients[0]
+    secret = next(file for file in range(20) if file not in client.has)
+    client.has[secret] = cell.library.payloads[secret]
+    seen = next(epochs).schedule.instance.has[0]
+    assert set(np.flatnonzero(seen)) == set(list(client.has)[:1])
+
+
+def test_a_wrong_schedule_is_caught_with_scheduler_epoch_and_client():
+    def all_on_one(instance):
+        if instance.has[0].sum() < 4:
+            return simulator.solve(instance)
+        return Schedule.from_groups(instance, mbs=[instance.clients])
+
+    assert (
+        first_words(cells.first_failure({"schedulers": [all_on_one]}))
+        == "epoch 2: scheduler all_on_one broke the model: client u1"
+    )
+
+
+def first_words(cause):
+    return cause.partition(" cannot decode")[0]
+
+
+@pytest.mark.parametrize("sender", [controller, femtocache])
+def test_a_corrupted_packet_is_caught(monkeypatch, sender):
+    encode = sender.encode
+    monkeypatch.setattr(sender, "encode", lambda *given: encode(*given)._replace(payload=encode(*given).payload ^ 1))
+    assert "checksum does not match" in cells.first_failure({"faults.report_loss": 0.1})
+
+
+def test_a_client_decodes_with_its_own_bytes():
+    cell = cells.cell({"clients.initial_files": 15})
+    for client in cell.clients:
+        client.has.update({file: payload ^ (1 << file) for file, payload in client.has.items()})
+    with pytest.raises(SimulationError, match=r"epoch 0: client u\d+ decoded a corrupted packet"):
+        next(cell.epochs())
+
+
+@pytest.mark.parametrize(
+    "edge",
+    [
+        {"femtocaches.count": 0},
+        {"clients.count": 1},
+        {"library.files": 1},
+        {"clients.initial_files": 0},
+        {"femtocaches.radius": 0},
+        {"femtocaches.radius": "full"},
+        {"femtocaches.cache": 2},
+        {"femtocaches.cache": 0},
+        {"backhaul.latency": 0, "femtocaches.layout": "random"},
+    ],
+    ids=str,
+)
+def test_edges(edge):
+    rows = cells.run(edge | {"schedulers": [*HEURISTICS, "onc-broadcast-exact", "optimal"]}).epochs
+    assert (rows.served_fc + rows.served_mbs == rows.requests).all()
+    assert (rows.requests > 0).all()
+    if 0 in (edge.get(f"femtocaches.{key}") for key in ("count", "radius", "cache")):
+        assert not rows.served_fc.any()
+        assert rows.query("scheduler == 'gvs-ggc'").eval("mbs_channels == baseline_channels").all()
+    assert rows.proven.notna().tolist() == rows.scheduler.isin(["onc-broadcast-exact", "optimal"]).tolist()
+
+
+def test_gain_is_empty_where_nobody_asks():
+    results = cells.run({"clients.initial_files": 20, "replications": 2})
+    assert results.epochs.requests.tolist() == [0, 0]
+    assert results.summary.mbs_channels[0] == 0
+    assert results.summary.offloading_gain.isna().all()
+
+
+def test_replications_differ_and_a_new_scheduler_changes_no_other():
+    busy = {"replications": 2, "clients.storage": 4, "clients.eviction": "random", "faults.erasure": 0.2}
+    alone = cells.run(busy | {"schedulers": ["tabu"]}).epochs
+    together = cells.run(busy | {"schedulers": ["no-fc", {"name": "tabu", "moves": 5}, "tabu"]}).epochs
+    assert together.query("scheduler == 'tabu'").to_csv(index=False) == alone.to_csv(index=False)
+    assert alone.mbs_channels[:6].tolist() != alone.mbs_channels[6:].tolist()
+    assert not cells.run(busy | {"schedulers": ["tabu"], "seed": 2}).epochs.equals(alone)
+
+
+def test_all_schedulers_face_the_same_requests_and_movement():
+    changes = {
+        "clients.storage": 5,
+        "clients.eviction": "random",
+        "clients.mobility": True,
+        "requests": "drift",
+        "epochs": 12,
+    }
+    results = cells.run(changes | {"schedulers": ["no-fc", "tabu"]})
+    first, second = (
+        [epoch.instance.to_dict() for epoch in results.recording(name).epochs()] for name in results.schedulers
+    )
+    assert first == second
+
+
+@pytest.mark.parametrize(
+    ("clients", "radius", "published"), [(50, 100, (35.7, 22.1, 19.9)), (150, 200, (77.1, 63.0, 56.2))]
+)
+def test_the_large_network_agrees_with_an_independent_implementation(clients, radius, published):
+    changes = {"epochs": 1, "replications": 100, "clients.count": clients, "femtocaches.radius": radius}
+    scenario = simulator.load_scenario({"schedulers": ["no-fc", "separate", "gvs-ggc"]}, changes)
+    # Three standard errors of the difference between 100 draws and the reference's 300, at a deviation of 3.
+    assert simulator.run(scenario).summary.mbs_channels.tolist() == pytest.approx(published, abs=1.05)

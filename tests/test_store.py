@@ -1,0 +1,192 @@
+"""The results folder: resuming, refusing, and loading."""
+
+import json
+import shutil
+import sqlite3
+
+import pandas as pd
+import pytest
+
+import simulator
+from simulator import FemtosimError, InputError
+from simulator.study import files, identity
+from simulator.study.folder import locked, safe_name
+from simulator.study.store import Store
+from tests import cells
+from tests.conftest import ROOT
+
+MINE = "import simulator\ndef go(instance):\n    return simulator.solve(instance, '{}')\n"
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+def executed(changes, out, **options):
+    return cells.run(changes, out=out, **options).manifest["timings"]["runs_executed"]
+
+
+def test_only_what_is_missing_is_done(out, tmp_path):
+    changes = {"replications": 2}
+    assert executed(changes, out) == 2
+    assert executed(changes, out) == 0
+    assert executed(changes := changes | {"replications": 3, "warmup": 1}, out) == 1
+    assert executed(changes := changes | {"schedulers": ["no-fc", "onc-broadcast"]}, out) == 3
+    assert executed(changes := changes | {"sweep": {"clients.count": [4, 15]}}, out) == 6
+    assert executed({}, out) == 0
+    assert executed(changes := changes | {"record": "all"}, out) == 8
+    assert executed(changes, tmp_path / "fresh") == 12
+    for name in ("epochs.csv", "summary.csv", "differences.csv", "transmissions.parquet", "scenario.yaml"):
+        assert (out / name).read_bytes() == (tmp_path / "fresh" / name).read_bytes()
+
+
+def test_a_changed_setting_needs_force_and_is_never_reused(out):
+    executed({}, out)
+    before = (out / "epochs.csv").read_bytes()
+    with pytest.raises(InputError, match=r"another scenario \(clients.count was 15, and is now 16\).*--out.*--force"):
+        executed({"clients.count": 16}, out)
+    assert (out / "epochs.csv").read_bytes() == before
+    assert executed({"clients.count": 16}, out, force=True) == 1
+
+
+def test_a_changed_input_file_is_never_reused(write, out):
+    changes = {"femtocaches": {"count": 1, "layout": {"name": "file", "path": write("at.csv", "x,y\n0,0\n")}}}
+    executed(changes, out)
+    write("at.csv", "x,y\n50,0\n")
+    with pytest.raises(InputError, match=r"femtocaches\.layout\.path was"):
+        executed(changes, out)
+    assert executed(changes, out, force=True) == 1
+
+
+def test_a_changed_version_is_never_reused(out, monkeypatch):
+    executed({}, out)
+    monkeypatch.setattr(identity, "build", lambda: "9.9")
+    with pytest.raises(InputError, match="femtosim's version was"):
+        executed({}, out)
+    assert executed({}, out, force=True) == 1
+
+
+def test_a_changed_scheduler_file_runs_again_and_the_others_do_not(write, out):
+    changes = {"schedulers": ["broadcast", f"{write('mine.py', MINE.format('no-fc'))}:go"]}
+    assert (executed(changes, out), executed(changes, out)) == (2, 0)
+    write("mine.py", MINE.format("broadcast"))
+    assert executed(changes, out) == 1
+    assert simulator.load_results(out).differences.mbs_channels[0] == 0
+
+
+def test_a_function_passed_in_python_is_never_reused(out):
+    for name in ("no-fc", "broadcast"):
+        results = cells.run(out=out, schedulers=[name, lambda instance, name_=name: simulator.solve(instance, name_)])
+        assert results.differences.mbs_channels[0] == 0
+    assert results.manifest["timings"]["runs_executed"] == 2
+    assert (
+        executed({"schedulers": ["broadcast", lambda instance, name_="broadcast": simulator.solve(instance)]}, out) == 1
+    )
+
+
+def test_other_files_are_not_touched(write, out):
+    theirs = write("out/figures/mine.png", "theirs")
+    with pytest.raises(InputError, match="holds other files, such as figures"):
+        executed({}, out)
+    assert [path.name for path in out.iterdir()] == ["figures"]
+    executed({}, out, force=True)
+    assert theirs.read_text() == "theirs"
+
+
+def test_results_never_replace_their_own_inputs(write, out):
+    with pytest.raises(InputError, match="would overwrite"):
+        simulator.run(write("out/scenario.yaml", "epochs: 1"), out, force=True)
+
+
+def test_a_damaged_store_is_named(write, out):
+    write("out/runs.sqlite", "not a database" * 100)
+    with pytest.raises(InputError, match=r"runs\.sqlite cannot be used"):
+        executed({}, out)
+
+
+def test_two_runs_cannot_write_at_once(out):
+    with locked(out), pytest.raises(InputError, match="another run is writing"):
+        executed({}, out)
+    assert executed({}, out) == 1
+
+
+def test_a_full_disk_keeps_the_finished_runs(out, monkeypatch):
+    opened = Store.__init__
+
+    def small_store(store, path):
+        opened(store, path)
+        store.database.execute("PRAGMA max_page_count = 20")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "__init__", small_store)
+        with pytest.raises(FemtosimError, match=r"disk is full.*same command again") as caught:
+            executed({"replications": 60}, out)
+    assert isinstance(caught.value.__cause__, sqlite3.OperationalError)
+    assert 0 < executed({"replications": 60}, out) < 60
+
+
+def test_a_folder_that_was_not_written_to_the_end_does_not_load(out, monkeypatch):
+    executed({}, out)
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(files, "_write_parquet", full)
+        with pytest.raises(FemtosimError, match="No space left"):
+            executed({"replications": 2}, out)
+    with pytest.raises(InputError, match="has not finished"):
+        simulator.load_results(out)
+    assert executed({"replications": 2}, out) == 0
+
+
+def test_loaded_results_equal_those_returned_and_text_stays_text(out):
+    schedulers = [
+        {"name": "optimal", "label": "=1+1"},
+        {"name": "no-fc", "label": "NA"},
+        {"name": "onc-broadcast", "label": "'007"},
+    ]
+    sweep = {"femtocaches.radius": [0.5, 60, "full"], "requests.repeats": [False, True]}
+    changes = {"schedulers": schedulers, "sweep": sweep, "replications": 2, "epochs": 2}
+    made, loaded = cells.run(changes), (cells.run(changes, out=out), simulator.load_results(out))[1]
+    for table in ("epochs", "summary", "differences", "transmissions"):
+        pd.testing.assert_frame_equal(getattr(loaded, table), getattr(made, table), check_exact=True)
+    assert loaded.schedulers == ["=1+1", "NA", "'007"]
+    assert (out / "summary.csv").read_text().splitlines()[1].startswith("0.5,False,'=1+1,")
+
+
+def test_a_cut_table_or_a_later_format_is_refused(out):
+    executed({}, out)
+    (out / "epochs.csv").write_text("".join((out / "epochs.csv").read_text().splitlines(keepends=True)[:-1]))
+    with pytest.raises(InputError, match=r"epochs\.csv is missing or has been changed \(it has 5 rows, not 6\)"):
+        simulator.load_results(out)
+    (out / "manifest.json").write_text(json.dumps({"format_version": 2}))
+    with pytest.raises(InputError, match="upgrade"):
+        simulator.load_results(out)
+
+
+def test_results_stored_in_format_1_open_whole(tmp_path, femtosim):
+    folder = shutil.copytree(ROOT / "tests/stored/format-1", tmp_path / "stored")
+    results = simulator.load_results(folder)
+    for name in ("epochs", "summary", "differences"):
+        plain = pd.read_csv(folder / f"{name}.csv")
+        assert list(getattr(results, name).columns) == list(plain.columns)
+        assert getattr(results, name).mbs_channels.tolist() == pytest.approx(plain.mbs_channels.tolist())
+    for point, scheduler, replication in results.recorded:
+        rows = results.at_point(results.epochs, point).query("scheduler == @scheduler and replication == @replication")
+        epochs = results.recording(scheduler, point, replication).epochs()
+        assert [
+            simulator.solve(epoch.instance, "no-fc").mbs_channels for epoch in epochs
+        ] == rows.baseline_channels.tolist()
+    assert len(results.recorded) == 4
+    assert simulator.load_scenario(folder / "scenario.yaml").runs == 8
+    assert femtosim("report", folder).status == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "folder"),
+    [("../../etc", "etc"), ("/a/b", "a-b"), ("C:\\x", "C-x"), ("..", "unnamed"), ("NUL", "_NUL"), ("é 1", "é-1")],
+)
+def test_a_name_is_one_folder(name, folder):
+    assert safe_name(name) == folder
