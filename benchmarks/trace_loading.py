@@ -1,19 +1,15 @@
 """Peak memory and time to load a trace of ten million rows. Run with `python -m benchmarks.trace_loading`."""
 
-import multiprocessing
-import sys
 import tempfile
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from benchmarks.memory import in_fresh_process, peak_bytes
 from simulator.scenario.tables import read_trace
 
 ROWS = 10_000_000
@@ -49,17 +45,6 @@ def write_trace(path: Path, client_form: str, file_form: str, time_form: str | N
             output.write("\n".join(rows.to_pylist()) + "\n")
 
 
-def peak_bytes() -> int:
-    """The most memory that this process has held."""
-    if sys.platform == "win32":
-        import psutil  # comes with the dask extra
-
-        return psutil.Process().memory_info().peak_wset
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
 def load(path: Path, with_pandas: bool) -> tuple[float, int]:
     """CPU seconds and peak bytes."""
     start = time.process_time()
@@ -70,22 +55,19 @@ def load(path: Path, with_pandas: bool) -> tuple[float, int]:
     return seconds, peak_bytes()
 
 
-def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 def main() -> None:
+    print("### Loading a trace\n")
     print(f"| Trace of {ROWS:,} rows | File | Peak memory | Peak of `pandas.read_csv` | CPU time / `pandas.read_csv` |")
     print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trace.csv"
         for name, form in FORMS.items():
-            in_fresh_process(write_trace, path, *form)  # a child would inherit this process's peak
+            write_trace(path, *form)
             seconds, peak = in_fresh_process(load, path, False)
             pandas_seconds, pandas_peak = in_fresh_process(load, path, True)
             sizes = " | ".join(f"{size / 1e9:.2f} GB" for size in (path.stat().st_size, peak, pandas_peak))
             print(f"| {name} | {sizes} | {seconds / pandas_seconds:.1f} |", flush=True)
+    print()
 
 
 if __name__ == "__main__":

@@ -184,7 +184,8 @@ def test_overrides(write):
 
 def test_extends_merges_keys_and_keeps_each_files_paths_and_lines(write):
     write("base/sites.csv", "x,y\n0,0\n10,0\n")
-    base = "name: base\nseed: 5\nfemtocaches: {radius: 9, layout: {name: file, path: sites.csv}}\nsweep: {epochs: [1, 2]}\n"
+    base = "name: base\nseed: 5\nsweep: {epochs: [1, 2]}\n"
+    base += "femtocaches: {radius: 9, layout: {name: file, path: sites.csv}}\n"
     write("base/base.yaml", base)
     child = write("child.yaml", "extends: base/base.yaml\nfemtocaches: {cache: 3}\nepochs: 4")
     scenario = load_scenario(child)

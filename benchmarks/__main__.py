@@ -1,0 +1,15 @@
+"""Print every measured figure, as Markdown: python -m benchmarks"""
+
+import platform
+
+from benchmarks import colouring, compile_time, scheduler_quality, scheduler_speed, studies, trace_loading, whole_run
+from simulator.study.identity import package_version
+from simulator.study.pools import available_cores
+
+if __name__ == "__main__":
+    versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))
+    print(
+        f"{platform.system()} {platform.machine()}, {available_cores()} cores, Python {platform.python_version()}, {versions}\n"
+    )
+    for benchmark in (scheduler_speed, scheduler_quality, colouring, whole_run, studies, trace_loading, compile_time):
+        benchmark.main()

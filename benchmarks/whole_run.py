@@ -1,0 +1,94 @@
+"""Whole runs, from a scenario to its tables: against bare SimPy, at 10,000 clients, and over ten times the epochs."""
+
+import math
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+
+import simpy
+from simpy.events import ProcessGenerator
+
+import simulator
+from benchmarks.measure import Row, duration, print_table, side_by_side, timed
+from benchmarks.memory import in_fresh_process, peak_bytes
+
+CLIENTS, EPOCHS = 150, 60
+LARGE = {"epochs": EPOCHS, "clients": {"count": CLIENTS}}
+CITY = {
+    "epochs": 20,
+    "library": {"files": 10_000},
+    "macrocell": {"radius": 350 * math.sqrt(500 / 32)},
+    "femtocaches": {"count": 500},
+    "clients": {"count": 10_000},
+}
+
+
+def bare_simpy(replications: int) -> None:
+    def client(env: simpy.Environment) -> ProcessGenerator:
+        for _ in range(EPOCHS):
+            yield env.timeout(1)
+            yield env.timeout(1)
+            yield env.timeout(1)
+
+    for _ in range(replications):
+        env = simpy.Environment()
+        for _ in range(CLIENTS):
+            env.process(client(env))
+        env.run()
+
+
+def whole_run(replications: int) -> None:
+    simulator.run(LARGE | {"replications": replications})
+
+
+def against_simpy(replications: int, what: str) -> Row:
+    bare, whole = side_by_side([bare_simpy, whole_run], [replications], rounds=7)
+    requests = replications * CLIENTS * EPOCHS
+    measured = f"{whole / bare:.1f} times bare SimPy ({duration(whole / requests)} against {duration(bare / requests)})"
+    return Row(f"Large network, per request, {what}", measured, "at most 8 times", whole <= 8 * bare)
+
+
+def city(cache: int, initial_files: int) -> tuple[float, float, int]:
+    """CPU seconds per request of the large network and of the city, and the peak memory."""
+    (large,) = side_by_side([whole_run], [1], rounds=9)
+    scenario = simulator.load_scenario(CITY, {"femtocaches.cache": cache, "clients.initial_files": initial_files})
+    results, seconds = timed(simulator.run, scenario)
+    return large / (CLIENTS * EPOCHS), seconds / results.epochs.requests.sum(), peak_bytes()
+
+
+def long_run(epochs: int, record: str) -> tuple[float, int, int]:
+    """CPU seconds, peak memory, and the bytes of the result rows. Finite storage keeps every epoch alike."""
+    scenario: dict[str, Any] = {"record": record, "clients": {"initial_files": 30, "storage": 30, "eviction": "fifo"}}
+    simulator.run(scenario)
+    with tempfile.TemporaryDirectory() as folder:
+        results, seconds = timed(simulator.run, scenario | {"epochs": epochs}, folder, report=False)
+        peak = peak_bytes()
+        rows = sum(table.memory_usage(deep=True).sum() for table in (results.epochs, results.transmissions))
+    return seconds, peak, rows
+
+
+def rows() -> Iterator[Row]:
+    yield against_simpy(1, "1 replication, recorded")
+    yield against_simpy(10, "10 replications, the first recorded")
+    for cache, initial_files in ((50, 10), (5000, 1000)):
+        large, per_request, peak = in_fresh_process(city, cache, initial_files)
+        what = f"10,000 clients, {cache:,} files a cache and {initial_files:,} a client"
+        measured = f"{per_request / large:.1f} times the large network ({duration(per_request)})"
+        yield Row(f"{what}: per request", measured, "at most 5 times", per_request <= 5 * large)
+        yield Row(f"{what}: peak memory", f"{peak / 1e6:.0f} MB", "under 1 GB", peak < 1e9)
+    for record in ("none", "first"):
+        short, long = (in_fresh_process(long_run, epochs, record) for epochs in (1000, 10_000))
+        what, growth, added = f"10,000 epochs against 1,000, `record: {record}`", long[1] - short[1], long[2] - short[2]
+        yield Row(
+            f"{what}: time", f"{long[0] / short[0]:.1f} times", "linear: at most 11 times", long[0] <= 11 * short[0]
+        )
+        measured = f"{growth / 1e6:.0f} MB more, for {added / 1e6:.1f} MB more of result rows"
+        yield Row(f"{what}: peak memory", measured, "only by the result rows")
+
+
+def main() -> None:
+    print_table("Whole runs", rows())
+
+
+if __name__ == "__main__":
+    main()
