@@ -16,14 +16,14 @@ from simulator.schedulers.onc_broadcast import onc_broadcast
 from simulator.schedulers.problem import Problem
 from simulator.schedulers.programs import Column, solve_integer
 from simulator.schedulers.stages import count_mbs_channels
-from simulator.schedulers.tabu import TabuSearch
+from simulator.schedulers.tabu import DEFAULT_MOVES, TabuSearch
 
 # What the first turn may spend; each later turn gets twice as much. Counting work, not seconds, makes the answer
 # independent of the machine unless the deadline is reached.
-_MOVES = 4000
-_ROUNDS = 2
-_WORK = 2_000_000
-_COLUMNS_PER_CLIENT = 2
+_MOVES_PER_CLIENT = 10
+_ROUNDS = 4
+_WORK = 4_000_000
+_COLUMNS_PER_CLIENT = 3
 
 
 class Solution(NamedTuple):
@@ -35,9 +35,9 @@ class Solution(NamedTuple):
 def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, deadline: float) -> Solution:
     """The fewest MBS channels found by the time that `monotonic()` passes `deadline`; never more than `start` has."""
     search, bound = TabuSearch(problem, start, rng), conflict_bound(problem)
-    relaxation = None
+    moves, relaxation = max(DEFAULT_MOVES, _MOVES_PER_CLIENT * problem.clients), None
     for turn in count():
-        search.run(_MOVES << turn, bound, deadline)
+        search.run(moves << turn, bound, deadline)
         if search.cost <= bound or monotonic() > deadline:
             break
         relaxation = relaxation or Relaxation(problem, search.best, deadline)

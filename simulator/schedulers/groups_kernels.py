@@ -17,16 +17,18 @@ CANDIDATES, EXCLUDED, BRANCHES = range(3)
 @kernel
 def subgraph(codable: np.ndarray, clients: np.ndarray) -> np.ndarray:
     """The codable graph among `clients`, with vertex v for `clients[v]`."""
-    vertex = np.full(len(codable), -1)
+    vertex = np.zeros(len(codable), np.int64)
+    inside, mates = np.zeros(codable.shape[1], np.int64), np.zeros(codable.shape[1], np.int64)
     for v in range(len(clients)):
         vertex[clients[v]] = v
+        flip(inside, clients[v])
     graph = np.zeros((len(clients), (len(clients) + 63) >> 6), np.int64)
     for v in range(len(clients)):
-        mate = next_member(codable[clients[v]], -1)
+        intersect(mates, codable[clients[v]], inside)
+        row, mate = graph[v], next_member(mates, -1)
         while mate >= 0:
-            if vertex[mate] >= 0:
-                flip(graph[v], vertex[mate])
-            mate = next_member(codable[clients[v]], mate)
+            flip(row, vertex[mate])
+            mate = next_member(mates, mate)
     return graph
 
 

@@ -11,13 +11,14 @@ from simulator.schedulers.onc_broadcast import onc_broadcast
 from simulator.schedulers.problem import Problem
 from simulator.schedulers.stages import count_mbs_channels
 
+DEFAULT_MOVES = 10_000
 # A move's time grows with the clients. A slice of this many moves times clients takes some milliseconds.
 _SLICE = 5_000_000
 # Old weights can trap the search, so it forgets them: after this many moves, and then ever more rarely.
 _FIRST_MEMORY = 50_000
 
 
-def tabu(instance: Instance, rng: np.random.Generator, *, moves: Count = 10_000) -> Schedule:
+def tabu(instance: Instance, rng: np.random.Generator, *, moves: Count = DEFAULT_MOVES) -> Schedule:
     """Tabu search for the fewest MBS channels, started from onc-broadcast and never worse."""
     search = TabuSearch(Problem.of(instance), onc_broadcast(instance).channels, rng)
     search.run(moves)
