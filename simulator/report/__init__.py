@@ -1,18 +1,20 @@
 """Figures and the offline page, from stored results only. Plot functions take and return matplotlib axes."""
 
+from simulator.report.cell_map import plot_cell_map
 from simulator.report.epoch_plots import (
     plot_backhaul,
     plot_channels_against_side_info,
     plot_coded_share,
     plot_latency,
     plot_mbs_channels,
+    plot_offloading_gain,
     plot_side_info,
 )
 from simulator.report.graphs import draw_conflict_graph, export_graph, save_graph_figure
 from simulator.report.page import render_report
-from simulator.report.run_plots import plot_cell_map, plot_timeline
 from simulator.report.style import figure_bytes, new_figure, scheduler_style, scheduler_styles
 from simulator.report.sweep_plots import plot_sweep
+from simulator.report.timeline import plot_timeline
 
 __all__ = [
     "draw_conflict_graph",
@@ -25,6 +27,7 @@ __all__ = [
     "plot_coded_share",
     "plot_latency",
     "plot_mbs_channels",
+    "plot_offloading_gain",
     "plot_side_info",
     "plot_sweep",
     "plot_timeline",

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simulator.report.labels import describe_values, shortened
+from simulator.report.labels import SHARES, describe_values, shortened
 from simulator.study.results import Results
 
 MOST_ROWS = 300
+_MOST_DIGITS = 6
 _MINUS = "\N{MINUS SIGN}"
 
 
@@ -28,12 +29,19 @@ class Table(NamedTuple):
     left_out: int
 
 
-def _estimate(row: dict[str, Any], measure: str, form: str, scale: int = 1, unit: str = "") -> Estimate:
+def _estimate(row: dict[str, Any], measure: str, sign: str = "", unit: str = "") -> Estimate:
+    """With a further digit or more where a value would otherwise look like zero."""
+    scale, digits = (100, 1) if measure in SHARES else (1, 2)
     value, low, high = (scale * row[measure + suffix] for suffix in ("", "_ci_low", "_ci_high"))
     if math.isnan(value):
         return Estimate("\N{EN DASH}", "", False)
-    interval = "" if math.isnan(low) else f"{low:{form}} to {high:{form}}"
-    return Estimate(f"{value:{form}}{unit}".replace("-", _MINUS), interval.replace("-", _MINUS), low > 0 or high < 0)
+    clear = low > 0 or high < 0
+    nearest_zero = min(abs(low), abs(high)) if clear else value
+    while nearest_zero and not round(nearest_zero, digits) and digits < _MOST_DIGITS:
+        digits += 1
+    texts = [f"{number:{sign * bool(number)}z,.{digits}f}".replace("-", _MINUS) for number in (value, low, high)]
+    without_limits = "unbounded" if row["runs"] > 1 else ""
+    return Estimate(texts[0] + unit, without_limits if math.isnan(low) else " to ".join(texts[1:]), clear)
 
 
 def _grouped(results: Results, table: pd.DataFrame, rows: list[dict[str, Any]]) -> Table:
@@ -48,9 +56,9 @@ def summary_table(results: Results) -> Table:
     rows = results.summary.head(MOST_ROWS).to_dict("records")
     longest = results.summary.head(MOST_ROWS)[["mbs_channels", "baseline_channels"]].max().max()
     for row in rows:
-        row["channels"] = _estimate(row, "mbs_channels", "z,.2f")
-        row["gain"] = _estimate(row, "offloading_gain", "z.1f", 100, "%")
-        row["waited"] = _estimate(row, "wait", "z,.2f")
+        row["channels"] = _estimate(row, "mbs_channels")
+        row["gain"] = _estimate(row, "offloading_gain", unit="%")
+        row["waited"] = _estimate(row, "wait")
         if row["runs"] and longest > 0:
             row["bar"] = [round(100 * row[name] / longest, 1) for name in ("mbs_channels", "baseline_channels")]
     return _grouped(results, results.summary, rows)
@@ -59,9 +67,9 @@ def summary_table(results: Results) -> Table:
 def differences_table(results: Results) -> Table:
     rows = results.differences.head(MOST_ROWS).to_dict("records")
     for row in rows:
-        row["channels"] = _estimate(row, "mbs_channels", "+z,.2f")
-        row["gain"] = _estimate(row, "offloading_gain", "+z.1f", 100)
-        row["waited"] = _estimate(row, "wait", "+z,.2f")
+        row["channels"] = _estimate(row, "mbs_channels", "+")
+        row["gain"] = _estimate(row, "offloading_gain", "+")
+        row["waited"] = _estimate(row, "wait", "+")
     return _grouped(results, results.differences, rows)
 
 
@@ -74,14 +82,14 @@ def headline(results: Results) -> str:
     if len(results.points) > 1:
         gain = f", and the offloading gain from {gains.min():z.1%} to {gains.max():z.1%}" if len(gains) else ""
         return (
-            f"Over {len(results.points):,} sweep points, MBS channels per epoch "
+            f"Over {len(results.points):,} sweep points and all schedulers, MBS channels per epoch "
             f"range from {channels.min():,.2f} to {channels.max():,.2f}{gain}."
         )
     best = summary[channels == channels.min()]
     who = shortened(best["scheduler"].iloc[0], 60) if len(best) == 1 else f"{len(best)} schedulers"
     verb = "used" if len(summary) == 1 else "had the lowest mean:" if len(best) == 1 else "tied for the lowest mean:"
     gain = best["offloading_gain"].iloc[0]
-    gained = f", an offloading gain of {gain:z.1%}" if best["offloading_gain"].nunique() == 1 and gain == gain else ""
+    gained = f", an offloading gain of {gain:z.1%}" if best["offloading_gain"].nunique() == 1 and pd.notna(gain) else ""
     return f"{who} {verb} {channels.min():,.2f} MBS channels per epoch{gained}."
 
 

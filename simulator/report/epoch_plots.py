@@ -8,12 +8,33 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
-from simulator.report.estimates import Curve, draw_band, draw_dots, fit_y, label_measure, over_epochs, window_for
-from simulator.report.labels import describe_values, measure_label
+from simulator.report.estimates import (
+    Curve,
+    Turn,
+    as_percent,
+    draw_band,
+    draw_dots,
+    drawn_values,
+    fit_y,
+    label_measure,
+    over_epochs,
+    window_for,
+)
+from simulator.report.labels import measure_label
 from simulator.report.selection import check_point, choose_schedulers
-from simulator.report.style import FAINT, MUTED, add_legend, axes_or_new, literal, say_empty, scheduler_styles
+from simulator.report.style import (
+    INK,
+    MUTED,
+    Style,
+    add_legend,
+    axes_or_new,
+    legend_title,
+    literal,
+    say_empty,
+    scheduler_styles,
+)
 from simulator.study.results import Results
 
 Labels = Sequence[str] | None
@@ -30,7 +51,7 @@ class _Chart:
         self.ax, self.styles, self.window = axes_or_new(ax), scheduler_styles(results.schedulers), window_for(rows)
         self.last_epoch = int(rows["epoch"].max()) if len(rows) else 0
         self.warmup = next(series["warmup"] for series in results.manifest["series"] if series["point"] == point)
-        self.title = literal("; ".join(filter(None, [describe_values(results.points[point]), remark])), 80)
+        self.title = legend_title(results.points[point], remark)
 
     def curves(self, measure: str) -> dict[str, Curve]:
         return {label: over_epochs(rows, measure, self.window) for label, rows in self.rows.items()}
@@ -38,7 +59,7 @@ class _Chart:
     def draw(self, curves: dict[str, Curve], as_dots: bool) -> dict[str, Line2D]:
         draw = draw_dots if as_dots else draw_band
         return {
-            label: draw(self.ax, curve, self.styles[label], label, (place + 0.5) / len(curves))
+            label: draw(self.ax, curve, self.styles[label], label, Turn(place, len(curves)))
             for place, (label, curve) in enumerate(curves.items())
         }
 
@@ -52,12 +73,22 @@ class _Chart:
             ax.set_xlim(-0.02 * self.last_epoch, 1.02 * self.last_epoch)
         if self.warmup and lines:
             end = min(self.warmup, self.last_epoch + 1) - 0.5
-            ax.axvspan(ax.get_xlim()[0], end, color=FAINT, alpha=0.55, linewidth=0, zorder=0, label="warm-up")
+            ax.axvline(end, color=INK, linewidth=0.6, label="end of warm-up")
         return lines
 
-    def finish(self, measure: str, empty: str = "No run finished") -> Axes:
+    def draw_beside(self, lines: dict[str, Line2D], curves: dict[str, Curve], dashes: str, name: str = "") -> None:
+        """A thin line that belongs to each scheduler's, and one entry in the legend for them all."""
+        look = Style(MUTED, "" if self.last_epoch else "_", dashes)
+        width = 0.6 if dashes == "-" else 1
+        for label, curve in curves.items():
+            thin = look.line(color=self.styles[label].colour, linewidth=width, markersize=10)
+            self.ax.plot(lines[label].get_xdata(), curve.mean, **thin)
+        if name:
+            self.ax.plot([], [], label=name, **look.line(linewidth=width))
+
+    def finish(self, measure: str, empty: str = "") -> Axes:
         label_measure(self.ax, measure)
-        if not any(np.isfinite(line.get_ydata()).any() for line in self.ax.lines):
+        if not len(drawn_values([self.ax])):
             return say_empty(self.ax, empty if self.rows else "No run finished")
         fit_y([self.ax], measure)
         add_legend(self.ax, title=self.title)
@@ -68,29 +99,28 @@ def plot_mbs_channels(results: Results, ax: Axes | None = None, *, point: int = 
     """MBS channels in each epoch, against the baseline: one for all schedulers, or one each where they differ."""
     chart = _Chart(results, ax, point, schedulers)
     lines, baselines = chart.draw_over_time("mbs_channels"), chart.curves("baseline_channels")
-    shared = len({curve.mean.tobytes() for curve in baselines.values()}) == 1
-    for place, (label, curve) in enumerate(baselines.items()):
-        x, colour = lines[label].get_xdata(), MUTED if shared else chart.styles[label].colour
-        if len(curve.x) == 1:
-            x = [-0.4, 0.4] if shared else np.add(x, [-0.04, 0.04])
-        y = np.broadcast_to(curve.mean, np.shape(x))
-        name = "_baseline" if place else "baseline" if shared else "baselines"
-        chart.ax.plot(x, y, color=colour, linewidth=4 if shared else 2.5, alpha=0.3, zorder=1.5, label=name)
-        if shared:
-            break
+    if len({curve.mean.tobytes() for curve in baselines.values()}) == 1:
+        curve = next(iter(baselines.values()))
+        x, y = (curve.x, curve.mean) if chart.last_epoch else ([-0.4, 0.4], curve.mean.repeat(2))
+        chart.ax.plot(x, y, color=MUTED, linewidth=4, alpha=0.3, zorder=1.5, label="baseline")
+    else:
+        chart.draw_beside(lines, baselines, ":", "baseline of each")
     return chart.finish("mbs_channels")
+
+
+def plot_offloading_gain(
+    results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None
+) -> Axes:
+    """The share of the baseline's MBS channels that is saved in each epoch."""
+    return _plot_measure(_Chart(results, ax, point, schedulers), "offloading_gain", "The baseline needs no channel")
 
 
 def plot_side_info(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
     """The mean share of the library that clients hold, between the shares of the poorest and the richest client."""
     chart = _Chart(results, ax, point, schedulers)
     lines = chart.draw_over_time("side_info")
-    name = "least and most held"
-    for measure in ("side_info_min", "side_info_max"):
-        for label, curve in chart.curves(measure).items():
-            colour, marker = chart.styles[label].colour, "_" if len(curve.x) == 1 else ""
-            chart.ax.plot(lines[label].get_xdata(), curve.mean, color=colour, linewidth=0.6, marker=marker, label=name)
-            name = "_spread"
+    chart.draw_beside(lines, chart.curves("side_info_min"), "-", "least and most held")
+    chart.draw_beside(lines, chart.curves("side_info_max"), "-")
     return chart.finish("side_info")
 
 
@@ -104,14 +134,14 @@ def plot_channels_against_side_info(
     for place, (label, curve) in enumerate(curves.items()):
         style = chart.styles[label]
         if (np.diff(curve.x) > 0).all():
-            draw_band(ax, curve, style, label, (place + 0.5) / len(curves))
+            draw_band(ax, curve, style, label, Turn(place, len(curves)))
         else:  # a line would double back on itself
             ax.vlines(curve.x, curve.low, curve.high, color=style.colour, alpha=0.16, linewidth=1)
-            ax.plot(curve.x, curve.mean, label=literal(label), **style.line | {"linestyle": "", "markersize": 3.5})
+            ax.plot(curve.x, curve.mean, label=literal(label), **style.line(linestyle="", markersize=3.5))
     if curves and np.ptp(shares := np.concatenate([curve.x for curve in curves.values()])) < 1e-9:
         ax.set_xlim(max(shares[0] - 0.05, -0.005), min(shares[0] + 0.05, 1.005))
     ax.set_xlabel(measure_label("side_info"))
-    ax.xaxis.set_major_formatter(PercentFormatter(1, symbol=""))
+    ax.xaxis.set_major_formatter(as_percent)
     return chart.finish("mbs_channels")
 
 
@@ -127,17 +157,15 @@ def plot_latency(results: Results, ax: Axes | None = None, *, point: int = 0, sc
 
 def plot_backhaul(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
     """Bits on all backhaul links in each epoch. The scale is logarithmic if refreshed files dwarf the messages."""
-    chart = _Chart(results, ax, point, schedulers)
-    lines = chart.draw_over_time("backhaul_bits")
-    means = np.concatenate([np.asarray(line.get_ydata()) for line in lines.values()] or [[0]])
-    ax = chart.finish("backhaul_bits")
-    if 0 < 1000 * means.min() < means.max():
+    ax = _plot_measure(_Chart(results, ax, point, schedulers), "backhaul_bits")
+    means = drawn_values([ax])
+    if len(means) and 0 < 1000 * means.min() < means.max():
         ax.set_ylim(means.min() / 3, means.max() * 3)
         ax.set_yscale("log")
         label_measure(ax, "backhaul_bits")
     return ax
 
 
-def _plot_measure(chart: _Chart, measure: str, empty: str) -> Axes:
+def _plot_measure(chart: _Chart, measure: str, empty: str = "") -> Axes:
     chart.draw_over_time(measure)
     return chart.finish(measure, empty)

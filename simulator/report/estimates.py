@@ -1,18 +1,19 @@
 """Estimates with their 95% intervals: working them out epoch by epoch, and drawing them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, PercentFormatter
+from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
 
 from simulator.report.labels import SHARES, measure_label
 from simulator.report.style import Style, literal
 from simulator.study.statistics import ratio_interval
 
-MOST_STEPS = 200
+MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10
 
 
@@ -25,9 +26,21 @@ class Curve(NamedTuple):
     high: np.ndarray
 
 
+class Turn(NamedTuple):
+    """A curve's place among those on the same axes."""
+
+    place: int
+    curves: int
+
+    @property
+    def fraction(self) -> float:
+        return (self.place + 0.5) / self.curves
+
+
 def window_for(rows: pd.DataFrame) -> int:
     """How many consecutive epochs make one step of a curve."""
-    return int(rows["epoch"].max()) // MOST_STEPS + 1 if len(rows) else 1
+    epochs = int(rows["epoch"].max()) + 1 if len(rows) else 0
+    return 1 if epochs <= MOST_SINGLE_EPOCHS else math.ceil(epochs / MOST_WINDOWS)
 
 
 def over_epochs(rows: pd.DataFrame, measure: str, window: int) -> Curve:
@@ -43,27 +56,30 @@ def over_epochs(rows: pd.DataFrame, measure: str, window: int) -> Curve:
 
 def _parts(rows: pd.DataFrame, measure: str) -> tuple[pd.Series, pd.Series]:
     """Each row's share of the measure's numerator and denominator, as in `summary.csv`."""
+    if measure == "offloading_gain":
+        return rows["baseline_channels"] - rows["mbs_channels"], rows["baseline_channels"]
     if measure == "coded_share":
         return rows["coded_packets"], rows["fc_channels"] + rows["mbs_channels"]
     weights = rows["served_fc"] + rows["served_mbs"] if measure == "latency" else rows[measure].notna()
     return rows[measure].fillna(0) * weights, weights
 
 
-def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: float) -> Line2D:
-    """A line in its band. `turn`, from 0 to 1, staggers the markers, so that lines that coincide all show."""
+def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> Line2D:
+    """A line in its band. Curves take turns with their markers, so that lines that coincide all show."""
     known, bounded = np.isfinite(curve.mean), np.isfinite(curve.low)
     stride = max(1, len(curve.x) // _MARKERS_PER_LINE)
-    marked = (np.arange(len(curve.x)) % stride == int(turn * stride)) | _alone(known)
-    ax.fill_between(curve.x, curve.low, curve.high, color=style.colour, alpha=0.16, linewidth=0)
+    marked = (np.arange(len(curve.x)) % stride == int(turn.fraction * stride)) | _alone(known)
+    alpha = min(0.16, 0.45 / turn.curves)  # many bands on top of each other must not hide the lines
+    ax.fill_between(curve.x, curve.low, curve.high, color=style.colour, alpha=alpha, linewidth=0)
     _draw_bars(ax, Curve(*(values[_alone(bounded)] for values in curve)), style)
-    return ax.plot(curve.x, curve.mean, markevery=marked.tolist(), label=literal(label), **style.line)[0]
+    return ax.plot(curve.x, curve.mean, markevery=marked.tolist(), label=literal(label), **style.line())[0]
 
 
-def draw_dots(ax: Axes, curve: Curve, style: Style, label: str, turn: float) -> Line2D:
-    """Markers with error bars, for x values that are categories. `turn` moves them aside from the others'."""
-    moved = curve._replace(x=curve.x + 0.5 * (turn - 0.5))
+def draw_dots(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> Line2D:
+    """Markers with error bars, for x values that are categories. Each curve's stand beside the others'."""
+    moved = curve._replace(x=curve.x + 0.5 * (turn.fraction - 0.5))
     _draw_bars(ax, moved, style)
-    return ax.plot(moved.x, moved.mean, label=literal(label), **style.line | {"linewidth": 0.7, "markersize": 6})[0]
+    return ax.plot(moved.x, moved.mean, label=literal(label), **style.line(linewidth=0.7, markersize=6))[0]
 
 
 def _draw_bars(ax: Axes, curve: Curve, style: Style) -> None:
@@ -77,22 +93,36 @@ def _alone(known: np.ndarray) -> np.ndarray:
     return known & ~padded[:-2] & ~padded[2:]
 
 
+def as_percent(share: float, _: object) -> str:
+    return Formatter.fix_minus(f"{round(100 * share, 9):zg}")
+
+
+def drawn_values(axes: list[Axes]) -> np.ndarray:
+    """Every y value on the axes' curves."""
+    lines = [line for ax in axes for line in ax.lines if line.get_transform() == ax.transData]
+    values = np.concatenate([np.empty(0), *(np.asarray(line.get_ydata(), float) for line in lines)])
+    return values[np.isfinite(values)]
+
+
 def label_measure(ax: Axes, measure: str) -> None:
 
     ax.set_ylabel(measure_label(measure))
     if measure in SHARES:
-        ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
+        ax.yaxis.set_major_formatter(as_percent)
     elif measure.endswith("_bits"):
         ax.yaxis.set_major_formatter(EngFormatter())
 
 
 def fit_y(axes: list[Axes], measure: str) -> None:
     """Start at zero, so that small differences look small, and let no very wide interval flatten the lines."""
-    means = np.concatenate([[0.0], *(np.asarray(line.get_ydata(), float) for ax in axes for line in ax.lines)])
-    least, most = np.nanmin(means), np.nanmax(means)
+    means = drawn_values(axes)
+    least, most = means.min(initial=0), means.max(initial=0)
     span = most - least or 1.0
     lows, highs = zip(*(ax.dataLim.intervaly for ax in axes), strict=True)
     bottom = max(min(least, *lows), least - span / 2) if least < 0 or measure == "offloading_gain" else 0
-    top = min(max(least + span, *highs), most + span / 2 if most > least else span, 1 if measure in SHARES else np.inf)
+    top = min(max(most, *highs), most + span / 2) if most > least else span
+    top = min(top, 1) if measure in SHARES else top
     for ax in axes:
         ax.set_ylim(bottom - 0.03 * span, top + 0.05 * span)
+        if measure.endswith("_bits"):
+            ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -10,7 +10,7 @@ from simulator.network.epoch import DECODED
 from simulator.report.frames import Frame, frames
 from simulator.report.labels import describe_values, shortened
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
-from simulator.report.style import Style, scheduler_styles
+from simulator.report.style import Style, ink_on, scheduler_styles
 from simulator.study.recording import Recording
 from simulator.study.results import Results
 
@@ -33,6 +33,8 @@ def _json(content: Any) -> str:
 
 def build_explorer(results: Results, most_bytes: int) -> Explorer:
     recorded = [(point, label) for point, label, replication in results.recorded if replication == 0]
+    if results.epochs.empty:
+        return Explorer("", "There is no run to explore.")
     if not recorded:
         return Explorer("", "No first replication was recorded. To explore a run, set record: first and run again.")
     candidates, styles = _candidates(results, recorded), scheduler_styles(results.schedulers)
@@ -84,6 +86,7 @@ def _encode_run(recording: Recording, about: dict[str, Any], style: Style, share
         run = about | {
             "colour": style.colour,
             "shades": style.shades,
+            "inks": [ink_on(shade) for shade in style.shades],
             "epochs": len(recording),
             "stride": stride,
             "unit": unit,

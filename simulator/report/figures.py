@@ -6,12 +6,14 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.report import epoch_plots, run_plots
+from simulator.report import epoch_plots
+from simulator.report.cell_map import plot_cell_map
 from simulator.report.estimates import window_for
 from simulator.report.labels import describe_values, measure_label
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
 from simulator.report.style import default_settings, figure_bytes
 from simulator.report.sweep_plots import slices, sweep_figure, values_of
+from simulator.report.timeline import plot_timeline
 from simulator.study.folder import safe_name
 from simulator.study.results import Results
 
@@ -27,6 +29,7 @@ _EPOCH_FIGURES = (
         epoch_plots.plot_mbs_channels,
         "MBS channels against the baseline: what the MBS alone would need for the same requests and Has sets.",
     ),
+    ("channels", "offloading_gain", epoch_plots.plot_offloading_gain, "The share of the baseline that is saved."),
     (
         "side-info",
         "side_info",
@@ -87,11 +90,9 @@ def _run_pictures(results: Results, point: int) -> Iterator[Picture]:
     if not recorded_schedulers(results, point):
         return
     caption = "Every packet of one run, in a lane for each MBS channel and, below them, each femtocache."
-    yield Picture("channels", "timeline", caption, _files(run_plots.plot_timeline(results, point=point)))
-    caption = (
-        "Who serves whom in that run's first epoch. Grey discs are the femtocaches' ranges, unless these are full."
-    )
-    yield Picture("channels", "cell_map", caption, _files(run_plots.plot_cell_map(results, point=point)))
+    yield Picture("channels", "timeline", caption, _files(plot_timeline(results, point=point)))
+    caption = "Who serves whom in that run's first epoch. Where coverage is limited, grey discs show it."
+    yield Picture("channels", "cell_map", caption, _files(plot_cell_map(results, point=point)))
 
 
 def _keys_drawn(results: Results) -> list[str]:

@@ -93,7 +93,7 @@ def draw_conflict_graph(schedule: Schedule, ax: Axes | None = None, *, dual: boo
     places = dict(zip(order, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
 
     handles = []
-    strength = float(np.clip(5 / math.sqrt(graph.number_of_edges() or 1), 0.03, 0.8))
+    strength = float(np.clip(30 / (graph.number_of_edges() or 1) ** 0.75, 0.008, 0.8))
     for conflict, dashes in (("coding", "solid"), ("service", "dashed")):
         edges = [
             (places[a], places[b]) for a, b, kind in graph.edges(data="conflict", default="coding") if kind == conflict
@@ -120,7 +120,11 @@ def draw_conflict_graph(schedule: Schedule, ax: Axes | None = None, *, dual: boo
     reach = 1.42 if named else 1.05
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     title = "Dual conflict graph; filled vertices are chosen" if dual else "Conflict graph"
-    add_legend(ax, handles, f"{title}. MBS channels: {schedule.mbs_channels:,}")
+    add_legend(
+        ax,
+        handles,
+        f"{title}. MBS channels: {schedule.mbs_channels:,}" + ("" if few else "\nColours repeat around the circle"),
+    )
     return ax
 
 
@@ -151,10 +155,16 @@ def _name_vertex(ax: Axes, client: object, wants: str, angle: float, upright: bo
     if upright:
         ax.text(1.27 * x, 1.22 * y, f"{client}\nwants {wants}", ha="center", va="center", fontsize="small")
     else:
-        turned = {"rotation": math.degrees(angle) + 180 * (x < 0), "ha": "right" if x < 0 else "left"}
         ax.text(
-            1.08 * x, 1.08 * y, f"{client} ({wants})", va="center", fontsize="x-small", rotation_mode="anchor", **turned
-        )  # type: ignore[arg-type]
+            1.08 * x,
+            1.08 * y,
+            f"{client} ({wants})",
+            ha="right" if x < 0 else "left",
+            va="center",
+            fontsize="x-small",
+            rotation=math.degrees(angle) + 180 * (x < 0),
+            rotation_mode="anchor",
+        )
 
 
 def save_graph_figure(schedule: Schedule, path: str | PathLike[str], *, dual: bool = False) -> None:

@@ -36,6 +36,6 @@ def choose_schedulers(present: Sequence[str], asked: Sequence[str] | None) -> tu
 
 
 def recorded_schedulers(results: Results, point: int, replication: int = 0) -> list[str]:
-    """Those with a recorded run, but `no-fc` last: it shows nothing of the femtocaches."""
+    """Those with a recorded run, but last the two yardsticks, which show no coding or no femtocache."""
     labels = [label for at, label, number in results.recorded if (at, number) == (point, replication)]
-    return sorted(labels, key=lambda label: label == "no-fc")
+    return sorted(labels, key=lambda label: (label == "no-fc", label == "broadcast"))

@@ -1,26 +1,28 @@
 """The look of every figure: schedulers' colours, axes, legends, and files that are the same on every run."""
 
 import io
+import math
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
-from simulator.report.labels import shortened
+from simulator.report.labels import describe_values, shortened
 
 INK, MUTED, FAINT, ALERT = "#22262b", "#6b7280", "#e3e5e8", "#b2182b"
 SIZE = (5.6, 3.7)
 _DPI = 200
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-_LEGEND_CHARACTERS_PER_INCH = 13.5
+_LEGEND_CHARACTERS_PER_INCH, _LEGEND_CHARACTERS_PER_HANDLE = 15, 7
 
 
 class Style(NamedTuple):
@@ -30,23 +32,16 @@ class Style(NamedTuple):
     marker: str
     dashes: Any
 
-    @property
-    def line(self) -> dict[str, Any]:
+    def line(self, **changes: Any) -> dict[str, Any]:
         """Keywords for `Axes.plot`."""
-        return {
-            "color": self.colour,
-            "marker": self.marker,
-            "linestyle": self.dashes,
-            "linewidth": 1.5,
-            "markersize": 5,
-            "markerfacecolor": "none",
-        }
+        look = {"color": self.colour, "marker": self.marker, "linestyle": self.dashes}
+        return look | {"linewidth": 1.5, "markersize": 5, "markerfacecolor": "none"} | changes
 
     @property
     def shades(self) -> list[str]:
         """The colour of a packet of one file, of two, and of more."""
         channels = to_rgb(self.colour)
-        return [to_hex([1 - share * (1 - part) for part in channels]) for share in (0.28, 0.62, 1)]  # type: ignore[arg-type]
+        return [to_hex([1 - share * (1 - part) for part in channels]) for share in (0.33, 0.66, 1)]  # type: ignore[arg-type]
 
 
 # Okabe and Ito's palette for the built-in schedulers, and Paul Tol's colours for all others.
@@ -65,6 +60,11 @@ OTHER_COLOURS = (
     *("#6699cc", "#117733", "#cc6677", "#997700", "#663333"),
 )
 _OTHER_MARKERS = "<>phXd+12H8"
+
+
+def ink_on(colour: str) -> str:
+    """The colour for text on this background."""
+    return INK if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55 else "white"
 
 
 def scheduler_styles(labels: Iterable[str]) -> dict[str, Style]:
@@ -122,14 +122,22 @@ def literal(text: object, most: int = 48) -> str:
     return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
 
 
+def legend_title(values: Mapping[str, Any], remark: str) -> str:
+    """A remark on what a figure shows, over the swept values that it holds still."""
+    return "\n".join(filter(None, [remark, literal(describe_values(values), 72)]))
+
+
 def legend_options(handles: Sequence[Artist], inches: float, title: str = "") -> dict[str, Any]:
     """Keywords for a legend in as many columns as fit in a width."""
-    widest = max((len(str(handle.get_label())) for handle in handles), default=0) + 7
-    fitting = max(1, int(inches * _LEGEND_CHARACTERS_PER_INCH // widest))
-    rows = max(1, -(-len(handles) // fitting))
+    widths = [len(str(handle.get_label())) + _LEGEND_CHARACTERS_PER_HANDLE for handle in handles]
+    columns = 1
+    for rows in range(len(widths), 0, -1):
+        split = np.array_split(widths, math.ceil(len(widths) / rows))
+        if sum(column.max() for column in split) <= inches * _LEGEND_CHARACTERS_PER_INCH:
+            columns = len(split)
     return {
         "handles": handles,
-        "ncols": max(1, -(-len(handles) // rows)),
+        "ncols": columns,
         "title": title or None,
         "title_fontsize": "small",
         "fontsize": "small",
@@ -148,7 +156,7 @@ def add_legend(ax: Axes, handles: Sequence[Artist] | None = None, title: str = "
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
         inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-        options = legend_options(handles, inches * 1.15, title)
+        options = legend_options(handles, inches * 1.1, title)
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1.02), borderaxespad=0, **options)
 
 

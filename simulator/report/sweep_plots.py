@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from simulator.errors import InputError, suggestion
-from simulator.report.estimates import Curve, draw_band, draw_dots, fit_y, label_measure
+from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
 from simulator.report.labels import describe_values, is_number, key_label
 from simulator.report.selection import check_point, choose_schedulers, spread
 from simulator.report.style import (
@@ -18,6 +18,7 @@ from simulator.report.style import (
     add_legend,
     axes_or_new,
     legend_options,
+    legend_title,
     literal,
     new_figure,
     say_empty,
@@ -71,7 +72,7 @@ def plot_sweep(
     ax = axes_or_new(ax)
     _draw_slice(results, ax, measure, key, held, labels)
     fit_y([ax], measure)
-    add_legend(ax, title=literal("; ".join(filter(None, [describe_values(held), remark])), 80))
+    add_legend(ax, title=legend_title(held, remark))
     return ax
 
 
@@ -111,10 +112,11 @@ def _draw_slice(
     rows = rows.assign(place=[float(places[value]) for value in rows[key]]).sort_values("place")
     drawn = [label for label in labels if rows[measure][rows["scheduler"] == label].notna().any()]
     styles, draw = scheduler_styles(results.schedulers), draw_band if numeric else draw_dots
-    for turn, label in enumerate(drawn):
+    for place, label in enumerate(drawn):
         curve = _curve(rows[rows["scheduler"] == label], measure)
-        draw(ax, curve, styles[label], label, (turn + 0.5) / len(drawn))
-    ax.set_xlabel(literal(key_label(key)))
+        draw(ax, curve, styles[label], label, Turn(place, len(drawn)))
+    moving = [other for other in results.swept if other != key and other not in held]
+    ax.set_xlabel(literal(key_label(key)) + (f"\nwith {literal(', '.join(moving), 36)}" if moving else ""))
     label_measure(ax, measure)
     if not drawn:
         say_empty(ax, "Undefined at every point")
@@ -141,6 +143,8 @@ def _number_axis(ax: Axes, values: list[float]) -> None:
 def _category_axis(ax: Axes, values: list[Any]) -> None:
     ticks = spread(range(len(values)), _MOST_CATEGORY_TICKS)
     names = [literal(values[tick], 28) for tick in ticks]
-    crowded = max(map(len, names)) * len(names) > 40
-    ax.set_xticks(ticks, names, **({"rotation": 25, "ha": "right", "rotation_mode": "anchor"} if crowded else {}))
+    if max(map(len, names)) * len(names) > 40:
+        ax.set_xticks(ticks, names, rotation=25, ha="right", rotation_mode="anchor")
+    else:
+        ax.set_xticks(ticks, names)
     ax.set_xlim(-0.5, len(values) - 0.5)

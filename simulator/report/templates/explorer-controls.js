@@ -36,6 +36,7 @@ function openRun() {
   state.pointed = null;
   byId("epoch").max = run.frames.length - 1;
   byId("epoch").disabled = byId("play").disabled = run.frames.length === 1;
+  byId("thinning").textContent = describeThinning(run);
   const occurs = {
     deferred: (frame) => frame.deferred.length,
     down: (frame) => frame.down.length,

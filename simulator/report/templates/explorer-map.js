@@ -19,7 +19,7 @@ class CellMap {
     this.run = run;
     this.looks = mapLooks(run);
     this.side = canvas.clientWidth;
-    this.scale = (this.side / 2 - 10) / run.reach;
+    this.scale = (0.475 * this.side) / run.reach;
     this.dot = clamp((0.1 * this.side) / Math.sqrt(run.clients.length), 0.8, 5);
     this.siteDot = clamp((0.06 * this.side) / Math.sqrt(run.sites.length), 1, 5);
   }
@@ -56,7 +56,7 @@ class CellMap {
       this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));
     }
     for (const [fate, clients] of Object.entries(clientsByFate(frame))) {
-      const radius = fate === "idle" ? 0.6 * this.dot : this.dot;
+      const radius = { idle: 0.6 * this.dot, mbs: this.dot }[fate] ?? Math.max(this.dot, 1.8);
       for (const client of clients) drawMarker(pen, this.toPixels(frame.positions[client]), radius, this.looks[fate]);
     }
     pen.globalAlpha = packet ? 0.6 : 1;
@@ -72,22 +72,27 @@ class CellMap {
 
   drawGround(pen, frame) {
     const { sites, range, radius, unit } = this.run;
-    if (range !== null) {
-      pen.globalAlpha = Math.max(0.1 / Math.max(1, sites.length * (range / radius) ** 2) ** 0.7, 0.006);
-      pen.save();
-      pen.arc(this.side / 2, this.side / 2, Math.max(radius, this.run.reach) * this.scale, 0, 2 * Math.PI);
-      pen.clip();
-      sites.forEach((site, number) => {
-        if (!frame.down.includes(number)) drawMarker(pen, this.toPixels(site), range * this.scale, { fill: MUTED });
-      });
-      pen.restore();
-      pen.globalAlpha = 1;
-    }
+    const overlap = Math.max(1, sites.length * Math.min(range / radius, 1) ** 2);
+    pen.globalAlpha = Math.max(0.1 / overlap ** 0.7, 0.006);
+    this.drawRanges(pen, sites.filter((_, number) => !frame.down.includes(number)), { fill: MUTED });
+    pen.globalAlpha = 1;
     drawMarker(pen, this.toPixels([0, 0]), radius * this.scale, { edge: "#aab0b8" });
     const metres = roundStep((this.run.reach * unit) / 6);
     const length = (metres / unit) * this.scale;
     drawLine(pen, [2, this.side - 4], [2 + length, this.side - 4], MUTED, 2);
     drawText(pen, `${+metres.toPrecision(1)} m`, [2, this.side - 14], "left");
+  }
+
+  /** The part of these sites' ranges that lies in the cell. Full coverage is not drawn. */
+  drawRanges(pen, sites, look) {
+    const { range, radius } = this.run;
+    if (range === null) return;
+    pen.save();
+    pen.beginPath();
+    pen.arc(...this.toPixels([0, 0]), radius * this.scale, 0, 2 * Math.PI);
+    pen.clip();
+    for (const site of sites) drawMarker(pen, this.toPixels(site), range * this.scale, look);
+    pen.restore();
   }
 
   drawLinks(pen, frame, packet, clients, width, dashes) {
@@ -101,7 +106,7 @@ class CellMap {
     this.drawLinks(pen, frame, packet, packet.overheardBy, 1, [3, 3]);
     this.drawLinks(pen, frame, packet, packet.clients, packet.clients.length > 30 ? 0.7 : 2);
     if (packet.sender !== FROM_MBS) {
-      if (run.range !== null) drawMarker(pen, this.senderAt(packet), run.range * this.scale, { edge: run.colour });
+      this.drawRanges(pen, [run.sites[packet.sender]], { edge: run.colour });
       drawMarker(pen, this.senderAt(packet), 5, looks.site);
     }
     packet.clients.forEach((client, place) => {

@@ -24,8 +24,12 @@ function describeEpoch(run, frame) {
   if (fates.failed.length) parts.push(`${counted(fates.failed.length, "client")} could not decode.`);
   if (fates.deferred.length) parts.push(`${counted(fates.deferred.length, "request")} deferred by the cap.`);
   if (frame.down.length) parts.push(`${counted(frame.down.length, "femtocache")} down.`);
-  if (run.stride > 1) parts.push(`The page holds one epoch in ${run.stride} of this run's ${counted(run.epochs, "epoch")}.`);
   return parts.join(" ");
+}
+
+function describeThinning({ stride, epochs, frames }) {
+  const step = frames.length > 1 ? `, in steps of ${stride}` : "";
+  return frames.length < epochs ? `The page holds ${frames.length} of this run's ${counted(epochs, "epoch")}${step}.` : "";
 }
 
 function xorOf(run, files) {
@@ -36,7 +40,7 @@ function describeListener(run, packet, place) {
   const [wants, outcome] = [packet.wants[place], packet.outcomes[place]];
   const others = packet.files.filter((file) => file !== wants);
   const decoding = others.length
-    ? `holds ${others.map((file) => run.files[file]).join(", ")}, so packet ⊕ ${xorOf(run, others)} = ${run.files[wants]}`
+    ? `holds ${others.map((file) => run.files[file]).join(", ")}\npacket ⊕ ${xorOf(run, others)} = ${run.files[wants]}`
     : "receives it uncoded";
   const how = {
     decoded: decoding,

@@ -1,7 +1,7 @@
 // The channel timeline: a column for each epoch, and a lane for each MBS channel and, below them, each femtocache.
 
 function timelineLooks(run) {
-  const labels = ["1 file (uncoded)", "XOR of 2", "XOR of 3 or more"];
+  const labels = ["1 file", "XOR of 2", "XOR of 3 or more"];
   return run.shades.map((fill, index) => ({ label: labels[index], shape: "square", fill }));
 }
 
@@ -9,7 +9,7 @@ class Timeline {
   constructor(canvas, run) {
     this.canvas = canvas;
     this.run = run;
-    const side = canvas.clientWidth;
+    const side = Math.max(canvas.clientWidth, 100);
     [this.left, this.right, this.top, this.bottom] = [62, side - 10, 8, side - 34];
     // Columns stay wide enough to point at, so a long run is shown a page at a time.
     this.columns = Math.min(run.frames.length, Math.max(1, Math.floor((this.right - this.left) / 11)));
@@ -44,7 +44,7 @@ class Timeline {
 
   draw(current, chosen) {
     const pen = freshPen(this.canvas);
-    const { frames, shades } = this.run;
+    const { frames, shades, inks } = this.run;
     if (current < this.first || current >= this.first + this.columns) {
       this.first = Math.min(current - (current % this.columns), frames.length - this.columns);
     }
@@ -53,9 +53,15 @@ class Timeline {
     for (let index = this.first; index < this.first + this.columns; index++) {
       for (const packet of frames[index].packets) {
         const [x, y, width, height] = this.box(index, packet);
-        pen.fillStyle = shades[Math.min(packet.files.length, 3) - 1];
+        const kind = Math.min(packet.files.length, shades.length) - 1;
+        pen.fillStyle = shades[kind];
         if (height > 3) pen.fillRect(x + 0.5, y + 0.5, width - 1, height - 1);
         else pen.fillRect(x + 0.5, Math.floor(y), width - 1, Math.ceil(height));
+        if (width > 70 && height > 15) {
+          pen.textAlign = "center";
+          pen.fillStyle = inks[kind];
+          pen.fillText(brief(xorOf(this.run, packet.files), Math.floor(width / 7)), x + width / 2, y + height / 2);
+        }
       }
       if (index % every === 0) {
         drawText(pen, frames[index].epoch, [column(index + 0.5), this.bottom + 11], "center");

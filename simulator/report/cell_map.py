@@ -1,0 +1,118 @@
+"""The cell in one epoch of a recorded run: where everyone is, and who serves whom."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
+
+from simulator.errors import InputError
+from simulator.network.epoch import DECODED
+from simulator.report.frames import FROM_MBS, Frame, frames
+from simulator.report.recorded_run import MOST_VECTOR_SHAPES, TALL, open_run
+from simulator.report.style import ALERT, INK, MUTED, add_legend, axes_or_new, literal
+from simulator.study.recording import Recording
+from simulator.study.results import Results
+
+_MOST_NAMED = 12
+
+
+class _Marks(NamedTuple):
+    label: str
+    positions: np.ndarray
+    marker: str
+    size: float
+    edge: str
+    face: str
+
+
+def plot_cell_map(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    scheduler: str | None = None,
+    replication: int = 0,
+    epoch: int = 0,
+) -> Axes:
+    """Clients by who serves them, each joined to its femtocache if one does."""
+    run = open_run(results, scheduler, point, replication)
+    recording, colour = run.recording, run.style.colour
+    if epoch not in range(len(recording)):
+        raise InputError(f"there is no epoch {epoch}: the run has epochs 0 to {len(recording) - 1}")
+    ax, frame = axes_or_new(ax, TALL), next(frames(recording, range(epoch, epoch + 1)))
+    sites, positions = recording.femtocache_positions, frame.positions
+    working, fates = np.delete(sites, frame.down, axis=0), _clients_by_fate(frame)
+    size, site_size = _marker_size(positions, 55), _marker_size(sites, 45)
+
+    _draw_ground(ax, recording, working)
+    links = [
+        (sites[packet.sender], positions[client])
+        for packet in frame.packets
+        if packet.sender != FROM_MBS
+        for client in packet.clients
+    ]
+    ax.add_collection(LineCollection(links, colors=colour, linewidths=min(1.0, size / 3)))
+    marks = [
+        _Marks("no request known", positions[fates["idle"]], ".", size, "#b9bec6", "#b9bec6"),
+        _Marks("served by the MBS", positions[fates["mbs"]], "o", size, MUTED, "white"),
+        _Marks("served by an FC", positions[fates["fc"]], "o", max(size, 2.6), colour, colour),
+        _Marks("deferred by the cap", positions[frame.deferred], "D", size, ALERT, "white"),
+        _Marks("not decoded", positions[fates["failed"]], "X", size, ALERT, ALERT),
+        _Marks("femtocache (FC)", working, "s", site_size, INK, INK),
+        _Marks("FC down", sites[frame.down], "s", site_size, ALERT, "white"),
+        _Marks("MBS", np.zeros((1, 2)), "^", 11, "white", INK),
+    ]
+    handles = [_draw_marks(ax, kind) for kind in marks if len(kind.positions)]
+    if len(sites) <= _MOST_NAMED:
+        for name, site in zip(recording.femtocache_names, sites, strict=True):
+            ax.annotate(literal(name, 16), site, xytext=(5, 5), textcoords="offset points", fontsize="small")
+    reach = 1.04 * max(recording.cell_radius, np.abs(positions).max(), np.abs(sites).max(initial=0))
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="x from the MBS (m)", ylabel="y from the MBS (m)")
+    ax.set_aspect("equal", adjustable="box")
+    ax.grid(False)
+    add_legend(ax, handles, run.title(f"epoch {epoch:,}"))
+    return ax
+
+
+def _marker_size(positions: np.ndarray, scale: float) -> float:
+    return float(np.clip(scale / math.sqrt(len(positions) or 1), 1.6, 7))
+
+
+def _draw_ground(ax: Axes, recording: Recording, working: np.ndarray) -> None:
+    """The cell's edge and the femtocaches' ranges, the fainter the more of them overlap."""
+    edge = ax.add_patch(Circle((0, 0), recording.cell_radius, fill=False, edgecolor=MUTED, linewidth=0.8))
+    if math.isfinite(radius := recording.femtocache_radius):
+        overlap = max(1.0, len(working) * min(radius / recording.cell_radius, 1) ** 2)
+        discs = PatchCollection(
+            [Circle(site, radius) for site in working],
+            facecolors=MUTED,
+            linewidths=0,
+            alpha=max(0.1 / overlap**0.7, 0.004),
+        )
+        ax.add_collection(discs)
+        discs.set_clip_path(edge)
+
+
+def _draw_marks(ax: Axes, marks: _Marks) -> Line2D:
+    """Returns their entry for the legend, which stays readable however small they are."""
+    line = Line2D(*marks.positions.T, linestyle="", marker=marks.marker, label=marks.label)
+    line.set(markeredgecolor=marks.edge, markerfacecolor=marks.face, markersize=max(marks.size, 6))
+    entry = Line2D([], [])
+    entry.update_from(line)
+    line.set(markersize=marks.size, markeredgewidth=min(0.9, marks.size / 5))
+    line.set_rasterized(len(marks.positions) > MOST_VECTOR_SHAPES)
+    ax.add_line(line)
+    return entry
+
+
+def _clients_by_fate(frame: Frame) -> dict[str, list[int]]:
+    fates: dict[str, list[int]] = {"fc": [], "mbs": [], "failed": []}
+    for packet in frame.packets:
+        for client, outcome in zip(packet.clients, packet.outcomes, strict=True):
+            fates["failed" if outcome != DECODED else "mbs" if packet.sender == FROM_MBS else "fc"].append(client)
+    idle = set(range(len(frame.positions))).difference(frame.deferred, *fates.values())
+    return fates | {"idle": sorted(idle)}

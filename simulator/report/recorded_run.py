@@ -1,0 +1,32 @@
+"""The recorded run that a timeline or a cell map shows."""
+
+from typing import Any, NamedTuple
+
+from simulator.report.selection import recorded_schedulers
+from simulator.report.style import Style, legend_title, literal, scheduler_styles
+from simulator.study.recording import Recording
+from simulator.study.results import Results
+
+TALL = (5.6, 5.4)
+MOST_VECTOR_SHAPES = 5000
+"""More shapes than this go into a PDF as one image."""
+
+
+class RecordedRun(NamedTuple):
+    recording: Recording
+    style: Style
+    name: str
+    values: dict[str, Any]
+
+    def title(self, epochs: str) -> str:
+        return legend_title(self.values, f"{self.name}, {epochs}")
+
+
+def open_run(results: Results, scheduler: str | None, point: int, replication: int) -> RecordedRun:
+    scheduler = scheduler or next(iter(recorded_schedulers(results, point, replication)), "")
+    return RecordedRun(
+        results.recording(scheduler, point, replication),
+        scheduler_styles(results.schedulers)[scheduler],
+        f"{literal(scheduler, 30)}, replication {replication}",
+        results.points[point],
+    )

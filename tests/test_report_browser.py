@@ -1,0 +1,210 @@
+"""The page in headless Chromium, for a cell with every kind of fault and with names that look like code."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import simulator
+
+playwright = pytest.importorskip("playwright.sync_api")
+CHROMIUM = shutil.which("chromium")
+pytestmark = [
+    pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the PATH"),
+    pytest.mark.filterwarnings("error::UserWarning"),
+]
+
+QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+QUIET += ["--disable-component-update", "--disable-sync"]
+NAME, LABEL = "</title></script><b>名前</b>", "_$x^$ </script><b>調"
+EPOCHS = 8
+
+# Steps through every packet of the open run with the page's own controls, and returns what the panel says.
+READ_RUN = """() => {
+  const [slider, next, detail] = ["epoch", "next", "detail"].map((id) => document.getElementById(id));
+  const texts = (selector) => [...detail.querySelectorAll(selector)].map((node) => node.textContent);
+  const seen = [];
+  for (let index = 0; index <= slider.max; index++) {
+    slider.value = index;
+    slider.dispatchEvent(new Event("input"));
+    const senders = new Set();
+    for (next.click(); !next.disabled && !senders.has(texts(".sender")[0]); next.click()) {
+      senders.add(texts(".sender")[0]);
+      const epoch = document.getElementById("epoch-shown").textContent;
+      seen.push([epoch, texts(".sender")[0], texts(".xor")[0], texts("li")]);
+    }
+  }
+  return seen;
+}"""
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("browser")
+    rows = [
+        (f"<b>{client}</b>$", f"</script><!--{(client * 3 + turn * (1 + client % 2)) % 7}", turn)
+        for client in range(14)
+        for turn in range(4 + client % 5)
+    ]
+    pd.DataFrame(rows, columns=["client", "file", "time"]).to_csv(folder / "trace.csv", index=False)
+    scenario = {
+        "name": NAME,
+        "description": "<img src=x> $y$",
+        "epochs": EPOCHS,
+        "replications": 3,
+        "macrocell": {"radius": 100, "max_channels": 3, "deadline": "100 ms"},
+        "femtocaches": {"count": 3, "radius": 70},
+        "clients": {"storage": 3, "overhearing": True, "mobility": {"name": "random-waypoint", "speed": 15}},
+        "requests": {"model": "trace", "path": str(folder / "trace.csv"), "epochs_by": "order"}
+        | {column: column for column in ("client", "file", "time")},
+        "faults": {"erasure": 0.15, "report_loss": 0.25, "outage": 0.1},
+        "schedulers": ["onc-broadcast", {"name": "no-fc", "label": LABEL}],
+        "sweep": {"femtocaches.cache": [3, 5]},
+    }
+    return simulator.run(scenario, folder / "out")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, results):
+    """The open report. Any test fails if the page logs an error or asks for anything beyond its own file."""
+    address, trouble = (results.folder / "report.html").as_uri(), []
+    page = browser.new_page(viewport={"width": 1200, "height": 900}, has_touch=True, offline=True)
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("request", lambda sent: sent.url == address or sent.url.startswith("data:") or trouble.append(sent.url))
+    page.clock.install()
+    page.goto(address)
+    yield page
+    page.close()
+    assert not trouble
+
+
+def packets_of(results, point=0, scheduler="onc-broadcast"):
+    sent = pd.read_parquet(results.folder / "transmissions.parquet")
+    return sent[(sent["point"] == point) & (sent["scheduler"] == scheduler)]
+
+
+def sender_of(packet):
+    return f"MBS channel {packet.channel}" if packet.sender == "mbs" else f"Femtocache {packet.sender}"
+
+
+def pixel(page, expression):
+    return dict(zip("xy", page.evaluate(expression), strict=True))
+
+
+def picture(page, canvas):
+    return page.evaluate(f"document.getElementById('{canvas}').toDataURL()")
+
+
+def test_the_page_opens_with_the_summary_and_names_stay_text(page, results):
+    assert page.text_content("h1") == NAME and page.title().startswith(NAME)
+    assert page.text_content(".description") == "<img src=x> $y$"
+    summary = pd.read_csv(results.folder / "summary.csv")
+    assert page.locator("#summary .scheduler").all_text_contents() == list(summary["scheduler"])
+    shown = [
+        text.replace("\N{MINUS SIGN}", "-") for text in page.locator("#summary td:nth-child(2)").all_text_contents()
+    ]
+    assert shown == [
+        f"{row.mbs_channels:.2f} {row.mbs_channels_ci_low:.2f} to {row.mbs_channels_ci_high:.2f}"
+        for row in summary.itertuples()
+    ]
+    assert page.locator(".notes li").all_text_contents() == results.manifest["notes"]
+    assert page.locator(".warnings li").all_text_contents() == results.manifest["warnings"] != []
+    assert page.text_content("pre") == results.scenario_yaml
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 1000)")
+    links = page.eval_on_selector_all("figcaption a", "links => links.map((link) => link.getAttribute('href'))")
+    assert {results.folder / link for link in links} == set((results.folder / "figures").iterdir())
+
+
+def test_the_explorer_shows_exactly_the_recorded_transmissions(page, results):
+    outcomes = set()
+    for point, scheduler in ((0, "onc-broadcast"), (1, "onc-broadcast"), (1, LABEL)):
+        page.select_option("#point", index=point)
+        page.select_option("#scheduler", label=scheduler)
+        recording, sent = results.recording(scheduler, point), packets_of(results, point, scheduler)
+        asked = [recorded.instance.to_dict()["clients"] for recorded in recording.epochs()]
+        for (epoch, sender, xor, items), packet in zip(page.evaluate(READ_RUN), sent.itertuples(), strict=True):
+            assert (epoch, xor) == (f"Epoch {packet.epoch}", " ⊕ ".join(packet.files))
+            assert sender.startswith(f"{sender_of(packet)} sends to {len(packet.clients)} ")
+            if len(packet.overheard_by):
+                assert items.pop() == f"Overheard by {', '.join(packet.overheard_by)}"
+                outcomes.add("overheard")
+            for item, client, outcome in zip(items, packet.clients, packet.outcomes, strict=True):
+                wants = asked[packet.epoch][client]["wants"]
+                others = [file for file in packet.files if file != wants]
+                assert item.startswith(f"{client} wants {wants} ")
+                decoding = f"packet ⊕ {' ⊕ '.join(others)} = {wants}" if others else "uncoded"
+                assert (decoding if outcome == "decoded" else outcome) in item
+                outcomes.add("coded" if others and outcome == "decoded" else outcome)
+    assert outcomes == {"decoded", "coded", "erased", "undecodable", "overheard"}
+
+
+def test_the_slider_gives_each_epochs_counts(page, results):
+    rows = results.at_point(results.epochs, 0).query("scheduler == 'onc-broadcast' and replication == 0")
+    assert rows["deferred"].any()
+    for row in rows.itertuples():
+        page.fill("#epoch", str(row.epoch))
+        tally = page.text_content("#tally").replace("clients", "client").replace("requests", "request")
+        assert f"MBS serves {row.served_mbs} client on {row.mbs_channels} channel" in tally
+        assert f"femtocaches serve {row.served_fc} client on {row.fc_channels} channel" in tally
+        assert (f" {row.deferred} request deferred" in tally) == (row.deferred > 0)
+
+
+def test_play_advances_pauses_and_stops_at_the_end(page):
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
+    page.click("#play")
+    page.clock.run_for(1100)
+    page.click("#play")
+    page.clock.run_for(2000)
+    assert page.text_content("#epoch-shown") == "Epoch 2"
+    page.select_option("#scheduler", label=LABEL)
+    assert page.text_content("#epoch-shown") == "Epoch 2"
+    page.click("#play")
+    page.clock.run_for(10_000)
+    assert (page.text_content("#epoch-shown"), page.text_content("#play")) == (f"Epoch {EPOCHS - 1}", "Play")
+
+
+def test_the_timeline_and_the_map_are_linked_both_ways(page, results):
+    sent = packets_of(results)
+    packet = next(sent.query("epoch == 3 and sender == 'mbs' and channel == 1").itertuples())
+    lane = "(([x, y, w, h]) => [x + w / 2, y + h / 2])(state.timeline.box(3, {sender: -1, channel: 1}))"
+    page.hover("#timeline", position=pixel(page, lane))
+    assert page.text_content("#detail .xor") == " ⊕ ".join(packet.files)
+    highlighted = picture(page, "map"), picture(page, "timeline")
+    page.hover("#tally")
+    assert page.text_content("#epoch-shown") == "Epoch 0"
+
+    page.fill("#epoch", "3")
+    assert picture(page, "map") != highlighted[0] and picture(page, "timeline") != highlighted[1]
+    recording = results.recording()
+    x, y = recording.epoch(3).client_positions[recording.client_names.index(packet.clients[0])]
+    page.tap("#map", position=pixel(page, f"state.map.toPixels([{x} / state.run.unit, {y} / state.run.unit])"))
+    assert page.text_content("#detail .sender").startswith("MBS channel 1 ")
+    assert (picture(page, "map"), picture(page, "timeline")) == highlighted
+
+
+def test_the_keyboard_reaches_every_packet(page):
+    page.focus("#map")
+    page.keyboard.press("Tab")
+    assert page.locator("#detail .xor").count() == 1
+    page.keyboard.press("ArrowRight")
+    for _ in range(7):
+        page.keyboard.press("ArrowUp")
+    assert page.text_content("#epoch-shown") == "Epoch 1"
+    assert page.text_content("#detail .sender").startswith("MBS channel 2 ")
+    page.keyboard.press("ArrowDown")
+    assert page.text_content("#detail .sender").startswith("MBS channel 1 ")
+    page.keyboard.press("Escape")
+    assert page.locator("#detail .xor").count() == 0
+
+
+def test_nothing_overflows_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.wait_for_function("state.map.side < 360")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360

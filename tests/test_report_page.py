@@ -1,0 +1,119 @@
+"""The report as a whole: odd studies, and the limits on the page's size."""
+
+import html
+import json
+import re
+
+import pytest
+
+import simulator
+from simulator.report import answer, explorer, page, render_report
+from simulator.report.explorer import build_explorer
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+CELL = {
+    "epochs": 3,
+    "library": {"files": 8},
+    "macrocell": {"radius": 100},
+    "femtocaches": {"count": 2},
+    "clients": {"count": 6},
+}
+
+
+def broken(instance):
+    raise ValueError("<b>oops</b>")
+
+
+def results_of(**settings):
+    try:
+        return simulator.run(CELL | settings)
+    except simulator.RunsFailed as error:
+        return error.results
+
+
+def words_of(files):
+    markup = re.sub(r"(?s)<(script|style).*?</\1>", "", files["report.html"].decode())
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+
+
+def test_a_cell_where_nothing_happens(monkeypatch):
+    monkeypatch.setattr(page, "_MOST_IMAGE_BYTES", 100_000)
+    files = render_report(
+        results_of(epochs=1, femtocaches={"count": 0}, clients={"count": 1}, requests={"probability": 0})
+    )
+    names = ["mbs_channels", "offloading_gain", "timeline", "cell_map", "side_info", "channels_against_side_info"]
+    names += ["coded_share", "latency", "backhaul"]
+    assert set(files) == {"report.html"} | {f"figures/{name}.{suffix}" for name in names for suffix in ("png", "pdf")}
+    words = words_of(files)
+    assert "onc-broadcast used 0.00 MBS channels per epoch." in words
+    assert "Intervals need two replications" in words
+    assert not re.search(r"\bnan\b", words)
+    assert "did not fit in the page" in words and len(files["report.html"]) < 160_000
+
+
+def test_when_every_run_fails_the_page_says_why():
+    files = render_report(results_of(schedulers=[broken], replications=25))
+    assert list(files) == ["report.html"]
+    for phrase in ("No run finished.", "every number here: 25", "ValueError: <b>oops</b>", "And 5 more"):
+        assert phrase in words_of(files)
+
+
+def test_a_ragged_study_says_what_the_page_leaves_out(monkeypatch):
+    monkeypatch.setattr(answer, "MOST_ROWS", 10)
+    many = [{"name": "no-fc", "label": f"copy {number}"} for number in range(12)]
+    results = results_of(
+        epochs=30,
+        replications=2,
+        record="none",
+        clients={"count": 2, "initial_files": 5},
+        requests={"probability": 0.5},
+        sweep={"schedulers": [[broken], many]},
+    )
+    files = render_report(results)
+    assert "figures/sweep-offloading_gain-schedulers.pdf" in files and "figures/timeline.png" not in files
+    for phrase in (
+        "every number here: 2",
+        "3 more rows are in summary.csv",
+        "56 more rows are in differences.csv",
+        "one of the 2 sweep points, number 1",
+        "the first 10 of 12 schedulers",
+        "Runs end at different epochs",
+        "set record: first",
+    ):
+        assert phrase in words_of(files)
+
+
+def test_a_small_but_clear_difference_is_not_shown_as_zero():
+    row = {"wait": -0.0004, "wait_ci_low": -0.0007, "wait_ci_high": -0.0001, "runs": 5}
+    minus = "\N{MINUS SIGN}"
+    assert answer._estimate(row, "wait", "+") == (f"{minus}0.0004", f"{minus}0.0007 to {minus}0.0001", True)
+
+
+@pytest.fixture(scope="module")
+def long_study():
+    clients = {"count": 20, "storage": 4, "mobility": "random-waypoint"}
+    return results_of(epochs=40, clients=clients, schedulers=["no-fc", "gvs-ggc"], sweep={"seed": [1, 2, 3]})
+
+
+@pytest.mark.parametrize("room", [3000, 20_000, 60_000])
+def test_the_explorer_thins_its_epochs_to_fit(long_study, room):
+    data, remark = build_explorer(long_study, room)
+    runs = json.loads(data)
+    assert room / 3 < len(data) <= room + 1
+    assert "thinned" in remark
+    assert (f"{len(runs)} of the 6 recorded runs" in remark) == (len(runs) < 6)
+    for run in runs:
+        assert [frame[0] for frame in run["frames"]] == list(range(0, 40, run["stride"]))
+
+
+def test_the_explorer_spreads_its_points_over_the_sweep(long_study, monkeypatch):
+    monkeypatch.setattr(explorer, "MOST_POINTS", 2)
+    data, remark = build_explorer(long_study, 10**6)
+    assert [(run["point"], len(run["frames"])) for run in json.loads(data)] == [(0, 40), (0, 40), (2, 40), (2, 40)]
+    assert "2 of 3 sweep points" in remark
+
+
+def test_an_epoch_too_large_for_the_page_is_left_out(long_study):
+    data, remark = build_explorer(long_study, 300)
+    assert not data and "too large" in remark
