@@ -1,0 +1,85 @@
+"""The dual conflict graph against separate graphs in the large network, over the femtocaches' radius."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from simulator.report import new_figure
+from simulator.reproduce.draws import CLIENTS, RADIUS, channels, means_table, saving, savings
+from simulator.reproduce.experiment import Experiment, Findings
+from simulator.reproduce.formulas import with_formulas
+from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
+from simulator.reproduce.verdicts import Claim, judge
+from simulator.scenario import Scenario
+from simulator.study.results import Results
+from simulator.study.statistics import Interval
+
+GAINS = {150: 0.45, 50: 0.18}
+"""The gain that the paper claims "at least about", by the number of clients."""
+ABOUT = 0.02
+"""How far a gain may fall short of "about" a figure."""
+COVERING_RADIUS = 100
+"""The paper's femtocaches cover the whole cell. This is the sweep's least radius at which the grid's do."""
+
+
+def findings(scenario: Scenario, results: Results) -> Findings:
+    table = with_formulas(means_table(results.epochs), scenario)
+    return Findings(table, _figure(table, results.schedulers), claims(results.epochs))
+
+
+def claims(draws: pd.DataFrame) -> list[Claim]:
+    """The paper compares two graphs for GVS here, so its dual scheme is `gvs-ggc`, with no broadcast."""
+    draws = draws[draws[RADIUS] >= COVERING_RADIUS]
+    least, *others = radii = sorted(set(draws[RADIUS]))
+    at = {clients: draws[draws[CLIENTS] == clients] for clients in GAINS}
+    swapped = dict(zip(GAINS, reversed(GAINS.values()), strict=True))
+    return [
+        *(
+            judge(
+                f"Gain of gvs-ggc, U={clients}{remark}",
+                f"about {gain:.0%} or more",
+                savings(at[clients].drop(columns=CLIENTS), "gvs-ggc", "no-fc"),
+                ">=",
+                gain - ABOUT,
+            )
+            for remark, gains in (("", GAINS), (", figures swapped", swapped))
+            for clients, gain in gains.items()
+        ),
+        judge("Saved by dual over separate graphs", "over 0", savings(draws, "gvs-ggc", "separate"), ">", 0),
+        *(
+            judge(
+                f"Saved by a larger radius: {name}, U={clients}", paper, _saved(at[clients], name, steps), relation, 0
+            )
+            for name, paper, steps, relation in (
+                ("gvs-ggc", "over 0", list(pairwise(radii)), ">"),
+                ("separate", "0 or less", [(least, radius) for radius in others], "<="),
+            )
+            for clients in GAINS
+        ),
+    ]
+
+
+def _saved(draws: pd.DataFrame, scheduler: str, steps: Iterable[tuple[float, float]]) -> dict[str, Interval]:
+    """What a scheduler saves by going from the first radius of each step to the second."""
+    used = {radius: channels(rows, scheduler) for radius, rows in draws.groupby(RADIUS)}
+    return {f"{smaller:g} to {larger:g} m": saving(used[larger], used[smaller]) for smaller, larger in steps}
+
+
+def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:
+    figure = new_figure(2, len(GAINS), (9.5, 7.0), sharey="row")
+    for column, (clients, rows) in enumerate(table.groupby(CLIENTS)):
+        top, bottom = figure.axes[column :: len(GAINS)]
+        draw_means(top, rows, RADIUS, "mbs_channels", schedulers)
+        draw_formulas(top, rows, RADIUS)
+        draw_means(bottom, rows, RADIUS, "offloading_gain", [name for name in schedulers if name != "no-fc"])
+        mark_claim(bottom, GAINS[clients], "least gain that the paper claims")
+        set_title(top, f"U = {clients} clients")
+    for ax in figure.axes:
+        ax.set_ylim(bottom=0)
+        ax.label_outer()
+    return finish(figure, table)
+
+
+EXPERIMENT = Experiment("dual-vs-separate", {"replications": 10, f"sweep.{RADIUS}": [50, 100, 200, 350]}, findings)

@@ -1,0 +1,72 @@
+"""Ever more clients: whether the scheme approaches the optimum, and how the heuristic's time grows."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from simulator.report import new_figure
+from simulator.report.style import MUTED
+from simulator.reproduce.draws import CLIENTS, EXACT, excesses, instances, means_table, unproven
+from simulator.reproduce.experiment import Experiment, Findings
+from simulator.reproduce.formulas import with_formulas
+from simulator.reproduce.plots import draw_formulas, draw_means, finish, set_title
+from simulator.reproduce.timing import milliseconds
+from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.scenario import Scenario
+from simulator.study.results import Results
+from simulator.study.statistics import mean_interval
+from simulator.study.summary import interval_columns
+
+TIMED = "gvs-ggc"
+FITTED = 3
+"""The exponent is fitted to this many of the largest sizes: at small ones the cost of a call hides the growth."""
+
+
+def findings(scenario: Scenario, results: Results) -> Findings:
+    (scheduler,) = (choice for choice in scenario.settings.schedulers if choice.label == TIMED)
+    recorded = [instances(results, point) for point in range(len(results.points))]
+    vertices = np.array([[instance.can_serve.sum() for instance in at_point] for at_point in recorded])
+    times = np.array([milliseconds(scheduler, at_point) for at_point in recorded])
+    table = means_table(results.epochs)
+    table.loc[table["series"] == TIMED, ["dual_vertices", *interval_columns(["milliseconds"])]] = [
+        [sizes.mean(), *mean_interval(taken)] for sizes, taken in zip(vertices, times, strict=True)
+    ]
+    table = with_formulas(table, scenario)
+    return Findings(table, _figure(table, results.schedulers), claims(results.epochs, vertices, times))
+
+
+def claims(draws: pd.DataFrame, vertices: np.ndarray, times: np.ndarray) -> list[Claim]:
+    """`vertices` and `times` have a row for each size and a column for each replication, which gives one exponent."""
+    largest = draws[draws[CLIENTS] == draws[CLIENTS].max()]
+    exponents = [
+        np.polyfit(x, y, 1)[0] for x, y in zip(*np.log([vertices[-FITTED:].T, times[-FITTED:].T]), strict=True)
+    ]
+    excess, count = excesses(largest, EXACT, "optimal"), unproven(largest, EXACT, "optimal")
+    return [
+        judge("Exact above optimal, most clients", "tends to 0", excess, "<=", CLOSE, unproven=count),
+        judge("Exponent of gvs-ggc's time in V", "2 or less", {"": mean_interval(exponents)}, "<=", 2, form="{:.2f}"),
+    ]
+
+
+def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:
+    figure = new_figure(1, 2, (10.5, 4.6))
+    left, right = figure.axes
+    draw_means(left, table, CLIENTS, "mbs_channels", schedulers)
+    draw_formulas(left, table, CLIENTS)
+    left.set_xscale("log")
+    left.set_xticks(sizes := table[CLIENTS].unique(), map(str, sizes))
+    left.set_xticks([], minor=True)
+    left.set_ylim(0, 1.1 * table["mbs_channels_ci_high"].max())  # the theory goes on far above
+    set_title(left, "Channels")
+
+    draw_means(right, table, "dual_vertices", "milliseconds", [TIMED])
+    vertices, times = table[["dual_vertices", "milliseconds"]].dropna().to_numpy()[-FITTED:].T
+    right.plot(vertices, times[0] * (vertices / vertices[0]) ** 2, ":", color=MUTED, label="quadratic growth")
+    right.set(xscale="log", yscale="log", xlabel="Vertices of the dual conflict graph, V", ylabel="Time (ms)")
+    for axis in right.xaxis, right.yaxis:
+        axis.set_major_formatter("{x:g}")
+    set_title(right, f"Time of {TIMED}")
+    return finish(figure, table)
+
+
+EXPERIMENT = Experiment("growth", {"replications": 3, f"sweep.{CLIENTS}": [100, 400, 1600]}, findings)

@@ -1,0 +1,70 @@
+"""The one rule by which 95% intervals decide a claim, and the row of `claims.csv` that reports it."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from simulator.study.statistics import Interval
+
+HOLDS, INCONCLUSIVE, FAILS = "holds", "inconclusive", "does not hold"
+_BEST_FIRST = (HOLDS, INCONCLUSIVE, FAILS)
+_RELATIONS: dict[str, Callable[[float, float], bool]] = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<=": operator.le,
+    "==": operator.eq,
+}
+
+CLOSE = 0.05
+"""The share by which means may differ where the paper says "very close", "similar" or "converge"."""
+
+
+class Claim(NamedTuple):
+    claim: str
+    paper: str
+    measured: str
+    verdict: str
+
+
+def verdict(interval: Interval, relation: str, threshold: float) -> str:
+    """It holds if the whole interval is in that relation to the threshold, and fails if none of it is."""
+    if math.isnan(interval.low) or interval.low < threshold < interval.high:
+        return INCONCLUSIVE
+    return (FAILS, INCONCLUSIVE, HOLDS)[sum(_RELATIONS[relation](limit, threshold) for limit in interval[1:])]
+
+
+def judge(
+    claim: str,
+    paper: str,
+    intervals: Mapping[str, Interval],
+    relation: str,
+    threshold: float,
+    *,
+    form: str = "{:.1%}",
+    unproven: int = 0,
+) -> Claim:
+    """A claim about every one of the named points. The least favourable point decides it, and is the one shown.
+
+    If it rests on `unproven` answers of an exact scheduler, it is inconclusive.
+    """
+
+    def badness(point: str) -> tuple[int, float]:
+        interval = intervals[point]
+        shortfall = interval.estimate if relation == "<=" else -interval.estimate
+        return _BEST_FIRST.index(verdict(interval, relation, threshold)), shortfall
+
+    estimate, low, high = intervals[worst := max(intervals, key=badness)]
+    measured = "undefined" if math.isnan(estimate) else form.format(estimate)
+    if form.format(low) != form.format(high):
+        measured += f" [{form.format(low)}, {form.format(high)}]".replace("%", "")
+    if worst:
+        measured = f"{worst}: {measured}"
+    if unproven:
+        return Claim(claim, paper, f"{measured}; {unproven} unproven", INCONCLUSIVE)
+    return Claim(claim, paper, measured, verdict(intervals[worst], relation, threshold))
+
+
+def certain(value: float) -> Interval:
+    """A value without sampling error."""
+    return Interval(value, value, value)
