@@ -8,8 +8,7 @@ from simulator.study.pools import available_cores
 
 if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))
-    print(
-        f"{platform.system()} {platform.machine()}, {available_cores()} cores, Python {platform.python_version()}, {versions}\n"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {available_cores()} cores"
+    print(f"{machine}, Python {platform.python_version()}, {versions}\n")
     for benchmark in (scheduler_speed, scheduler_quality, colouring, whole_run, studies, trace_loading, compile_time):
         benchmark.main()

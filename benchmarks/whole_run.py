@@ -1,9 +1,10 @@
 """Whole runs, from a scenario to its tables: against bare SimPy, at 10,000 clients, and over ten times the epochs."""
 
+import gc
 import math
 import tempfile
+import tracemalloc
 from collections.abc import Iterator
-from typing import Any
 
 import simpy
 from simpy.events import ProcessGenerator
@@ -11,9 +12,11 @@ from simpy.events import ProcessGenerator
 import simulator
 from benchmarks.measure import Row, duration, print_table, side_by_side, timed
 from benchmarks.memory import in_fresh_process, peak_bytes
+from simulator.network.cell import Cell
 
 CLIENTS, EPOCHS = 150, 60
 LARGE = {"epochs": EPOCHS, "clients": {"count": CLIENTS}}
+STEADY = {"clients": {"initial_files": 30, "storage": 30, "eviction": "fifo"}}  # every epoch is like any other
 CITY = {
     "epochs": 20,
     "library": {"files": 10_000},
@@ -56,9 +59,24 @@ def city(cache: int, initial_files: int) -> tuple[float, float, int]:
     return large / (CLIENTS * EPOCHS), seconds / results.epochs.requests.sum(), peak_bytes()
 
 
+def state_growth() -> Row:
+    """The Python memory that a running cell holds, apart from any results."""
+    scenario = simulator.load_scenario(STEADY | {"epochs": 1000})
+    simulator.run(STEADY)
+    tracemalloc.start()
+    held = {}
+    for epoch in Cell(scenario.points[0], scenario.settings.schedulers[0], 0).epochs():
+        if epoch.number + 1 in (100, 1000):
+            gc.collect()
+            held[epoch.number + 1] = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    measured = f"{held[100] / 1e6:.2f} MB after 100 epochs, {held[1000] / 1e6:.2f} MB after 1,000"
+    return Row("The simulation's own memory", measured, "no growth but the result rows", held[1000] < 1.2 * held[100])
+
+
 def long_run(epochs: int, record: str) -> tuple[float, int, int]:
-    """CPU seconds, peak memory, and the bytes of the result rows. Finite storage keeps every epoch alike."""
-    scenario: dict[str, Any] = {"record": record, "clients": {"initial_files": 30, "storage": 30, "eviction": "fifo"}}
+    """CPU seconds, peak memory, and the bytes of the result rows."""
+    scenario = STEADY | {"record": record}
     simulator.run(scenario)
     with tempfile.TemporaryDirectory() as folder:
         results, seconds = timed(simulator.run, scenario | {"epochs": epochs}, folder, report=False)
@@ -83,7 +101,8 @@ def rows() -> Iterator[Row]:
             f"{what}: time", f"{long[0] / short[0]:.1f} times", "linear: at most 11 times", long[0] <= 11 * short[0]
         )
         measured = f"{growth / 1e6:.0f} MB more, for {added / 1e6:.1f} MB more of result rows"
-        yield Row(f"{what}: peak memory", measured, "only by the result rows")
+        yield Row(f"{what}: peak memory", measured)
+    yield state_growth()
 
 
 def main() -> None:

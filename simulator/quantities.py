@@ -105,9 +105,11 @@ def _whole(value: object) -> int:
     return int(number)
 
 
-Integer = Annotated[int, BeforeValidator(_whole)]
-Count = Annotated[int, Field(ge=0, le=2**62), BeforeValidator(_whole)]
-PositiveCount = Annotated[int, Field(ge=1, le=2**62), BeforeValidator(_whole)]
+WHOLE = BeforeValidator(_whole)
+
+Integer = Annotated[int, WHOLE]
+Count = Annotated[int, Field(ge=0, le=2**62), WHOLE]
+PositiveCount = Annotated[int, Field(ge=1, le=2**62), WHOLE]
 Number = Annotated[float, PLAIN]
 NonNegative = Annotated[float, Field(ge=0), PLAIN]
 Probability = Annotated[float, Field(ge=0, le=1), PLAIN]

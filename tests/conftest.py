@@ -12,15 +12,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+PUBLIC_DATA = Path(os.environ.get("FEMTOSIM_DATA", ROOT / "data")).resolve()
 
 
 @pytest.fixture
 def public_data():
     """The folder of public data sets, which are not part of the project; docs/real-data.md says where to get them."""
-    folder = Path(os.environ.get("FEMTOSIM_DATA", ROOT / "data"))
-    if not folder.is_dir():
+    if not PUBLIC_DATA.is_dir():
         pytest.skip("set FEMTOSIM_DATA to the folder of public data sets")
-    return folder
+    return PUBLIC_DATA
 
 
 @pytest.fixture

@@ -134,7 +134,7 @@ def test_the_mbs_recovers_from_a_stale_log():
     failures = [len(epoch.failures) for epoch in cell.epochs()]
     assert sum(failures[:30]) > 0
     assert sum(failures[33:]) == 0
-    for client, logged in zip(cell.clients, cell.controller.log.has, strict=True):
+    for client, logged in zip(cell.clients, cell.controller.log.has(np.arange(15)), strict=True):
         assert (set(np.flatnonzero(logged)) | set(client.storage.gained)) - set(client.storage.lost) == set(client.has)
 
 

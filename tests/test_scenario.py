@@ -23,6 +23,7 @@ CLEAN = """\
     ("clean", "typed"),
     [
         ("\n", "\r\n"),
+        ("seed: 10", "seed:\N{NO-BREAK SPACE}10\n    description:"),
         ("1000", "1e3"),
         ("1000", "1_000"),
         ("1000", "'1000'"),
@@ -101,6 +102,7 @@ def test_defaults_are_the_large_network_and_follow_the_library():
         ("seed: !!python/object/apply:os.getpid []", "a.yaml:1: the tag"),
         ("seed: 1\nname: \x07", "a.yaml:2: this is not plain text"),
         ("", "a.yaml:1: the file is empty"),
+        ("\n```yaml\nseed: 1\n```", "a.yaml:2: ``` starts a Markdown fence"),
         ("schedulers: [tabo]", "a.yaml:1: schedulers.0 is tabo, but there is no such scheduler; did you mean tabu?"),
         (
             "schedulers: [{name: tabu, move: 1}]",

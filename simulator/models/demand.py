@@ -144,7 +144,7 @@ def first_has_sets(popularity: np.ndarray, clients: int, size: int, rng: np.rand
         return
     if (available := np.count_nonzero(popularity)) < size:
         raise SimulationError(f"clients.initial_files is {size}, but only {available} files are ever requested")
-    block = max(1, 1_000_000 // len(popularity))
+    block = max(1, 100_000 // len(popularity))
     for first in range(0, clients, block):
         # A race of exponential clocks finishes in the order of successive weighted draws.
         with np.errstate(divide="ignore"):

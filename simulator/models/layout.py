@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from simulator.quantities import Metres, PositiveCount
+from simulator.quantities import WHOLE, Metres
 from simulator.registry import Registry
 
 LAYOUTS = Registry("layout", "count", "radius")
@@ -52,7 +52,7 @@ def clustered(
     radius: float,
     rng: np.random.Generator,
     *,
-    clusters: Annotated[PositiveCount, Field(le=100_000)] = 5,
+    clusters: Annotated[int, Field(ge=1, le=100_000), WHOLE] = 5,
     spread: Metres = 40.0,
 ) -> np.ndarray:
     """Normal scatter, of standard deviation `spread`, around random hot spots; redrawn until inside the cell."""

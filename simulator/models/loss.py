@@ -10,7 +10,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from simulator.quantities import Probability, Seconds
+from simulator.quantities import PLAIN, Probability, Seconds
 from simulator.registry import Registry
 
 LOSSES = Registry("loss model", "shape")
@@ -32,7 +32,7 @@ def gilbert_elliott(
     rng: np.random.Generator,
     *,
     to_bad: Probability = 0.05,
-    to_good: Annotated[Probability, Field(gt=0)] = 0.45,
+    to_good: Annotated[float, Field(gt=0, le=1), PLAIN] = 0.45,
     good_loss: Probability = 0.0,
     bad_loss: Probability = 1.0,
 ) -> Iterator[np.ndarray]:

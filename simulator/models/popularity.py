@@ -10,12 +10,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from simulator.quantities import NonNegative
+from simulator.quantities import PLAIN
 from simulator.registry import Registry
 
 REQUESTS = Registry("request model", "files")
 
-Exponent = Annotated[NonNegative, Field(le=10)]
+Exponent = Annotated[float, Field(ge=0, le=10), PLAIN]
 
 
 class Popularity(NamedTuple):
@@ -43,7 +43,7 @@ def drift(
     rng: np.random.Generator,
     *,
     exponent: Exponent = 0.8,
-    new_files: Annotated[NonNegative, Field(le=1e6)] = 1.0,
+    new_files: Annotated[float, Field(ge=0, le=1e6), PLAIN] = 1.0,
 ) -> Iterator[Popularity]:
     """Zipf by age: on average `new_files` enter at the top in each epoch (Poisson), and replace the oldest."""
     weights = zipf(files, exponent=exponent)

@@ -29,9 +29,12 @@ class Caches:
                 f"placement {self.name} must give a list for each of {len(self.femtocaches)} femtocaches"
             )
         caches = np.zeros_like(self.log.caches)
+        contents: dict[bytes, dict[int, int]] = {}  # caches with the same files share one copy, to spare memory
         for femtocache, files in zip(self.femtocaches, map(self._checked, chosen), strict=True):
-            femtocache.cache = self.library.copies(files)
             caches[femtocache.number, files] = True
+            if (key := caches[femtocache.number].tobytes()) not in contents:
+                contents[key] = self.library.copies(files)
+            femtocache.cache = contents[key]
         before, self.log.caches = self.log.caches, caches
         return int((caches & ~before).sum())
 

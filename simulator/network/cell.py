@@ -57,6 +57,7 @@ class Cell:
             except FemtosimError as error:
                 raise type(error)(f"epoch {epoch.number}: {error}") from error
             yield epoch
+            del epoch.schedule  # its instance can be large, and the next is about to be built
             if epoch.number + 1 == self.settings.epochs or all(client.is_done() for client in self.clients):
                 return
             if (idle := epoch.start_time + self.settings.epoch_length - env.now) > 0:

@@ -77,8 +77,8 @@ class Client:
         in_range = conditions.coverage.in_range[me] if whole or conditions.range_changed[me] else None
         if self.wants is None and in_range is None and not storage.gained and not storage.lost:
             return
-        gained, lost = (list(self.has), []) if whole else (storage.gained, storage.lost)
-        report = Report(me, self.reports_sent, self.wants, self.asked_in, gained, lost, whole, in_range)
+        has = storage.as_bits(len(self.checksums)) if whole else None
+        report = Report(me, self.reports_sent, self.wants, self.asked_in, storage.gained, storage.lost, has, in_range)
         storage.gained, storage.lost, self.report_whole = [], [], False
         self.reports_sent += 1
         if conditions.report_lost is not None and conditions.report_lost[me]:

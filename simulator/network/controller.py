@@ -48,8 +48,8 @@ class Controller:
             ]
             for batch in (yield from self.inbox.collect(epoch.number, len(working))):
                 self.log.record(batch)
-            instance, epoch.asking = self.log.instance(self.conditions.down)
-            epoch.schedule = self.scheduler(instance)
+            epoch.asking = self.log.asking()
+            epoch.schedule = self.scheduler(self.log.instance(epoch.asking, self.conditions.down))
             epoch.channels = self.open_channels(epoch.schedule, epoch.asking)
             yield self.env.timeout(self.settings.scheduling_time)
             yield self.env.timeout(self.instruct(epoch, working, clients))

@@ -17,7 +17,7 @@ class Report(NamedTuple):
     Attributes:
         number: counts the client's reports, so that the MBS notices a gap.
         since: the epoch in which the request was first made.
-        whole: whether `gained` is the whole Has set.
+        whole: the whole Has set, a bit for each file, in place of the changes; usually None.
         in_range: which femtocaches cover the client; None if that has not changed.
     """
 
@@ -27,13 +27,14 @@ class Report(NamedTuple):
     since: int
     gained: Sequence[int]
     lost: Sequence[int]
-    whole: bool
+    whole: bytes | None
     in_range: np.ndarray | None
 
     @property
     def words(self) -> int:
         covering = 0 if self.in_range is None else int(np.count_nonzero(self.in_range))
-        return 4 + len(self.gained) + len(self.lost) + covering
+        files = len(self.gained) + len(self.lost) if self.whole is None else int.from_bytes(self.whole).bit_count()
+        return 4 + files + covering
 
 
 class Batch(NamedTuple):

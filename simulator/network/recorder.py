@@ -51,13 +51,6 @@ SCHEMAS = {
 _ROWS_PER_BATCH = 1000
 
 
-def apply_flips(matrix: np.ndarray, flips: bytes | None) -> None:
-    """Bring a boolean matrix to the next epoch. `flips` marks what changes: packed bits, compressed by zlib."""
-    if flips is not None:
-        bits = np.unpackbits(np.frombuffer(zlib.decompress(flips), np.uint8), count=matrix.size)
-        matrix ^= bits.view(bool).reshape(matrix.shape)
-
-
 class _Table:
     """Rows that become compressed Arrow bytes as they come, so that a long run holds few Python objects."""
 
@@ -146,12 +139,17 @@ class Recorder:
                 np.flatnonzero(conditions.down).astype(np.int32),
                 *fixed,
                 self.positions.astype(np.float32).ravel() if moved else None,
-                *(self._flips(name) for name in ("has", "caches", "covers")),
+                self._flips("has", log.has_bits),
+                self._flips("caches", np.packbits(log.caches, axis=1)),
+                self._flips("covers", np.packbits(log.covers, axis=1)),
             )
         )
 
-    def _flips(self, name: str) -> bytes | None:
-        packed = np.packbits(getattr(self.log, name))
-        flips = packed ^ self.packed.get(name, 0)
-        self.packed[name] = packed
-        return zlib.compress(flips.tobytes(), 1) if flips.any() else None
+    def _flips(self, name: str, packed: np.ndarray) -> bytes | None:
+        """The bits that differ from the last epoch's, packed row by row and compressed; None if none does."""
+        if (known := self.packed.get(name)) is None:
+            known = self.packed[name] = np.zeros_like(packed)
+        known ^= packed
+        flips = zlib.compress(known.data, 1) if known.any() else None
+        known[:] = packed
+        return flips

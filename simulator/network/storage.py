@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable, Mapping
 
+import numpy as np
+
 from simulator.errors import SimulationError
 from simulator.models.eviction import Use
 
@@ -24,6 +26,11 @@ class Storage:
 
     def use(self, file: int) -> None:
         """The client has asked again for a file that it holds."""
+
+    def as_bits(self, library_size: int) -> bytes:
+        has = np.zeros(library_size, bool)
+        has[np.fromiter(self.files, int, len(self.files))] = True
+        return np.packbits(has).tobytes()
 
 
 class BoundedStorage(Storage):

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 from simulator import models
 from simulator.quantities import (
     LENGTH,
+    WHOLE,
     BitsPerSecond,
     Bytes,
     Count,
@@ -36,7 +37,7 @@ models.LAYOUTS.register("file")(read_positions)
 models.REQUESTS.register("trace")(read_trace)
 
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
-Replications = Annotated[PositiveCount, Field(le=MAX_REPLICATIONS)]
+Replications = Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE]
 
 SCHEDULER = OneOf(SCHEDULERS, shared={"label": Option(TypeAdapter(Name), None)})
 LAYOUT = OneOf(models.LAYOUTS)
@@ -61,7 +62,7 @@ def _typed(default: Any) -> Any:
 
 
 class Library(Section):
-    files: Annotated[PositiveCount, Field(le=MAX_FILES), Or("auto")] = AUTO
+    files: Annotated[int, Field(ge=1, le=MAX_FILES), WHOLE, Or("auto")] = AUTO
     """How many files there are. Auto: 100, or all that a trace requests. A smaller number keeps a trace's most
     requested files."""
     file_size: Bytes = 30e6
@@ -85,7 +86,7 @@ class Macrocell(Section):
 
 
 class Femtocaches(Section):
-    count: Annotated[Count, Field(le=MAX_FEMTOCACHES), Or("auto")] = AUTO
+    count: Annotated[int, Field(ge=0, le=MAX_FEMTOCACHES), WHOLE, Or("auto")] = AUTO
     """How many femtocaches there are. Auto: 32, or as many as a positions file or an explicit placement lists."""
     radius: Annotated[Metres | None, Or("full")] = 100.0
     """The coverage radius, or `full` to cover every client."""
@@ -102,7 +103,7 @@ class Femtocaches(Section):
 
 
 class Clients(Section):
-    count: Annotated[PositiveCount, Field(le=MAX_CLIENTS), Or("auto")] = AUTO
+    count: Annotated[int, Field(ge=1, le=MAX_CLIENTS), WHOLE, Or("auto")] = AUTO
     """How many clients there are. Auto: 150, or as many as a trace or a positions file lists."""
     initial_files: Annotated[Count, Or("auto")] = AUTO
     """How many files each holds at the start. Auto: a tenth of the library, rounded down and within `storage`;
@@ -177,11 +178,11 @@ class Settings(Section):
 
     name: Name = "scenario"
     """The study's name, and its folder under `results/`. By default, the file's name."""
-    description: Annotated[str, Field(max_length=5000)] = ""
+    description: Annotated[str, Field(max_length=5000), BeforeValidator(lambda text: text or "")] = ""
     """A few words for the top of the report."""
-    seed: Annotated[Count, Field(le=2**62)] = 1
+    seed: Count = 1
     """The seed of every random stream."""
-    epochs: Annotated[PositiveCount, Field(le=MAX_EPOCHS), Or("auto")] = AUTO
+    epochs: Annotated[int, Field(ge=1, le=MAX_EPOCHS), WHOLE, Or("auto")] = AUTO
     """The most epochs in a run; it ends sooner once nobody will ask again. Auto: 20, or what a trace needs."""
     epoch_length: Seconds = 0.0
     """The least time from one epoch's start to the next. An epoch always lasts until its last transmission ends."""

@@ -141,7 +141,7 @@ def common_part(first: Any, second: Any) -> Any:
     """What two points' dumped settings share. The rest was swept, or follows from what was."""
     if isinstance(first, dict) and isinstance(second, dict):
         shared = {key: common_part(first[key], second[key]) for key in first if key in second}
-        return {key: value for key, value in shared.items() if value is not None}
+        return {key: value for key, value in shared.items() if value not in (None, {})}
     if first == second:
         return first
     alike = isinstance(first, list) and isinstance(second, list) and len(first) == len(second)

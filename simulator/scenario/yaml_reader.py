@@ -52,7 +52,12 @@ def read_file(path: Path, dialect: Dialect, problems: list[str]) -> Any:
 
 def read_text(text: str, place: Place, dialect: Dialect, problems: list[str]) -> Any:
     """The document in some text; None if it is empty."""
+    if dialect.settings:  # text copied from a web page
+        text = text.replace("\N{NO-BREAK SPACE}", " ")
     builder = _Builder(text, place, dialect, problems)
+    if stray := re.match(r"\s*(```|//|/\*)", text):
+        kind = "a Markdown fence" if stray[1] == "```" else "a comment that YAML and JSON do not have"
+        raise InputError(f"{builder.place_at(stray[0].count(chr(10)))}: {stray[1]} starts {kind}; remove it")
     try:
         return builder.document()
     except yaml.MarkedYAMLError as error:
@@ -171,8 +176,8 @@ class _Builder:
         reason = f"this is not valid YAML: {error.problem}"
         if "\t" in source:
             reason = "a tab is used here, but YAML is indented with spaces"
-        elif "\N{NO-BREAK SPACE}" in source:
-            reason = "a no-break space is used here; replace it with an ordinary one"
+        elif "\N{NO-BREAK SPACE}" in self.text:
+            reason += "; the file has no-break spaces, which YAML does not take for spaces"
         elif error.context_mark and error.context_mark.line != line:
             reason += f" ({error.context} that starts on line {error.context_mark.line + 1})"
         elif "mapping values" in error.problem:

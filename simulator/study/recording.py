@@ -1,5 +1,6 @@
 """Reading a recorded run back, epoch by epoch."""
 
+import zlib
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,6 @@ import pyarrow as pa
 from simulator.coding import Instance
 from simulator.errors import InputError
 from simulator.network.log import NOTHING
-from simulator.network.recorder import apply_flips
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,20 @@ class RecordedEpoch:
     asking: np.ndarray
     client_positions: np.ndarray
     down: np.ndarray
+
+
+class _Bits:
+    """A boolean matrix, packed by rows, that follows the flips recorded for each epoch."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        self.packed, self.columns = np.zeros((rows, (columns + 7) // 8), np.uint8), columns
+
+    def flip(self, flips: bytes | None) -> None:
+        if flips is not None:
+            self.packed ^= np.frombuffer(zlib.decompress(flips), np.uint8).reshape(self.packed.shape)
+
+    def rows(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return np.unpackbits(self.packed[chosen], axis=1, count=self.columns).view(bool)
 
 
 class Recording:
@@ -58,20 +72,20 @@ class Recording:
     def epochs(self, chosen: Container[int] | None = None) -> Iterator[RecordedEpoch]:
         """The `chosen` epochs, or all, in order."""
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
-        has, caches = np.zeros((clients, files), bool), np.zeros((femtocaches, files), bool)
-        covers, positions = np.zeros((femtocaches, clients), bool), list[float]()
+        has, caches, covers = _Bits(clients, files), _Bits(femtocaches, files), _Bits(femtocaches, clients)
+        positions: list[float] = []
         for index in range(len(self)):
             (row,) = self._instances.slice(index, 1).to_pylist()
             for matrix, column in ((has, "has"), (caches, "caches"), (covers, "covers")):
-                apply_flips(matrix, row[column])
+                matrix.flip(row[column])
             positions = row["client_positions"] or positions
             if chosen is None or row["epoch"] in chosen:
                 wants, down = np.array(row["wants"]), np.array(row["down"], int)
                 asking = np.flatnonzero(wants != NOTHING)
-                usable = covers[:, asking]
+                usable = covers.rows()[:, asking]
                 usable[down] = False
                 names = [self.client_names[client] for client in asking], self.file_names, self.femtocache_names
-                instance = Instance(wants[asking], has[asking], caches.copy(), usable, *names)
+                instance = Instance(wants[asking], has.rows(asking), caches.rows(), usable, *names)
                 yield RecordedEpoch(
                     row["epoch"], row["start_time"], instance, asking, np.reshape(positions, (-1, 2)), down
                 )
