@@ -1,0 +1,104 @@
+"""Write the reference and the JSON Schema from the code: python docs/generate.py. A test keeps them in step."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from simulator.network.measures import COLUMNS
+from simulator.scenario import consistency, schema, sweep, yaml_reader
+from simulator.scenario.choices import summary_of
+from simulator.scenario.json_schema import FILE_KEYS, json_schema
+from simulator.scenario.validation import Section
+from simulator.study import summary
+
+DOCS = Path(__file__).parent
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    lines = [list(headings), *([" ".join(str(cell).split()) for cell in row] for row in rows)]
+    lines.insert(1, ["---"] * len(lines[0]))
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def code(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def keys(section: type[Section], prefix: str = "") -> Iterator[tuple[str, str, str | None]]:
+    defaults = section.model_validate({}).model_dump(mode="json")
+    for name, field in section.model_fields.items():
+        inner = schema.Precision if name == "precision" else field.annotation
+        if field.description:
+            default = defaults[name][0] if name == "schedulers" else defaults[name]
+            default = next(iter(default.values())) if isinstance(default, dict) else default
+            yield f"`{prefix}{name}`", f"`{default}`" if default != "" and name != "name" else "", field.description
+        if isinstance(inner, type) and issubclass(inner, Section):
+            yield from keys(inner, f"{name}.")
+
+
+def models() -> str:
+    return "\n\n".join(
+        table(
+            [kind.registry.kind.capitalize(), "What it does", "Options"],
+            (
+                (f"`{name}`", summary_of(model), code(kind.describe_options(model)))
+                for name, model in kind.registry.items()
+            ),
+        )
+        for kind in schema.KINDS
+    )
+
+
+def limits() -> str:
+    scenario, instance = yaml_reader.SCENARIO, yaml_reader.INSTANCE
+    sizes = {
+        "Clients": schema.MAX_CLIENTS,
+        "Femtocaches": schema.MAX_FEMTOCACHES,
+        "Files": schema.MAX_FILES,
+        "Epochs": schema.MAX_EPOCHS,
+        "Replications": schema.MAX_REPLICATIONS,
+        "Sweep points": sweep.MAX_POINTS,
+        "Clients times files": consistency.MAX_CLIENT_FILES,
+        "Clients times initial files; femtocaches times files or clients": consistency.MAX_PAIRS,
+        "Rows of `epochs.csv`": consistency.MAX_ROWS,
+        "Bytes of a scenario file": scenario.max_bytes,
+        "Values in it, with aliases expanded": scenario.max_values,
+        "Bytes of an instance file": instance.max_bytes,
+        "Values in an instance file": instance.max_values,
+        "Levels of nesting, or of `extends`": yaml_reader.MAX_DEPTH,
+    }
+    return table(["What", "At most"], ((what, f"{limit:,}") for what, limit in sizes.items()))
+
+
+def sections() -> dict[str, str]:
+    """The generated parts of the pages, each of which stands between two comments that name it."""
+    file_keys = [(f"`{name}`", "", key["description"]) for name, key in FILE_KEYS.items()]
+    means = code(summary.MEANS_PER_EPOCH), "The mean per epoch of that column of `epochs.csv`."
+    return {
+        "keys": table(["Key", "Default", "Meaning"], [*keys(schema.Settings), *file_keys]),
+        "models": models(),
+        "limits": limits(),
+        "epochs": table(["Column", "Meaning"], ((f"`{name}`", column.meaning) for name, column in COLUMNS.items())),
+        "summary": table(
+            ["Measure", "Meaning"], [*((f"`{name}`", text) for name, text in summary.RATIOS.items()), means]
+        ),
+    }
+
+
+def generated() -> dict[Path, str]:
+    """What each generated file should hold."""
+    files = {DOCS / "scenario.schema.json": json.dumps(json_schema(), indent=1) + "\n"}
+    parts = sections()
+    for page in (DOCS / "scenarios.md", DOCS / "results.md"):
+        text = page.read_text(encoding="utf-8")
+        for name, content in parts.items():
+            start, end = f"<!-- generated: {name} -->\n", f"<!-- end: {name} -->"
+            if start in text:
+                text = f"{text.partition(start)[0]}{start}{content}\n{end}{text.partition(end)[2]}"
+        files[page] = text
+    return files
+
+
+if __name__ == "__main__":
+    for path, content in generated().items():
+        path.write_text(content, encoding="utf-8")
