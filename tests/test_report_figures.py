@@ -246,3 +246,10 @@ def test_units_on_axes_are_those_of_the_schema():
     of_settings = {key: unit for key, unit in units(schema, []) if key.count(".") < 2 and "requests" not in key}
     assert len(of_settings) > 8
     assert of_settings.items() <= UNITS.items()
+
+
+def test_a_huge_loss_does_not_flatten_the_gains_and_the_figure_says_so():
+    results = simulator.run(CELL | {"epochs": 9, "faults": {}, "schedulers": ["broadcast", "onc-broadcast"]})
+    ax = report.plot_offloading_gain(results)
+    assert line(ax, "broadcast").get_ydata().min() < -2 < ax.get_ylim()[0] < -1
+    assert [text.get_text() for text in ax.texts] == ["lines go on below the axis"]

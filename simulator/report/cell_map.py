@@ -59,7 +59,7 @@ def plot_cell_map(
     marks = [
         _Marks("no request known", positions[fates["idle"]], ".", size, "#b9bec6", "#b9bec6"),
         _Marks("served by the MBS", positions[fates["mbs"]], "o", size, MUTED, "white"),
-        _Marks("served by an FC", positions[fates["fc"]], "o", max(size, 2.6), colour, colour),
+        _Marks("served by an FC", positions[fates["fc"]], "o", size, colour, colour),
         _Marks("deferred by the cap", positions[frame.deferred], "D", size, ALERT, "white"),
         _Marks("not decoded", positions[fates["failed"]], "X", size, ALERT, ALERT),
         _Marks("femtocache (FC)", working, "s", site_size, INK, INK),
@@ -79,7 +79,7 @@ def plot_cell_map(
 
 
 def _marker_size(positions: np.ndarray, scale: float) -> float:
-    return float(np.clip(scale / math.sqrt(len(positions) or 1), 1.6, 7))
+    return float(np.clip(scale / math.sqrt(len(positions) or 1), 1.9, 7))
 
 
 def _draw_ground(ax: Axes, recording: Recording, working: np.ndarray) -> None:

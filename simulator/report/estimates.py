@@ -10,11 +10,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
 
 from simulator.report.labels import SHARES, measure_label
-from simulator.report.style import Style, literal
+from simulator.report.style import MUTED, Style, literal
 from simulator.study.statistics import ratio_interval
 
 MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10
+_LOWEST_GAIN = -1.0
 
 
 class Curve(NamedTuple):
@@ -117,12 +118,19 @@ def fit_y(axes: list[Axes], measure: str) -> None:
     """Start at zero, so that small differences look small, and let no very wide interval flatten the lines."""
     means = drawn_values(axes)
     least, most = means.min(initial=0), means.max(initial=0)
+    # Against a baseline near zero a loss can be thousands of percent, which would hide every gain.
+    if cut := measure == "offloading_gain" and least < _LOWEST_GAIN and most > 0:
+        least = _LOWEST_GAIN
     span = most - least or 1.0
     lows, highs = zip(*(ax.dataLim.intervaly for ax in axes), strict=True)
     bottom = max(min(least, *lows), least - span / 2) if least < 0 or measure == "offloading_gain" else 0
+    bottom = least if cut else bottom
     top = min(max(most, *highs), most + span / 2) if most > least else span
     top = min(top, 1) if measure in SHARES else top
     for ax in axes:
         ax.set_ylim(bottom - 0.03 * span, top + 0.05 * span)
+        if cut and drawn_values([ax]).min(initial=0) < least:
+            note = "lines go on below the axis"
+            ax.text(0.01, 0.02, note, transform=ax.transAxes, fontsize="x-small", color=MUTED)
         if measure.endswith("_bits"):
             ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -20,7 +20,7 @@ class CellMap {
     this.looks = mapLooks(run);
     this.side = canvas.clientWidth;
     this.scale = (0.475 * this.side) / run.reach;
-    this.dot = clamp((0.1 * this.side) / Math.sqrt(run.clients.length), 0.8, 5);
+    this.dot = clamp((0.1 * this.side) / Math.sqrt(run.clients.length), 1, 5);
     this.siteDot = clamp((0.06 * this.side) / Math.sqrt(run.sites.length), 1, 5);
   }
 
@@ -56,7 +56,7 @@ class CellMap {
       this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));
     }
     for (const [fate, clients] of Object.entries(clientsByFate(frame))) {
-      const radius = { idle: 0.6 * this.dot, mbs: this.dot }[fate] ?? Math.max(this.dot, 1.8);
+      const radius = fate === "idle" ? 0.6 * this.dot : this.dot;
       for (const client of clients) drawMarker(pen, this.toPixels(frame.positions[client]), radius, this.looks[fate]);
     }
     pen.globalAlpha = packet ? 0.6 : 1;
