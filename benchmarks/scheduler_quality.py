@@ -58,7 +58,7 @@ def growing_side_information() -> Iterator[Row]:
         instance = fresh_instance(0, held=held)
         schedule, seconds = timed(solve, instance, "optimal")
         others = ", ".join(f"`{name}` {solve(instance, name).mbs_channels}" for name in ("tabu", "onc-broadcast"))
-        measured = f"{schedule.mbs_channels} channels, bound {schedule.lower_bound}, in {duration(seconds)}; {others}"
+        measured = f"channels {schedule.mbs_channels}, bound {schedule.lower_bound}, CPU {duration(seconds)}; {others}"
         yield Row(f"`optimal`, one draw, {held} files held", measured)
 
 

@@ -77,9 +77,9 @@ def rows() -> Iterator[Row]:
         what = f"10,000 clients, {held} files held"
         yield Row(f"`onc-broadcast` and `no-fc`, {what}", f"{duration(seconds)}, {peak / 1e6:.0f} MB")
         for scheduler in ("optimal", "onc-broadcast-exact"):
-            start = time.monotonic()
+            start = time.perf_counter()
             schedule = solve(instance, scheduler, time_limit=5)
-            outcome = f"{duration(time.monotonic() - start)}, {'proven' if schedule.proven else 'not proven'}"
+            outcome = f"{duration(time.perf_counter() - start)}, {'proven' if schedule.proven else 'not proven'}"
             yield Row(f"`{scheduler}` with a 5 s limit, {what}", outcome)
 
 

@@ -131,7 +131,7 @@ def test_the_bound_is_valid_wherever_time_runs_out(seed):
         with without_shortcuts() as stack:
             for module in ("optimal", "exact", "groups", "programs"):
                 stack.enter_context(
-                    patch.object(sys.modules[f"simulator.schedulers.{module}"], "monotonic", ticks.__next__)
+                    patch.object(sys.modules[f"simulator.schedulers.{module}"], "perf_counter", ticks.__next__)
                 )
             schedule = checked(instance, "optimal", time_limit=time_limit)
         assert schedule.lower_bound <= optimum <= schedule.mbs_channels

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 from itertools import count
-from time import monotonic
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,6 @@ from simulator.schedulers.tabu import DEFAULT_MOVES, TabuSearch
 
 # What the first turn may spend; each later turn gets twice as much. Counting work, not seconds, makes the answer
 # independent of the machine unless the deadline is reached.
-_MOVES_PER_CLIENT = 10
 _ROUNDS = 4
 _WORK = 4_000_000
 _COLUMNS_PER_CLIENT = 3
@@ -33,12 +32,12 @@ class Solution(NamedTuple):
 
 
 def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, deadline: float) -> Solution:
-    """The fewest MBS channels found by the time that `monotonic()` passes `deadline`; never more than `start` has."""
+    """The fewest MBS channels found by the time that `perf_counter()` passes `deadline`; never more than `start` has."""
     search, bound = TabuSearch(problem, start, rng), conflict_bound(problem)
-    moves, relaxation = max(DEFAULT_MOVES, _MOVES_PER_CLIENT * problem.clients), None
+    relaxation = None
     for turn in count():
-        search.run(moves << turn, bound, deadline)
-        if search.cost <= bound or monotonic() > deadline:
+        search.run(DEFAULT_MOVES << turn, bound, deadline)
+        if search.cost <= bound or perf_counter() > deadline:
             break
         relaxation = relaxation or Relaxation(problem, search.best, deadline)
         relaxation.tighten(_ROUNDS << turn, _WORK << turn, search.cost)

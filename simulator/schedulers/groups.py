@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from time import monotonic
+from time import perf_counter
 
 import numpy as np
 
@@ -56,7 +56,7 @@ class GroupFinder:
     def exact(self, floor: int, work: int, deadline: float, rising: bool = False) -> Iterator[Group]:
         """Every group that weighs `floor` or more; or if `rising`, ever heavier ones that end with the heaviest.
 
-        Raises UnfinishedError after about `work` word operations, or when `monotonic()` passes `deadline`.
+        Raises UnfinishedError after about `work` word operations, or when `perf_counter()` passes `deadline`.
         """
         size, words = self._graph.shape
         nodes, path = np.empty((size + 1, 3, words), np.int64), np.empty(size, np.int64)
@@ -65,7 +65,7 @@ class GroupFinder:
         kernels.choose_branches(self._graph, self._weights, floor, nodes[0], scratch)
         depth = 0
         while depth >= 0:
-            if work <= 0 or monotonic() > deadline:
+            if work <= 0 or perf_counter() > deadline:
                 raise UnfinishedError
             depth, floor, written = kernels.walk(
                 self._graph, self._weights, nodes, path, scratch, self._found, depth, floor, rising, min(work, _SLICE)

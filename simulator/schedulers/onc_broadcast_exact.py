@@ -1,6 +1,6 @@
 """The paper's "optimal ONC-broadcast": each stage is exact, which does not make the whole optimal."""
 
-from time import monotonic
+from time import perf_counter
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def onc_broadcast_exact(
 
     load_kernels()
     # Each of the three searches may take a third of the time, and what those before it left.
-    began, third = monotonic(), time_limit / 3
+    began, third = perf_counter(), time_limit / 3
     coded, most_served = maximum_independent_set(instance, rng, began + third)
     uncoded = uncoded_femtocaches(instance)
     after_coded, fewest_after_coded = minimum_colouring(instance, coded, rng, began + 2 * third)

@@ -1,6 +1,6 @@
 """The problem that the paper states (Eq.17), solved."""
 
-from time import monotonic
+from time import perf_counter
 
 import numpy as np
 
@@ -15,6 +15,6 @@ def optimal(instance: Instance, rng: np.random.Generator, *, time_limit: Positiv
     from simulator.schedulers.exact import load_kernels, minimise
 
     load_kernels()
-    deadline = monotonic() + time_limit
+    deadline = perf_counter() + time_limit
     channels, lower_bound, proven = minimise(Problem.of(instance), onc_broadcast(instance).channels, rng, deadline)
     return Schedule(instance, channels, lower_bound, proven)

@@ -7,7 +7,7 @@ its groups, and every other sender may choose as many as it has femtocaches.
 import math
 from collections.abc import Sequence
 from itertools import chain
-from time import monotonic
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,7 @@ def _program(senders: Sequence[Sender], columns: Sequence[Column]) -> tuple[np.n
 
 def _options(deadline: float) -> dict[str, float]:
     # Presolve seldom looks at the clock, and HiGHS 1.12 writes to standard output when it repairs a presolved answer.
-    return {"time_limit": max(deadline - monotonic(), 1e-3), "presolve": False}
+    return {"time_limit": max(deadline - perf_counter(), 1e-3), "presolve": False}
 
 
 def solve_linear(senders: Sequence[Sender], columns: Sequence[Column], deadline: float) -> Duals | None:

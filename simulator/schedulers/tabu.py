@@ -1,7 +1,7 @@
 """Local search on the paper's real objective (Eq.17)."""
 
 import math
-from time import monotonic
+from time import perf_counter
 
 import numpy as np
 
@@ -40,11 +40,11 @@ class TabuSearch:
         return count_mbs_channels(self.best, self.problem.femtocaches)
 
     def run(self, moves: int, enough: int = 0, deadline: float = math.inf) -> None:
-        """Make `moves` more moves, but stop at `enough` MBS channels or when `monotonic()` passes `deadline`."""
+        """Make `moves` more moves, but stop at `enough` MBS channels or when `perf_counter()` passes `deadline`."""
         from simulator.schedulers.tabu_kernels import search
 
         # Returning to Python between slices lets it see the deadline, and Ctrl-C.
-        while moves > 0 and self.cost > enough and monotonic() < deadline:
+        while moves > 0 and self.cost > enough and perf_counter() < deadline:
             if self._move >= self._forget_at:
                 self._weights.fill(1)
                 self._forget_at = _FIRST_MEMORY + self._move * 4 // 3
