@@ -32,7 +32,7 @@ class Solution(NamedTuple):
 
 
 def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, deadline: float) -> Solution:
-    """The fewest MBS channels found by the time that `perf_counter()` passes `deadline`; never more than `start` has."""
+    """The fewest MBS channels found before `perf_counter()` passes `deadline`; never more than `start` has."""
     search, bound = TabuSearch(problem, start, rng), conflict_bound(problem)
     relaxation = None
     for turn in count():
