@@ -12,6 +12,7 @@ from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
 from simulator.report.labels import SHARES, measure_label
 from simulator.report.style import MUTED, Style, literal
 from simulator.study.statistics import ratio_interval
+from simulator.study.summary import ratio_parts
 
 MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10
@@ -46,23 +47,13 @@ def window_for(rows: pd.DataFrame) -> int:
 
 def over_epochs(rows: pd.DataFrame, measure: str, window: int) -> Curve:
     """A measure of one scheduler at one point, for each window of epochs. A replication is one observation."""
-    top, bottom = _parts(rows, measure)
+    top, bottom = ratio_parts(rows, measure)
     steps = rows["epoch"] // window
     totals = pd.DataFrame({"top": top, "bottom": bottom}).groupby([steps, rows["replication"]]).sum()
     starts = np.flatnonzero(np.diff(totals.index.get_level_values(0))) + 1
     intervals = [ratio_interval(*step.T) for step in np.split(totals.to_numpy(float), starts)]
     epochs = rows["epoch"].groupby(steps)
     return Curve(((epochs.min() + epochs.max()) / 2).to_numpy(), *np.array(intervals).T)
-
-
-def _parts(rows: pd.DataFrame, measure: str) -> tuple[pd.Series, pd.Series]:
-    """Each row's share of the measure's numerator and denominator, as in `summary.csv`."""
-    if measure == "offloading_gain":
-        return rows["baseline_channels"] - rows["mbs_channels"], rows["baseline_channels"]
-    if measure == "coded_share":
-        return rows["coded_packets"], rows["fc_channels"] + rows["mbs_channels"]
-    weights = rows["served_fc"] + rows["served_mbs"] if measure == "latency" else rows[measure].notna()
-    return rows[measure].fillna(0) * weights, weights
 
 
 def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> Line2D:
@@ -106,7 +97,6 @@ def drawn_values(axes: list[Axes]) -> np.ndarray:
 
 
 def label_measure(ax: Axes, measure: str) -> None:
-
     ax.set_ylabel(measure_label(measure))
     if measure in SHARES:
         ax.yaxis.set_major_formatter(as_percent)

@@ -45,7 +45,7 @@ def build_explorer(results: Results, most_bytes: int) -> Explorer:
         if packets_read > _MOST_PACKETS_READ:
             break
         recording = results.recording(label, point)
-        packets_read += len(recording.transmissions)
+        packets_read += recording.packet_counts.sum()
         about = {"point": point, "values": describe_values(results.points[point]), "scheduler": label}
         run, stride = _encode_run(recording, about, styles[label], share)
         if (room := room - len(run) - 1) < 0:

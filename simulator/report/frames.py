@@ -41,7 +41,7 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
         for names in (recording.client_names, recording.file_names, recording.femtocache_names)
     )
     senders[MBS] = FROM_MBS
-    sent = recording.transmissions
+    sent = recording.transmissions_in(epochs)
     bounds = np.searchsorted(sent["epoch"], np.arange(len(recording) + 1))
     columns = [sent[name].to_numpy() for name in ("sender", "channel", "files", "clients", "outcomes", "overheard_by")]
     for recorded in islice(recording.epochs(epochs), len(epochs)):

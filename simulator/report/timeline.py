@@ -33,11 +33,11 @@ def plot_timeline(
     By default `epochs` are the first hundred, or as many as hold 40,000 packets.
     """
     run = open_run(results, scheduler, point, replication)
-    ax, sent, length = axes_or_new(ax, TALL), run.recording.transmissions, len(run.recording)
+    ax, length = axes_or_new(ax, TALL), len(run.recording)
     if epochs is None:
-        fitting = sent["epoch"].iloc[MOST_PACKETS] if len(sent) > MOST_PACKETS else length
+        fitting = int(np.searchsorted(run.recording.packet_counts.cumsum(), MOST_PACKETS, side="right"))
         epochs = range(min(max(fitting, 1), MOST_EPOCHS))
-    sent = sent[sent["epoch"].isin(epochs)]
+    sent = run.recording.transmissions_in(epochs)
     ax.set(xlabel="Simulated time (s)", ylabel="Channel")
     if sent.empty:
         return say_empty(ax, "No packet was sent")

@@ -1,13 +1,14 @@
 """Reading a recorded run back, epoch by epoch."""
 
 import zlib
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pyarrow.dataset import Expression, field
 
 from simulator.coding import Instance
 from simulator.errors import InputError
@@ -50,9 +51,11 @@ class _Bits:
 class Recording:
     """One recorded run. `femtocache_radius` is infinite for full coverage."""
 
-    def __init__(self, instances: pa.Table, transmissions: pa.Table) -> None:
-        self._instances, self._transmissions = instances, transmissions
-        first = instances.slice(0, 1).to_pylist()[0]
+    def __init__(self, read: Callable[..., pa.Table], run: Expression) -> None:
+        """`read` takes a table's name and Arrow's `filter` and `columns`; `run` selects this run's rows."""
+        self._read, self._run = read, run
+        self._instances = read("instances", filter=run)
+        first = self._instances.slice(0, 1).to_pylist()[0]
         self.client_names: list[str] = first["client_names"]
         self.file_names: list[str] = first["file_names"]
         self.femtocache_names: list[str] = first["femtocache_names"]
@@ -67,7 +70,18 @@ class Recording:
     @cached_property
     def transmissions(self) -> pd.DataFrame:
         """This run's rows of `transmissions.parquet`."""
-        return self._transmissions.to_pandas()
+        return self.transmissions_in(range(len(self)))
+
+    def transmissions_in(self, epochs: Iterable[int]) -> pd.DataFrame:
+        """The rows of some epochs, without loading the others."""
+        chosen = field("epoch").isin(pa.array(epochs, pa.int32()))
+        return self._read("transmissions", filter=self._run & chosen).to_pandas()
+
+    @cached_property
+    def packet_counts(self) -> np.ndarray:
+        """How many transmissions each epoch has."""
+        epochs = self._read("transmissions", filter=self._run, columns=["epoch"])["epoch"]
+        return np.bincount(epochs.to_numpy(), minlength=len(self))
 
     def epochs(self, chosen: Container[int] | None = None) -> Iterator[RecordedEpoch]:
         """The `chosen` epochs, or all, in order."""

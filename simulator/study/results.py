@@ -92,7 +92,7 @@ class Results:
             )
         field = datasets.field
         run = (field("point") == point) & (field("scheduler") == scheduler) & (field("replication") == replication)
-        return Recording(self._read("instances", filter=run), self._read("transmissions", filter=run))
+        return Recording(self._read, run)
 
     def _read(self, table: str, **selection: Any) -> pa.Table:
         try:

@@ -1,8 +1,9 @@
 """The measures of `summary.csv` and `differences.csv`. Each is a ratio of two totals over the epochs after warm-up."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,17 @@ RATIOS = {
 }
 MEASURES = (MEANS_PER_EPOCH[0], *RATIOS, *MEANS_PER_EPOCH[1:])
 COMPARED = ("mbs_channels", "offloading_gain", "latency", "wait")
+
+
+def ratio_parts(column: Mapping[str, Any], measure: str) -> tuple[Any, Any]:
+    """Each row's share of a measure's numerator and denominator, from the columns of `epochs.csv`."""
+    if measure == "offloading_gain":
+        return column["baseline_channels"] - column["mbs_channels"], column["baseline_channels"]
+    if measure == "coded_share":
+        return column["coded_packets"], column["fc_channels"] + column["mbs_channels"]
+    known = ~np.isnan(column[measure])
+    weights = column["served_fc"] + column["served_mbs"] if measure in RATIOS else known
+    return np.where(known, column[measure], 0) * weights, weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +60,7 @@ class Sample:
     def totals(self, measure: str) -> np.ndarray:
         """A measure's numerator and denominator, as two rows with a column for each of `runs`."""
         column, runs, groups = self._counted
-        if measure == "offloading_gain":
-            parts = column["baseline_channels"] - column["mbs_channels"], column["baseline_channels"]
-        elif measure == "coded_share":
-            parts = column["coded_packets"], column["fc_channels"] + column["mbs_channels"]
-        else:
-            known = ~np.isnan(column[measure])
-            weights = column["served_fc"] + column["served_mbs"] if measure in RATIOS else known
-            parts = np.where(known, column[measure], 0) * weights, weights
-        return np.array([np.bincount(groups, part, len(runs)) for part in parts])
+        return np.array([np.bincount(groups, part, len(runs)) for part in ratio_parts(column, measure)])
 
     def interval(self, measure: str) -> Interval:
         return ratio_interval(*self.totals(measure))
