@@ -27,12 +27,11 @@ def code(names: Iterable[str]) -> str:
 def keys(section: type[Section], prefix: str = "") -> Iterator[tuple[str, str, str | None]]:
     defaults = section.model_validate({}).model_dump(mode="json")
     for name, field in section.model_fields.items():
-        inner = schema.Precision if name == "precision" else field.annotation
         if field.description:
             default = defaults[name][0] if name == "schedulers" else defaults[name]
             default = next(iter(default.values())) if isinstance(default, dict) else default
             yield f"`{prefix}{name}`", f"`{default}`" if default != "" and name != "name" else "", field.description
-        if isinstance(inner, type) and issubclass(inner, Section):
+        if not prefix and (inner := {**schema.sections(), "precision": schema.Precision}.get(name)):
             yield from keys(inner, f"{name}.")
 
 

@@ -40,6 +40,7 @@ def run(
     jobs: int | None = 1,
     dask: str | None = None,
     force: bool = False,
+    fresh: bool = False,
     report: bool = True,
     progress: Callable[[float, int], object] | None = None,
 ) -> "Results":
@@ -52,6 +53,7 @@ def run(
         jobs: worker processes; None for all cores when that pays. With more than 1, a script needs a main guard.
         dask: the address of a Dask scheduler, to use in place of local processes.
         force: write to `out` even if it holds other results or files.
+        fresh: do every run again, even if it is stored.
         report: also draw the figures and the page in `out`.
         progress: is called with the runs done so far and the runs needed.
     """
@@ -69,7 +71,7 @@ def run(
 
     planned = plan.plan(scenario)
     with closing(dispatch.Dispatcher(jobs, dask)) as dispatcher, folder.opened_store(out, force) as store:
-        plan.claim(store, planned, scenario.name, out, force)
+        plan.claim(store, planned, scenario.name, out, force, fresh)
         account = execution.complete(planned, store, dispatcher, progress or (lambda done, total: None))
         results = assembly.assemble(scenario, planned, store, account, time.perf_counter() - start, out)
         if out and report:

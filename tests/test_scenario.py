@@ -1,5 +1,6 @@
 """Scenario files as people type them."""
 
+import numpy as np
 import pytest
 
 from simulator import load_scenario
@@ -125,7 +126,7 @@ def test_defaults_are_the_large_network_and_follow_the_library():
             "femtocaches: {placement: {name: explicit, files: [[f0]]}}",
             "a.yaml:1: femtocaches.placement.files names 'f0'",
         ),
-        ("clients: {count: 1e9}", "a.yaml:1: clients.count is 1e9, but it must be at most 100,000"),
+        ("clients: {count: 1e9}", "a.yaml:1: clients.count is 1000000000, but it must be at most 100,000"),
         (
             "clients: {count: 1e5, initial_files: 0}\nlibrary: {files: 1e5}",
             "a.yaml:2: library.files times clients.count comes to",
@@ -140,6 +141,7 @@ def test_defaults_are_the_large_network_and_follow_the_library():
             "a.yaml:7: with its aliases expanded, this is over the limit of 500,000 values",
         ),
         ("extends: a.yaml", "a.yaml:1: extends is a.yaml, which goes round in a circle"),
+        ("extends: ~nobody-at-all/b.yaml", "a.yaml:1: extends is ~nobody-at-all/b.yaml, but there is no file"),
         ("extends: b.yaml", "a.yaml:1: extends is b.yaml, but there is no file"),
     ],
     ids=lambda value: value[:40],
@@ -223,3 +225,18 @@ def test_a_users_options_are_typed_by_annotation_or_by_their_look(write):
         load_scenario(write("out/b.yaml", scenario.to_yaml(path.parent / "out"))).settings.schedulers[0].options
         == expected
     )
+
+
+def test_an_options_data_reaches_the_function_as_it_was_given(write):
+    write("mine.py", "def go(instance, skew=True, table=None): ...")
+    typed = load_scenario(write("a.yaml", "schedulers: [{name: mine.py:go, skew: no, table: {0: 5, Roof: 2}}]"))
+    assert typed.settings.schedulers[0].options == {"skew": False, "table": {0: 5, "Roof": 2}}
+    given = typed.with_values({"schedulers.0.table": np.eye(2)})
+    assert given.settings.schedulers[0].options["table"].shape == (2, 2)
+    assert given.settings.schedulers[0].from_python
+    assert "table: " in given.to_yaml()
+
+
+def test_settings_without_effect_get_a_note():
+    notes = load_scenario({"clients": {"eviction": "fifo", "overhearing": True}}).notes
+    assert [note.split()[0] for note in notes] == ["clients.eviction", "clients.overhearing"]

@@ -83,3 +83,11 @@ def test_the_cap_on_replications_is_reported():
     )
     assert results.summary.runs[0] == 12
     assert results.manifest["warnings"] == ["scheduler onc-broadcast: the precision was not reached"]
+
+
+def test_runs_of_different_lengths_get_a_warning_and_a_measure_that_compares():
+    results = cells.run({"epochs": 100, "replications": 3, "sweep": {"faults.erasure": [0, 0.3]}})
+    totals = results.epochs.groupby("faults.erasure")[["mbs_channels", "requests"]].sum()
+    assert results.summary.channels_per_file.tolist() == pytest.approx((totals.mbs_channels / totals.requests).tolist())
+    assert results.summary.channels_per_file.is_monotonic_increasing
+    assert "means per epoch do not compare" in results.manifest["warnings"][0]

@@ -190,3 +190,19 @@ def test_results_stored_in_format_1_open_whole(tmp_path, femtosim):
 )
 def test_a_name_is_one_folder(name, folder):
     assert safe_name(name) == folder
+
+
+@pytest.mark.parametrize("changed", ["helper.py", "given.txt", "default.txt"])
+def test_a_change_to_what_a_users_scheduler_reads_is_noticed(write, out, monkeypatch, changed):
+    write("helper.py", "from simulator import solve")
+    source = """
+        from pathlib import Path
+        import helper
+        def go(instance, given: Path | None = None, default=Path("default.txt")):
+            return helper.solve(instance, given.read_text().strip())
+    """
+    changes = {"schedulers": [{"name": f"{write('mine.py', source)}:go", "given": write("given.txt", "no-fc")}]}
+    monkeypatch.chdir(write("default.txt", "").parent)
+    assert (executed(changes, out), executed(changes, out), executed(changes, out, fresh=True)) == (1, 0, 1)
+    write(changed, (out.parent / changed).read_text() + "\n")
+    assert executed(changes, out) == 1

@@ -52,6 +52,7 @@ def run(
     jobs: Jobs = None,
     dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
     force: Force = False,
+    fresh: Annotated[bool, Option("--fresh", help="Do every run again, even if it is stored.")] = False,
     no_report: Annotated[bool, Option("--no-report", help="Skip the figures and the page.")] = False,
 ) -> None:
     """Run a scenario, or what is missing of it. The word run can be left out."""
@@ -65,7 +66,9 @@ def run(
 
         out, failure = out or Path("results", safe_name(scenario.name)), None
         try:
-            results = api.run(scenario, out, jobs=jobs, dask=dask, force=force, report=not no_report, progress=progress)
+            results = api.run(
+                scenario, out, jobs=jobs, dask=dask, force=force, fresh=fresh, report=not no_report, progress=progress
+            )
         except RunsFailed as error:
             results, failure = error.results, error
     printing.print_summary(results)

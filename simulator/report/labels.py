@@ -9,6 +9,7 @@ MEASURE_LABELS = {
     "mbs_channels": "MBS channels per epoch",
     "baseline_channels": "Baseline MBS channels per epoch",
     "offloading_gain": "Offloading gain (%)",
+    "channels_per_file": "MBS channels per file delivered",
     "side_info": "Side information (% of library)",
     "coded_share": "Coded packets (% of all sent)",
     "latency": "Mean latency (s)",

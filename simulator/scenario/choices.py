@@ -5,7 +5,9 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from typing import Any, Literal
+from math import isfinite
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, SerializationInfo, ValidationError
@@ -13,8 +15,8 @@ from pydantic_core import CoreSchema, core_schema
 
 from simulator.errors import suggestion
 from simulator.registry import Registry
-from simulator.scenario.document import ON, Text, resolve_path
-from simulator.scenario.options import REQUIRED, Option, options_of, write_path
+from simulator.scenario.document import Document, Place, Text, is_word, resolve_path
+from simulator.scenario.options import REQUIRED, Option, is_plain, map_paths, options_of
 from simulator.scenario.user_code import UserFunction, guarded
 from simulator.scenario.validation import Invalid, Problem, problems_in, shown, unknown_key
 
@@ -27,7 +29,7 @@ class Choice:
         options: a value for each of the function's options.
         shared: a value for each key that all functions of its kind take, such as a scheduler's label.
         given: the options that the scenario set, the rest being defaults.
-        from_python: whether it was passed as an object, so that nothing tells when it has changed.
+        from_python: whether it, or an option, was passed as a Python object, so that nothing tells when it has changed.
     """
 
     kind: str
@@ -45,6 +47,13 @@ class Choice:
     @property
     def label(self) -> str:
         return self.shared.get("label") or self.name
+
+    def paths(self) -> list[Path]:
+        """Its source files, and those that its options name, by default too."""
+        found: list[Path] = []
+        map_paths(dict(self.options), found.append)
+        code = [path for path, _ in self.target.sources] if isinstance(self.target, UserFunction) else []
+        return code + [path.resolve() for path in found if path.is_file()]
 
     def bind(self, rng: Callable[[], np.random.Generator]) -> Callable[..., Any]:
         """The function with its options, and its random stream if it takes one, ready for the simulator's arguments."""
@@ -81,14 +90,23 @@ class OneOf:
         """The function's own options, each with its default."""
         return [option.describe(key) for key, option in self.options(function).items() if key not in self.shared]
 
-    def read(self, value: Any) -> Choice:
+    def as_mapping(self, value: Any, place: Place) -> Document:
+        """A model as a mapping, whether it was typed as one, as a name, as its one number or as `true`."""
+        name_key = Text.at(place, self.name_key)
+        if isinstance(value, dict):
+            return {name_key if key == "name" and name_key not in value else key: item for key, item in value.items()}
         if self.shorthand and is_bare_number(value):
-            value = {self.shorthand: value}
-        elif str(value).casefold() in ON:
-            value = {}
-        given = dict(value) if isinstance(value, dict) else {self.name_key: value}
-        if self.name_key not in given and "name" in given:
-            given[self.name_key] = given.pop("name")
+            return {name_key: self.usual, Text.at(place, self.shorthand): value}
+        return {} if self.usual and is_word(value, "true") else {name_key: value}
+
+    def without_outdated(self, old: Document, new: Document) -> Document:
+        """`old`, less the options that only its model has, if `new` names another."""
+        names = [_spelled(model.get(self.name_key, self.usual)) for model in (old, old | new)]  # type: ignore[call-overload]
+        before, after = (self.options(self.registry[name]) if name in self.registry else self.shared for name in names)
+        return {key: value for key, value in old.items() if key not in before or key in after}
+
+    def read(self, value: Any) -> Choice:
+        given: dict[Any, Any] = self.as_mapping(value, getattr(value, "place", Place("", Path())))
         name = given.pop(self.name_key, self.usual)
         try:
             title, target = self._find(name)
@@ -96,56 +114,54 @@ class OneOf:
         except ValueError as error:
             path = (self.name_key,) if isinstance(value, dict) else ()
             raise Invalid([Problem(path, f"is {shown(getattr(name, '__name__', name))}, but {error}")]) from None
-        if isinstance(name, Text) and name.replaces and name.replaces in self.registry:
-            # The options of a model that has been replaced go with it.
-            outdated = self.options(self.registry[name.replaces]).keys() - options.keys()
-            given = {key: item for key, item in given.items() if key not in outdated}
         values = self._validate(title, options, given)
         own = {key: item for key, item in values.items() if key not in self.shared}
         shared = {key: values[key] for key in self.shared}
         chosen = tuple(key for key in own if key.casefold() in given)
-        return Choice(self.registry.kind, title, target, own, shared, chosen, callable(name))
+        return Choice(self.registry.kind, title, target, own, shared, chosen, not is_plain([name, given]))
 
     def _find(self, name: Any) -> tuple[str, Callable[..., Any] | UserFunction]:
         if callable(name):
             return getattr(name, "__name__", type(name).__name__), name
         if not isinstance(name, str):
             raise ValueError(f"the name of a {self.registry.kind} is needed; {suggestion('', self.registry)}")
-        if (known := re.sub(r"[ _]", "-", name.casefold())) in self.registry:
+        if (known := _spelled(name)) in self.registry:
             return known, self.registry[known]
         if match := re.fullmatch(r"(?i)(.+\.py):(\w+)", name):
-            path = resolve_path(Text.at(name.place, match[1]) if isinstance(name, Text) else match[1])
+            path = resolve_path(match[1], getattr(name, "place", None))
             return f"{path.name}:{match[2]}", UserFunction.read(path, match[2])
         hint = f"name the function too, as in {name}:function" if ".py" in name else suggestion(name, self.registry)
         raise ValueError(f"there is no such {self.registry.kind}; {hint}")
 
-    def _validate(self, title: str, options: dict[str, Option], given: dict[str, Any]) -> dict[str, Any]:
-        known = {key.casefold() for key in options}
-        problems = [unknown_key(key, options, f"an option of {title}") for key in given if key not in known]
-        values = {key: option.default for key, option in options.items()}
-        for key, option in options.items():
-            if (typed := key.casefold()) in given and not (given[typed] is None and option.default is None):
-                try:
-                    values[key] = option.adapter.validate_python(given[typed])
-                except ValidationError as error:
-                    problems += problems_in(error, (typed,))
-            elif option.default is REQUIRED:
-                problems.append(Problem((key,), f"is required by {title}"))
-        if problems:
+    def _validate(self, title: str, options: dict[str, Option], given: Document) -> dict[str, Any]:
+        names = {name.casefold(): name for name in options}
+        values, problems = {name: option.default for name, option in options.items()}, []
+        for key, typed in given.items():
+            if key not in names:
+                problems.append(unknown_key(key, options, f"an option of {title}"))
+                continue
+            try:
+                values[names[key]] = options[names[key]].read(typed, getattr(typed, "place", key.place))
+            except ValidationError as error:
+                problems += problems_in(error, (key,))
+            except Invalid as error:
+                problems += [problem._replace(path=(key,)) for problem in error.problems]
+        required = [key for key, name in names.items() if options[name].default is REQUIRED and key not in given]
+        if problems := problems + [Problem((key,), f"is required by {title}") for key in required]:
             raise Invalid(problems)
         return values
 
     def write(self, choice: Choice, info: SerializationInfo) -> dict[str, Any]:
-        name = choice.name
+        """The dump's context may be a function that says how to write a path."""
+        name, write_path = choice.name, info.context or str
         if isinstance(choice.target, UserFunction):
-            name = f"{write_path(choice.target.path, info)}:{choice.target.name}"
+            name = f"{write_path(choice.target.path)}:{choice.target.name}"
         written = {self.name_key: name}
         options = self.options(choice.function)
-        mode: Literal["json", "python"] = "json" if info.mode_is_json() else "python"
         for key, value in {**choice.options, **choice.shared}.items():
-            # A default that YAML cannot hold, such as a tuple or a function, is left to the signature.
-            if key in choice.given or isinstance(value, str | int | float):
-                written[key] = options[key].adapter.dump_python(value, mode=mode, context=info.context)
+            # A default that YAML would not give back, such as a tuple or infinity, is left to the signature.
+            if key in choice.given or isinstance(value, str | int) or (isinstance(value, float) and isfinite(value)):
+                written[key] = options[key].write(value, info.mode_is_json(), write_path)
         return written
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
@@ -183,6 +199,11 @@ def _options(kind: OneOf, function: Callable[..., Any]) -> dict[str, Option]:
     return own | dict(kind.shared)
 
 
+def _spelled(name: Any) -> str:
+    """A name as the registries spell it."""
+    return re.sub(r"[ _]", "-", str(name).casefold())
+
+
 def summary_of(function: Callable[..., Any]) -> str:
     """The first line of a function's docstring."""
     return (inspect.getdoc(function) or "").partition("\n")[0]
@@ -190,4 +211,4 @@ def summary_of(function: Callable[..., Any]) -> str:
 
 def is_bare_number(value: Any) -> bool:
     """Whether a model was given by its one number, as in `erasure: 10%`."""
-    return bool(re.fullmatch(r"[-+.\d][^:]*", str(value)))
+    return isinstance(value, str | int | float) and bool(re.fullmatch(r"[-+.\d][^:]*", str(value)))

@@ -93,6 +93,15 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
             yield Problem(tuple(keys.split()[0].split(".")), message), keys.split()
 
 
+def idle_settings(point: Point) -> Iterator[str]:
+    """Settings that were given but can have no effect."""
+    clients, requests = point.settings.clients, point.settings.requests
+    if clients.storage is None and clients.eviction.name != "lru":
+        yield "clients.eviction has no effect without clients.storage"
+    if clients.overhearing and not point.replay and requests.shared == {"probability": 1, "repeats": False}:
+        yield "clients.overhearing needs idle clients, but all ask in every epoch; see requests.probability"
+
+
 def most_rows(point: Point) -> int:
     """The most rows that a point can add to `epochs.csv`."""
     settings = point.settings

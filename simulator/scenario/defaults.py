@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from simulator.coding.instance import numbered
 from simulator.errors import InputError
+from simulator.models.placement import explicit
 from simulator.scenario.choices import Choice
 from simulator.scenario.geography import place_sites, sites_of_trace_clients
 from simulator.scenario.inputs import Inputs
-from simulator.scenario.point import Cell, Point, Replay
+from simulator.scenario.point import Point, Replay
 from simulator.scenario.schema import Settings
+from simulator.scenario.tables import read_positions, read_trace
 from simulator.scenario.validation import Invalid, Section
 
 
@@ -22,7 +24,7 @@ def choices_in(section: Section) -> Iterator[Choice]:
             yield from (item for item in (value if isinstance(value, list) else [value]) if isinstance(item, Choice))
 
 
-def resolve(settings: Settings, values: Mapping[str, Cell], inputs: Inputs) -> Point:
+def resolve(settings: Settings, inputs: Inputs) -> Point:
     """Raises InputError for a file that cannot be read, and Invalid for one that the settings contradict."""
     femtocaches, clients = settings.femtocaches, settings.clients
     tables = _read_tables(
@@ -50,7 +52,7 @@ def resolve(settings: Settings, values: Mapping[str, Cell], inputs: Inputs) -> P
     listed = {section: {"its positions file": len(found.positions)} for section, found in sites.items()}
     if replay:
         listed["clients"] = {"the trace": len(replay.client_names)}
-    if placement.name == "explicit" and not placement.from_python:
+    if placement.target is explicit:
         placement = _numbered_placement(placement, replay, files)
         cache = max(map(len, placement.options["files"]), default=0)
         listed.setdefault("femtocaches", {})["the explicit placement"] = len(placement.options["files"])
@@ -75,7 +77,7 @@ def resolve(settings: Settings, values: Mapping[str, Cell], inputs: Inputs) -> P
     }
     return Point(
         settings.model_copy(update=filled),
-        values,
+        {},
         placement,
         replay,
         sites.get("femtocaches"),
@@ -91,7 +93,7 @@ def _given(value: int | None, default: int) -> int:
 def _read_tables(choices: Mapping[str, Choice], inputs: Inputs) -> dict:
     tables, problems = {}, list[str]()
     for section, choice in choices.items():
-        if choice.name in ("trace", "file") and not choice.from_python:
+        if choice.target in (read_trace, read_positions):
             try:
                 tables[section] = inputs.table(choice)
             except InputError as error:

@@ -4,6 +4,7 @@ Scalars stay text until the schema says what they are. That keeps `no` and `010`
 name its line even after files have been merged and overridden.
 """
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,8 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-ON, OFF = ("true", "on", "yes"), ("none", "false", "off", "no", "unlimited")
-"""The words that switch a model on with its defaults, and that switch a model or a limit off."""
+_SPELLINGS = {"true": ("true", "on", "yes"), "none": ("none", "false", "off", "no", "unlimited")}
 
 
 class Place(NamedTuple):
@@ -27,35 +27,57 @@ class Place(NamedTuple):
 
 
 class Text(str):
-    """A key or a scalar. `replaces` is the model's name that this one has overridden, if any."""
+    """A key or a scalar. A key is in lower case, and `given` is what it was before."""
 
-    __slots__ = ("place", "quoted", "replaces")
+    __slots__ = ("given", "place", "quoted")
     place: Place
     quoted: bool
-    replaces: str | None
+    given: Any
 
     @classmethod
     def at(cls, place: Place, value: str, quoted: bool = False) -> "Text":
         text = cls(value)
-        text.place, text.quoted, text.replaces = place, quoted, None
+        text.place, text.quoted = place, quoted
+        return text
+
+    @classmethod
+    def key(cls, place: Place, given: Any) -> "Text":
+        text = cls.at(place, str(given).casefold(), getattr(given, "quoted", False))
+        text.given = given
         return text
 
 
+Document = dict[Text, Any]
+
+
+def is_word(value: Any, word: str) -> bool:
+    """Whether a value is a word such as `auto`, in any case. `none` and `true` have other spellings too."""
+    spellings = _SPELLINGS.get(word, (word,))
+    return isinstance(value, str | bool | None) and str(value).casefold() in spellings
+
+
 def from_python(value: Any, place: Place) -> Any:
-    """Settings given in Python, as a document. Numbers and functions stay as they are."""
+    """Settings given in Python, as a document. Numbers, arrays and functions stay as they are."""
     if isinstance(value, Mapping):
-        return {Text.at(place, str(key).casefold()): from_python(item, place) for key, item in value.items()}
-    if isinstance(value, list | tuple | range | np.ndarray):
+        return {Text.key(place, key): from_python(item, place) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
         return [from_python(item, place) for item in value]
     if isinstance(value, str | Path) and not isinstance(value, Text):
         return Text.at(place, str(value), quoted=True)
     return value.item() if isinstance(value, np.generic) else value
 
 
+def with_given_keys(value: Any) -> Any:
+    """Part of a document with its keys as they were given: inside an option's value, they are the user's data."""
+    if isinstance(value, dict):
+        return {getattr(key, "given", key): with_given_keys(item) for key, item in value.items()}
+    return [with_given_keys(item) for item in value] if isinstance(value, list) else value
+
+
 def guess_types(value: Any) -> Any:
     """A document as plain values, where no schema gives the types: numbers, true and false, and otherwise text."""
     if isinstance(value, dict):
-        return {str(key): guess_types(item) for key, item in value.items()}
+        return {guess_types(key): guess_types(item) for key, item in value.items()}
     if isinstance(value, list):
         return [guess_types(item) for item in value]
     if not isinstance(value, Text):
@@ -70,7 +92,14 @@ def guess_types(value: Any) -> Any:
     return str(value)
 
 
-def resolve_path(text: str) -> Path:
+def resolve_path(text: str, place: Place | None = None) -> Path:
     """A typed path, relative to the file that it was typed in."""
-    folder = text.place.folder if isinstance(text, Text) else Path()
-    return (folder / Path(text.replace("\\", "/")).expanduser()).resolve()
+    place = text.place if isinstance(text, Text) else place
+    path = os.path.expanduser(text.replace("\\", "/").replace("\0", ""))  # noqa: PTH111 - Path's own can raise
+    return ((place.folder if place else Path()) / path).resolve()
+
+
+def typed_path(text: Text) -> tuple[Path, str]:
+    """The file that `data.csv` or `mine.py:function` would name, and the `:function` that follows it."""
+    file = re.sub(r":\w+$", "", text)
+    return resolve_path(file, text.place), text.removeprefix(file)

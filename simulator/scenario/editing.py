@@ -3,77 +3,76 @@
 from typing import Any
 
 from simulator.errors import InputError, suggestion
-from simulator.scenario.choices import is_bare_number
-from simulator.scenario.document import OFF, ON, Text
-from simulator.scenario.schema import as_list
+from simulator.scenario.choices import OneOf
+from simulator.scenario.document import Document, Text, is_word
+from simulator.scenario.schema import SCHEDULER, Settings, as_list, sections
+from simulator.scenario.validation import Section
 
-_CHOICES = {"layout", "placement", "mobility", "eviction", "overhearing", "requests"}
-_CHOICES |= {"erasure", "report_loss", "report_delay", "outage", "scheduler"}
+_SECTIONS: dict[str, type[Section]] = {"": Settings} | {f"{name}.": section for name, section in sections().items()}
+MODEL_KEYS = {
+    prefix + name: kind
+    for prefix, section in _SECTIONS.items()
+    for name, field in section.model_fields.items()
+    for kind in field.metadata
+    if isinstance(kind, OneOf)
+} | {"schedulers.entry": SCHEDULER}
+"""The dotted keys that choose a model, with its kind."""
 
 
-def merge(old: Any, new: Any, key: str = "") -> Any:
-    """`new` laid over `old`, both found under `key`: mappings merge key by key, and anything else is replaced."""
-    if not isinstance(new, dict):
-        if key in ("name", "model") and isinstance(new, Text) and isinstance(old, str):
-            new = Text.at(new.place, new, new.quoted)
-            new.replaces = old.casefold()
+def merge(old: Any, new: Any, key: Text | None = None) -> Any:
+    """`new` laid over `old`, both found under a dotted key. Mappings merge, and anything else is replaced.
+
+    A model counts as a mapping however it was typed. One that is replaced takes its own options with it.
+    """
+    if key and (kind := MODEL_KEYS.get(key)) and not any(is_word(value, "none") for value in (old, new)):
+        old, new = kind.as_mapping(old, key.place), kind.as_mapping(new, key.place)
+        old = kind.without_outdated(old, new)
+    if not (isinstance(old, dict) and isinstance(new, dict)):
         return new
-    old = _as_mapping(old, key)
     kept = {inner: value for inner, value in old.items() if inner not in new}
-    return kept | {inner: merge(old.get(inner), value, inner) for inner, value in new.items()}
+    return kept | {
+        inner: merge(old.get(inner), value, Text.at(inner.place, f"{key}.{inner}" if key else inner))
+        for inner, value in new.items()
+    }
 
 
-def _as_mapping(value: Any, key: str) -> dict[Text, Any]:
-    """A model chosen by its bare name becomes a mapping that can take options."""
-    if isinstance(value, dict):
-        return value
-    if key in _CHOICES and isinstance(value, Text) and not is_bare_number(value) and value.casefold() not in ON + OFF:
-        return {Text.at(value.place, "model" if key == "requests" else "name"): value}
-    return {}
+def assign(document: Document, key: Text, value: Any) -> Document:
+    """The document with a dotted key set."""
+    first, *steps = (Text.at(key.place, step.strip()) for step in by_position(document, key).split("."))
+    if first != "schedulers" or not steps:
+        return merge(document, _nested([first, *steps], value))
+    schedulers, index = _schedulers(document, key), int(steps[0])
+    schedulers[index] = merge(schedulers[index], _nested(steps[1:], value), Text.at(key.place, "schedulers.entry"))
+    return merge(document, {first: schedulers})
 
 
-def assign(document: dict[Text, Any], key: Text, value: Any) -> dict[Text, Any]:
-    """The document with a dotted key set. A scheduler is named by its label or position: `schedulers.tabu.moves`."""
-    steps = [Text.at(key.place, step.strip()) for step in key.split(".")]
-    if steps[0] == "schedulers" and len(steps) > 1:
-        schedulers = list(as_list(document.get(steps[0], Text.at(key.place, "onc-broadcast"))))
-        index, steps = scheduler_step(schedulers, key)
-        schedulers[index] = merge(schedulers[index], _nested(steps, value), "scheduler")
-        return merge(document, {Text.at(key.place, "schedulers"): schedulers})
-    return merge(document, _nested(steps, value))
-
-
-def scheduler_step(schedulers: list[Any], key: Text) -> tuple[int, list[Text]]:
-    """Which scheduler a key under `schedulers` means, and the steps that are left. Labels may hold dots."""
-    rest = key.partition(".")[2]
-    entries = [entry if isinstance(entry, dict) else {"name": entry} for entry in schedulers]
+def by_position(document: Document, key: Text) -> Text:
+    """A key, with the scheduler that it names by label named by position: `schedulers.tabu.moves` may give `.1.`."""
+    if not key.startswith("schedulers."):
+        return key
+    rest = key.removeprefix("schedulers.")
+    entries: list[dict] = [SCHEDULER.as_mapping(entry, key.place) for entry in _schedulers(document, key)]
     names = [entry.get("label") or entry.get("name") for entry in entries]
     labels = [str(getattr(name, "__name__", name)).casefold() for name in names]
-    matches = [
-        (index, rest.removeprefix(name))
+    matches = {
+        index: rest.removeprefix(name)
         for index, label in enumerate(labels)
-        for name in (label, str(index), label.rpartition("/")[2])
+        for name in (label, str(index), label.rpartition("/")[2])  # labels may hold dots
         if f"{rest}.".startswith(f"{name}.")
-    ]
-    if len({index for index, _ in matches}) != 1:
+    }
+    if len(matches) != 1:
         hint = "use its label, or its position from 0" if matches else suggestion(rest.rpartition(".")[0], labels)
         raise InputError(f"{key.place}: {key} does not name exactly one of the scenario's schedulers; {hint}")
-    index, left = matches[0]
-    return index, [Text.at(key.place, step) for step in left.split(".")[1:]]
+    index, left = matches.popitem()
+    return Text.at(key.place, f"schedulers.{index}{left}")
+
+
+def _schedulers(document: Document, key: Text) -> list[Any]:
+    default = Text.at(key.place, ", ".join(Settings.model_fields["schedulers"].default))
+    return list(as_list(document.get(Text.at(key.place, "schedulers"), default)))
 
 
 def _nested(steps: list[Text], value: Any) -> Any:
     for step in reversed(steps):
         value = {step: value}
     return value
-
-
-def mentions(document: Any, key: str) -> bool:
-    """Whether a document gives a value to a dotted key, or replaces something above it."""
-    for step in key.split("."):
-        if not isinstance(document, dict):
-            return True
-        if step not in document:
-            return False
-        document = document[step]
-    return True

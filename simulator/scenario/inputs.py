@@ -32,10 +32,10 @@ class Inputs:
         self.notes.update(dict.fromkeys(lines))
 
     def add_checksums(self, choice: Choice) -> None:
-        if isinstance(code := choice.target, UserFunction) and code.path not in self.checksums:
-            self.checksums[code.path] = hashlib.sha256(code.source).hexdigest()
-        for path in choice.options.values():
-            if isinstance(path, Path) and path not in self.checksums:
+        for path, source in choice.target.sources if isinstance(choice.target, UserFunction) else ():
+            self.checksums.setdefault(path, hashlib.sha256(source).hexdigest())
+        for path in choice.paths():
+            if path not in self.checksums:
                 try:
                     with path.open("rb") as file:
                         self.checksums[path] = hashlib.file_digest(file, "sha256").hexdigest()

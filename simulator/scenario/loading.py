@@ -1,9 +1,9 @@
 """The Scenario, and loading one: every sweep point is validated before any runs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import product
+from itertools import chain, product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from simulator.errors import InputError
-from simulator.scenario import writing
-from simulator.scenario.consistency import MAX_ROWS, inconsistencies, most_rows
+from simulator.scenario import labels, writing
+from simulator.scenario.consistency import MAX_ROWS, idle_settings, inconsistencies, most_rows
 from simulator.scenario.defaults import resolve
-from simulator.scenario.document import Place, Text, from_python
-from simulator.scenario.editing import assign
+from simulator.scenario.document import Document, Place, Text, from_python
+from simulator.scenario.editing import assign, by_position
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Cell, Point
-from simulator.scenario.schema import Settings
-from simulator.scenario.sources import Document, Overrides, apply_overrides, read_scenario, with_parent
+from simulator.scenario.schema import Settings, sections
+from simulator.scenario.sources import Overrides, Remarks, apply_overrides, find_key, read_scenario, with_parent
 from simulator.scenario.sweep import Axis, read_sweep
-from simulator.scenario.validation import MOST_PROBLEMS, Invalid, KeyPath, Problem, Section, in_file_order, problems_in
+from simulator.scenario.validation import MOST_PROBLEMS, Invalid, KeyPath, Problem, in_file_order, problems_in
 
 _SOURCES_OF_COUNTS = ["library.files", "requests", "macrocell", "femtocaches.layout", "clients.layout"]
 
@@ -62,19 +62,11 @@ class Scenario:
 
     def with_values(self, overrides: Overrides) -> "Scenario":
         """A new scenario with dotted keys set, such as `{"clients.count": 50}`."""
-        return _build(self._document, overrides, self.path, [])
+        return _build(self._document, overrides, self.path, Remarks())
 
     def to_yaml(self, folder: Path = Path()) -> str:
         """The scenario with its defaults filled in, for a file in `folder`. It runs again to the same results."""
-        write_path = writing.relative_to(folder)
-        content = writing.dump(self.settings, write_path)
-        for point in self.points[1:]:
-            content = writing.common_part(content, writing.dump(point.settings, write_path))
-        if self._axes:
-            parts = [self._document, writing.sweep_block(self._axes)]
-            typed, sweep = writing.as_typed(parts, self.points[0].checksums, write_path)
-            content = writing.with_swept_models(content, typed) | {"sweep": sweep}
-        return writing.to_yaml(content)
+        return writing.to_yaml(writing.filled_in(self.points, self._document, self._axes, folder))
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.points)} sweep points, {self.runs} runs>"
@@ -86,50 +78,70 @@ def load_scenario(source: str | PathLike[str] | Mapping[str, Any], overrides: Ov
     `overrides` sets dotted keys, as `{"clients.count": 50}` or `["clients.count=50"]`.
     Raises an InputError that lists every problem found.
     """
-    problems: list[str] = []
+    remarks = Remarks()
     if isinstance(source, Mapping):
-        return _build(with_parent(from_python(source, _place(None)), problems), overrides, None, problems)
+        return _build(with_parent(from_python(source, _place(None)), remarks), overrides, None, remarks)
     path = Path(source)
-    document = {Text.at(_place(path), "name"): Text.at(_place(path), path.stem[:200])} | read_scenario(path, problems)
-    return _build(document, overrides, path, problems)
+    name = {Text.at(_place(path), "name"): Text.at(_place(path), path.stem[:200])}
+    document = read_scenario(path, remarks)
+    return _build(document if "name" in document else name | document, overrides, path, remarks)
 
 
 def _place(path: Path | None) -> Place:
     return Place(str(path), path.resolve().parent, 1) if path else Place("scenario", Path.cwd())
 
 
-def _build(document: Document, overrides: Overrides, path: Path | None, problems: list[str]) -> Scenario:
+def _build(document: Document, overrides: Overrides, path: Path | None, remarks: Remarks) -> Scenario:
     place, inputs = _place(path), Inputs()
-    document = apply_overrides(document, overrides, place.folder, problems)
-    base = {key: value for key, value in document.items() if key != "sweep"}
-    axes = [axis for key in document if key == "sweep" for axis in read_sweep(key, document[key], problems)]
+    document = apply_overrides(document, overrides, place.folder, remarks)
+    base, problems = {key: value for key, value in document.items() if key != "sweep"}, remarks.problems
+    axes = read_sweep(sweep, document[sweep], problems) if (sweep := find_key(document, "sweep")) else []
+    keys = _swept_keys(base, axes, problems)
+    names, write_path = [labels.column_name(key) for axis in axes for key in axis.keys], labels.short_paths(axes)
 
     points: dict[tuple[Cell, ...], Point] = {}
     for rows in product(*(axis.rows for axis in axes)):
-        swept = {
-            key: value for axis, row in zip(axes, rows, strict=True) for key, value in zip(axis.keys, row, strict=True)
-        }
+        swept = dict(zip(keys, chain(*rows), strict=True))
         try:
-            point = _point(base, swept, place, inputs)
+            given, point = _point(_with_values(base, swept), place, inputs)
         except InputError as error:
             problems = list(dict.fromkeys([*problems, *error.problems]))
             if len(problems) >= MOST_PROBLEMS:
                 break
             continue
-        if points.setdefault(tuple(point.values.values()), point) is not point:
-            raise InputError(*problems, f"{axes[0].keys[0].place}: sweep has the point {point.describe()} twice")
+        values = tuple(labels.cells(given, swept, write_path))
+        point = replace(point, values=dict(zip(names, values, strict=True)))
+        if points.setdefault(values, point) is not point:
+            raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")
+        inputs.note(*idle_settings(point))
     if (rows_in_all := sum(map(most_rows, points.values()))) > MAX_ROWS:
         message = f"times epochs, schedulers and sweep points is {rows_in_all:,} rows, but the limit is {MAX_ROWS:,}"
         problems.append(Problem(("replications",), message).describe(document, place))
     if problems:
         raise InputError(*in_file_order(problems))
-    return Scenario(tuple(points.values()), tuple(inputs.notes), path, document, tuple(axes))
+    return Scenario(tuple(points.values()), (*remarks.notes, *inputs.notes), path, document, tuple(axes))
 
 
-def _point(document: Document, swept: Document, place: Place, inputs: Inputs) -> Point:
-    """One sweep point. Keys that fail are put back to their defaults, so that the rest can still be checked."""
-    for key, value in swept.items():
-        document = assign(document, key, value)
+def _swept_keys(base: Document, axes: list[Axis], problems: list[str]) -> list[Text]:
+    """The swept keys, with schedulers named by position, which no swept name or label can change."""
+    try:
+        keys = [by_position(base, key) for axis in axes for key in axis.keys]
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
+    if twice := [key for key in keys if keys.count(key) > 1]:
+        raise InputError(*problems, f"{twice[-1].place}: sweep has the key {twice[-1]} twice")
+    return keys
+
+
+def _with_values(document: Document, swept: Document) -> Document:
+    """Names go last, so that an option can be swept together with a model that lacks it."""
+    for key in sorted(swept, key=lambda key: key.endswith((".name", ".model"))):
+        document = assign(document, key, swept[key])
+    return document
+
+
+def _point(document: Document, place: Place, inputs: Inputs) -> tuple[Settings, Point]:
+    """Settings as given, and their point. Keys that fail go back to their defaults, so that the rest is checked too."""
     found: list[Problem] = []
     try:
         settings = Settings.model_validate(document)
@@ -140,7 +152,7 @@ def _point(document: Document, swept: Document, place: Place, inputs: Inputs) ->
 
     unreadable: tuple[str, ...] = ()
     try:
-        point = resolve(settings, {} if found else writing.cells(settings, swept), inputs)
+        point = resolve(settings, inputs)
         found += [problem for problem, keys in inconsistencies(point) if not _rests_on(keys, failed)]
     except Invalid as error:
         found += [problem for problem in error.problems if not _rests_on(_SOURCES_OF_COUNTS, failed)]
@@ -148,7 +160,7 @@ def _point(document: Document, swept: Document, place: Place, inputs: Inputs) ->
         unreadable = error.problems
     if found or unreadable:
         raise InputError(*(problem.describe(document, place) for problem in found), *unreadable)
-    return point
+    return settings, point
 
 
 def _without(document: Document, paths: list[KeyPath]) -> Document:
@@ -157,8 +169,7 @@ def _without(document: Document, paths: list[KeyPath]) -> Document:
     for key in document:
         for path in paths:
             if path[0] == key:
-                section = getattr(Settings.model_fields.get(key), "annotation", None)
-                if len(path) > 1 and isinstance(section, type) and issubclass(section, Section):
+                if len(path) > 1 and key in sections():
                     kept[key] = {inner: value for inner, value in kept[key].items() if inner != path[1]}
                 else:
                     kept.pop(key, None)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
@@ -210,3 +211,10 @@ class Settings(Section):
         AfterValidator(_labelled),
     ] = _typed(["onc-broadcast"])
     """The schedulers to compare. Each takes a `label` for tables and figures."""
+
+
+@cache
+def sections() -> dict[str, type[Section]]:
+    """The keys that only group other keys."""
+    types = {name: field.annotation for name, field in Settings.model_fields.items()}
+    return {name: kind for name, kind in types.items() if isinstance(kind, type) and issubclass(kind, Section)}

@@ -1,60 +1,72 @@
 """Assembling one document from a scenario file, the files that it extends, and overrides."""
 
-import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from simulator.errors import InputError
-from simulator.scenario.document import Place, Text, from_python, resolve_path
-from simulator.scenario.editing import assign, mentions, merge
-from simulator.scenario.sweep import dotted, is_group
+from simulator.scenario.document import Document, Place, Text, from_python, resolve_path, typed_path
+from simulator.scenario.editing import assign, merge
+from simulator.scenario.sweep import Axis, read_sweep, sweep_block
 from simulator.scenario.yaml_reader import MAX_DEPTH, SCENARIO, read_file, read_text
 
-Document = dict[Text, Any]
 Overrides = Mapping[str, Any] | Iterable[str]
 
 
-def read_scenario(path: Path, problems: list[str], children: tuple[Path, ...] = ()) -> Document:
-    document = read_file(path, SCENARIO, problems)
+@dataclass
+class Remarks:
+    """What is wrong, and what the user should merely know."""
+
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def refusal(self, problem: str) -> InputError:
+        return InputError(*self.problems, problem)
+
+
+def read_scenario(path: Path, remarks: Remarks, children: tuple[Path, ...] = ()) -> Document:
+    document = read_file(path, SCENARIO, remarks.problems)
     if not isinstance(document, dict):
         found = "is empty" if document is None else "is not a scenario"
-        raise InputError(*problems, f"{path}:1: the file {found}; it takes lines such as epochs: 20")
-    return with_parent(document, problems, (*children, path.resolve()))
+        raise remarks.refusal(f"{path}:1: the file {found}; it takes lines such as epochs: 20")
+    return with_parent(document, remarks, (*children, path.resolve()))
 
 
-def with_parent(document: Document, problems: list[str], children: tuple[Path, ...] = ()) -> Document:
+def with_parent(document: Document, remarks: Remarks, children: tuple[Path, ...] = ()) -> Document:
     """The document laid over the one that it extends. Keys that start with `x-` only hold anchors, and are dropped."""
     own = {key: value for key, value in document.items() if key != "extends" and not key.startswith("x-")}
-    if "extends" not in document:
+    if not (key := find_key(document, "extends")):
         return own
-    place = next(key for key in document if key == "extends").place
-    if not isinstance(name := document["extends"], str):  # type: ignore[index]
-        raise InputError(*problems, f"{place}: extends takes the path of one scenario file")
+    if not isinstance(name := document[key], str):
+        raise remarks.refusal(f"{key.place}: extends takes the path of one scenario file")
     if not (path := resolve_path(name)).is_file():
-        raise InputError(*problems, f"{place}: extends is {name}, but there is no file {path}")
+        raise remarks.refusal(f"{key.place}: extends is {name}, but there is no file {path}")
     if path in children or len(children) > MAX_DEPTH:
-        raise InputError(
-            *problems, f"{place}: extends is {name}, which goes round in a circle or over {MAX_DEPTH} files"
-        )
-    parent = read_scenario(
-        path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path, problems, children
-    )
+        raise remarks.refusal(f"{key.place}: extends is {name}, which goes round in a circle or over {MAX_DEPTH} files")
+    parent = read_scenario(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path, remarks, children)
     inherited = {key: value for key, value in parent.items() if key not in ("name", "description")}
-    return merge(_without_overridden_sweep(inherited, own), own)
+    if "sweep" in own:
+        return merge({key: value for key, value in inherited.items() if key != "sweep"}, own)
+    return _changed(inherited, own, remarks)
 
 
-def apply_overrides(document: Document, overrides: Overrides, folder: Path, problems: list[str]) -> Document:
+def find_key(document: Document, name: str) -> Text | None:
+    return next((key for key in document if key == name), None)
+
+
+def apply_overrides(document: Document, overrides: Overrides, folder: Path, remarks: Remarks) -> Document:
     """Set dotted keys, given as a mapping or as `KEY=VALUE` texts."""
-    for key, value in parse_overrides(overrides, folder, problems).items():
+    for key, value in parse_overrides(overrides, folder, remarks.problems).items():
         try:
-            change = {} if key.startswith("schedulers.") else assign({}, key, value)
-            if key.startswith("sweep."):  # the rest is one dotted key
+            if key == "sweep":
+                document = {name: item for name, item in document.items() if name != key} | {key: value}
+            elif key.startswith("sweep."):  # the rest is one dotted key
                 document = merge(document, {Text.at(key.place, "sweep"): {Text.at(key.place, key[6:]): value}})
             else:
-                document = assign(_without_overridden_sweep(document, change, key), key, value)
+                document = _changed(document, {key: value}, remarks)
         except InputError as error:
-            problems += error.problems
+            remarks.problems += error.problems
     return document
 
 
@@ -68,9 +80,8 @@ def parse_overrides(overrides: Overrides, folder: Path, problems: list[str]) -> 
             problems.append(f"--set {override}: write it as KEY=VALUE, such as clients.count=50")
             continue
         # As in the file, a path is relative to the scenario; one that a shell completed, to the working folder.
-        typed = re.sub(r":\w+$", "", text)
-        from_here = len(typed) < 200 and not (folder / typed).exists() and Path(typed).is_file()
-        place = Place("--set", Path.cwd() if from_here else folder)
+        places = [Place("--set", folder), Place("--set", Path.cwd())]
+        place = next((p for p in places if len(text) < 200 and typed_path(Text.at(p, text))[0].is_file()), places[0])
         try:
             parsed[Text.at(place, key.strip().casefold())] = read_text(text, place, SCENARIO, problems)
         except InputError as error:
@@ -78,18 +89,33 @@ def parse_overrides(overrides: Overrides, folder: Path, problems: list[str]) -> 
     return parsed
 
 
-def _without_overridden_sweep(document: Document, change: Document, key_set: str = "") -> Document:
-    """A key that is given one value is no longer swept, and a new sweep replaces the old one whole."""
-    key = next((key for key in document if key == "sweep"), None)
-    if key is None or not isinstance(document[key], dict):
+def _changed(document: Document, changes: Document, remarks: Remarks) -> Document:
+    """The document with dotted keys set, no longer sweeping any key whose values would undo that."""
+    for key, value in changes.items():
+        document = assign(document, key, value)
+    if not (sweep := find_key(document, "sweep")):
         return document
+    axes, broken = [], list[str]()
+    for axis in read_sweep(sweep, document[sweep], broken):
+        kept = {}
+        for key, values in axis.columns().items():
+            if any(_undoes(key, value, changes, document) for value in values):
+                remarks.notes.append(f"{key} is no longer swept, since a later setting overrides it")
+            else:
+                kept[key] = values
+        axes += [Axis.of(kept)] if kept else []
+    return document if broken else document | {sweep: sweep_block(axes)}
 
-    def kept(block: Document) -> Document:
-        return {
-            name: kept(values) if is_group(name) and isinstance(values, dict) else values
-            for name, values in dotted(block).items()
-            if name != key_set and not mentions(change, name)
-        }
 
-    axes = {} if "sweep" in change else kept(document[key])
-    return document | {key: {name: values for name, values in axes.items() if values != {}}}
+def _undoes(key: Text, value: Any, changes: Document, changed: Document) -> bool:
+    """Whether, with a swept key set, making the changes again would alter the document."""
+    related = {name: item for name, item in changes.items() if name.partition(".")[0] == key.partition(".")[0]}
+    if not related:
+        return False
+    try:
+        swept = assign(changed, key, value)
+        if "schedulers" in related and key != "schedulers":  # a new list, which still has the scheduler
+            return False
+        return any(assign(swept, name, item) != swept for name, item in related.items())
+    except InputError:  # the scheduler that one of them names is not there
+        return True

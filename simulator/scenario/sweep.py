@@ -1,14 +1,16 @@
 """The `sweep:` block: axes of values, each for one key or for several keys that move together."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from simulator.errors import InputError, suggestion
 from simulator.quantities import split_quantity
-from simulator.scenario.document import Text
+from simulator.scenario.document import Text, from_python, is_word
 
 MAX_POINTS = 10_000
 _FIXED = ("name", "description", "extends", "sweep")
@@ -21,18 +23,34 @@ class Axis:
     keys: tuple[Text, ...]
     rows: tuple[tuple[Any, ...], ...]
 
+    @classmethod
+    def of(cls, columns: dict[Text, list[Any]]) -> "Axis":
+        return cls(tuple(columns), tuple(zip(*columns.values(), strict=True)))
+
+    def columns(self) -> dict[Text, list[Any]]:
+        return {key: values for key, *values in zip(self.keys, *self.rows, strict=True)}
+
+
+def sweep_block(axes: Sequence[Axis]) -> dict[Text, Any]:
+    """The block that reads back as these axes."""
+    block: dict[Text, Any] = {}
+    for number, axis in enumerate(axes, 1):
+        group = Text.at(axis.keys[0].place, f"together-{number}")
+        block |= axis.columns() if len(axis.keys) == 1 else {group: axis.columns()}
+    return block
+
 
 def read_sweep(key: Text, block: Any, problems: list[str]) -> list[Axis]:
     """The axes that could be read; what is wrong with the others is added to `problems`."""
-    if block is None or (isinstance(block, str) and block.casefold() == "none"):
+    if is_word(block, "none"):
         return []
     if not isinstance(block, dict):
         problems.append(f"{key.place}: sweep takes keys with lists of values, such as clients.count: [50, 150]")
         return []
     axes: list[Axis] = []
-    for name, values in dotted(block).items():
+    for name, values in _dotted(block).items():
         try:
-            group = values if is_group(name) else {name: values}
+            group = values if _is_group(name) else {name: values}
             axes.append(_axis(name, group, [swept for axis in axes for swept in axis.keys]))
         except InputError as error:
             problems += error.problems
@@ -42,17 +60,17 @@ def read_sweep(key: Text, block: Any, problems: list[str]) -> list[Axis]:
     return axes
 
 
-def is_group(key: str) -> bool:
+def _is_group(key: str) -> bool:
     """Keys that move together stand under `together`; a further group, under `together-2` or any such name."""
     return key.startswith("together")
 
 
-def dotted(block: dict[Text, Any], prefix: str = "") -> dict[Text, Any]:
+def _dotted(block: dict[Text, Any], prefix: str = "") -> dict[Text, Any]:
     """Keys typed in nested form, as dotted keys."""
     flat: dict[Text, Any] = {}
     for key, value in block.items():
-        nested = isinstance(value, dict) and value and not is_group(key) and not value.keys() & {"from", "to"}
-        entries = dotted(value, f"{prefix}{key}.") if nested else {Text.at(key.place, prefix + key): value}
+        nested = isinstance(value, dict) and value and not _is_group(key) and not value.keys() & {"from", "to"}
+        entries = _dotted(value, f"{prefix}{key}.") if nested else {Text.at(key.place, prefix + key): value}
         if twice := entries.keys() & flat.keys():
             raise InputError(f"{key.place}: sweep has the key {twice.pop()} twice")
         flat |= entries
@@ -62,7 +80,7 @@ def dotted(block: dict[Text, Any], prefix: str = "") -> dict[Text, Any]:
 def _axis(name: Text, group: Any, swept: list[Text]) -> Axis:
     if not isinstance(group, dict) or not group:
         raise InputError(f"{name.place}: sweep.{name} takes keys with equally long lists of values")
-    columns = {key: _values(key, values) for key, values in dotted(group).items()}
+    columns = {key: _values(key, values) for key, values in _dotted(group).items()}
     for key in columns:
         if key.partition(".")[0] in _FIXED:
             raise InputError(f"{key.place}: {key} cannot be swept")
@@ -73,10 +91,11 @@ def _axis(name: Text, group: Any, swept: list[Text]) -> Axis:
     if len({len(values) for values in columns.values()}) > 1:
         lengths = ", ".join(f"{key} has {len(values)}" for key, values in columns.items())
         raise InputError(f"{name.place}: keys that move together need equally many values, but {lengths}")
-    return Axis(tuple(columns), tuple(zip(*columns.values(), strict=True)))
+    return Axis.of(columns)
 
 
 def _values(key: Text, values: Any) -> list[Any]:
+    values = from_python(values.tolist(), key.place) if isinstance(values, np.ndarray) else values
     if isinstance(values, list) and values:
         return values
     try:
@@ -88,7 +107,7 @@ def _values(key: Text, values: Any) -> list[Any]:
 
 
 def _range(bounds: dict[Text, Any]) -> list[str]:
-    """From `from` up or down to `to`, inclusive, adding `step` or multiplying by `factor`. Decimals stay exact."""
+    """From `from` up or down as far as `to`, adding `step` or multiplying by `factor`. Decimals stay exact."""
     known = ("from", "to", "step", "factor")
     for key in bounds:
         if key not in known:
@@ -100,6 +119,8 @@ def _range(bounds: dict[Text, Any]) -> list[str]:
     if len(units) > 1 or (units != {""} and len(parts) == 2):
         raise ValueError("give from, to and step all in the same unit")
     unit, value, last = units.pop(), parts["from"][0], parts["to"][0]
+    if len(parts) == 2 and (value != int(value) or last != int(last)):
+        raise ValueError("a range needs a step, unless it counts whole numbers")
     step = parts.get("step", (Decimal(1),))[0]
     advance: Callable[[Decimal], Decimal] = parts["factor"][0].__mul__ if "factor" in parts else step.__add__
     if value != last and ((advance(value) - value) * (last - value) <= 0 or parts.get("factor", (1,))[0] <= 0):

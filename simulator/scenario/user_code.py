@@ -1,5 +1,7 @@
 """Users' own functions: read from their files, carried to workers as source, and named when they fail."""
 
+import ast
+import builtins
 import hashlib
 import sys
 import traceback
@@ -12,24 +14,33 @@ from typing import Any
 
 from simulator.errors import FemtosimError, SimulationError, suggestion
 
+Sources = tuple[tuple[Path, bytes], ...]
+
 
 @dataclass(frozen=True)
 class UserFunction:
-    """A function in a user's file. It holds the file's content, so a worker needs no access to the file."""
+    """A function in a user's file. It holds the source, so a worker needs no access to the file.
 
-    path: Path
-    source: bytes
+    Attributes:
+        sources: the file, and then the files beside it that it imports, each with its content.
+    """
+
+    sources: Sources
     name: str
+
+    @property
+    def path(self) -> Path:
+        return self.sources[0][0]
 
     @classmethod
     def read(cls, path: Path, name: str) -> "UserFunction":
         """Raises ValueError, with the reason, if the file does not give such a function."""
         try:
-            function = cls(path, path.read_bytes(), name)
+            function = cls(_with_neighbours(path), name)
         except OSError as error:
-            raise ValueError(f"{path} cannot be read: {error.strerror}") from None
+            raise ValueError(f"{error.filename} cannot be read: {error.strerror}") from None
         try:
-            names = vars(_module(path, function.source))
+            names = vars(_module(function.sources))
         except (Exception, SystemExit) as error:
             raise ValueError(f"loading it raised {describe(error, str(path))}") from None
         if not callable(names.get(name)):
@@ -38,16 +49,49 @@ class UserFunction:
         return function
 
     def load(self) -> Callable[..., Any]:
-        return getattr(_module(self.path, self.source), self.name)
+        return getattr(_module(self.sources), self.name)
+
+
+def _with_neighbours(path: Path) -> Sources:
+    sources, waiting = {}, [path]
+    while waiting:
+        if (file := waiting.pop()) not in sources:
+            sources[file] = file.read_bytes()
+            neighbours = (path.with_name(f"{name}.py") for name in _imported_names(sources[file]))
+            waiting += filter(Path.is_file, neighbours)
+    return tuple(sources.items())
 
 
 @lru_cache(maxsize=64)
-def _module(path: Path, source: bytes) -> ModuleType:
-    module = ModuleType(f"femtosim_user_{hashlib.sha256(source).hexdigest()[:16]}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module  # dataclasses and pickle look their module up there
-    exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
-    return module
+def _imported_names(source: bytes) -> list[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):  # reported when the file is run
+        return []
+    names = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    return sorted(names | {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module})
+
+
+@lru_cache(maxsize=64)
+def _module(sources: Sources) -> ModuleType:
+    """Run the first file. Its neighbours are imported from their sources here, never from the disk."""
+    prefix = f"femtosim_user_{hashlib.sha256(repr(sources).encode()).hexdigest()[:16]}"
+    files, modules = {path.stem: (path, source) for path, source in sources}, dict[str, ModuleType]()
+
+    main = sources[0][0].stem  # a file called numpy.py or simulator.py still means the package by that name
+
+    def import_module(name: str, *arguments: Any, **options: Any) -> ModuleType:
+        return run(name) if name in files and name != main else builtins.__import__(name, *arguments, **options)
+
+    def run(name: str) -> ModuleType:
+        if name not in modules:
+            (path, source), modules[name] = files[name], ModuleType(f"{prefix}_{len(modules)}")
+            sys.modules[modules[name].__name__] = modules[name]  # dataclasses and pickle look their module up there
+            vars(modules[name]).update(__file__=str(path), __builtins__=vars(builtins) | {"__import__": import_module})
+            exec(compile(source, str(path), "exec", dont_inherit=True), vars(modules[name]))
+        return modules[name]
+
+    return run(main)
 
 
 def describe(error: BaseException, filename: str | None = None) -> str:

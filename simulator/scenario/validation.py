@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaH
 from pydantic_core import CoreSchema, core_schema
 
 from simulator.errors import suggestion
-from simulator.scenario.document import OFF, Place, Text
+from simulator.scenario.document import Place, Text, is_word
 
 KeyPath = tuple[str | int, ...]
 
@@ -130,8 +130,7 @@ class Or:
     word: str
 
     def _read(self, value: Any, validate: Any) -> Any:
-        words = OFF if self.word == "none" else (self.word,)
-        if isinstance(value, str | bool | None) and str(value).casefold() in words:
+        if is_word(value, self.word):
             return None
         if value is None:
             raise ValueError(f"a number is needed, or the word {self.word}")

@@ -1,21 +1,17 @@
-"""Settings as plain values again: for `scenario.yaml`, and for the swept keys' columns."""
+"""A scenario as YAML again, with its defaults filled in."""
 
 import os
-import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from simulator.scenario.choices import is_bare_number
-from simulator.scenario.document import Text, guess_types, resolve_path
-from simulator.scenario.editing import scheduler_step
-from simulator.scenario.point import Cell
-from simulator.scenario.schema import Settings
-from simulator.scenario.sweep import Axis
-
-PathWriter = Callable[[Path], str]
+from simulator.scenario.document import Document, Text, typed_path
+from simulator.scenario.options import PathWriter
+from simulator.scenario.point import Point
+from simulator.scenario.schema import Settings, sections
+from simulator.scenario.sweep import Axis, sweep_block
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -25,8 +21,13 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
             return self.represent_scalar("tag:yaml.org,2002:str", str(text), style="'")
         return self.represent_scalar(self.resolve(yaml.ScalarNode, str(text), (True, False)), str(text))
 
+    def represent_object(self, value: Any) -> yaml.Node:
+        """What only Python can give, such as a function, by its name."""
+        return self.represent_data(getattr(value, "__name__", None) or repr(value))
+
 
 _Dumper.add_representer(Text, _Dumper.represent_text)
+_Dumper.add_representer(None, _Dumper.represent_object)
 
 
 def to_yaml(content: Any) -> str:
@@ -45,8 +46,27 @@ def relative_to(folder: Path) -> PathWriter:
     return write
 
 
-def dump(settings: Settings, write_path: PathWriter) -> dict[str, Any]:
-    """Settings as they would be typed, with units."""
+def filled_in(points: Sequence[Point], document: Document, axes: Sequence[Axis], folder: Path) -> dict[str, Any]:
+    """The values that all points share. What a sweep reaches into stays as typed, since its values merge onto it."""
+    write_path, inputs = relative_to(folder), points[0].checksums
+    shared = _by_setting(_dump(points[0].settings, write_path))
+    for point in points[1:]:
+        others = _by_setting(_dump(point.settings, write_path))
+        shared = {key: value for key, value in shared.items() if others[key] == value}
+    typed = _by_setting({key: value for key, value in document.items() if key != "sweep"})
+    swept = [key for axis in axes for key in axis.keys]
+
+    content: dict[str, Any] = {}
+    for key in _by_setting(_dump(points[0].settings, write_path)):
+        reached = any(f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.") for other in swept)
+        if key in (source := typed if reached or key not in shared else shared):
+            section, _, name = key.rpartition(".")
+            value = _as_typed(source[key], inputs, write_path)
+            (content.setdefault(section, {}) if section else content)[name] = value
+    return content | ({"sweep": _as_typed(sweep_block(axes), inputs, write_path)} if axes else {})
+
+
+def _dump(settings: Settings, write_path: PathWriter) -> dict[str, Any]:
     plain = settings.model_dump(mode="json", context=write_path)
     for written, scheduler in zip(plain["schedulers"], settings.schedulers, strict=True):
         if scheduler.label != written["name"]:
@@ -54,97 +74,22 @@ def dump(settings: Settings, write_path: PathWriter) -> dict[str, Any]:
     return plain
 
 
-def cells(settings: Settings, swept: dict[Text, Any]) -> dict[str, Cell]:
-    """The swept keys' values for the tables: numbers in base units, words, or `name(option=value)`."""
-    if not swept:
-        return {}
-    plain = settings.model_dump(include={key.partition(".")[0] for key in swept}, context=lambda path: path.name)
-    return {str(key): _as_cell(_as_given(_value_at(plain, key, typed), typed)) for key, typed in swept.items()}
+def _by_setting(content: dict[Any, Any]) -> dict[str, Any]:
+    """With the keys of sections dotted, and models whole."""
+    flat: dict[str, Any] = {}
+    for key, value in content.items():
+        flat |= {f"{key}.{name}": item for name, item in (value or {}).items()} if key in sections() else {key: value}
+    return flat
 
 
-def _value_at(plain: dict[str, Any], key: Text, typed: Any) -> Any:
-    value: Any = plain
-    steps: Sequence[str] = key.split(".")
-    if steps[0] == "schedulers" and len(steps) > 1:
-        index, steps = scheduler_step(plain["schedulers"], key)
-        value = plain["schedulers"][index]
-    for step in steps:
-        options = {name.casefold(): item for name, item in value.items()} if isinstance(value, dict) else {}
-        if step not in options:  # an option that this point's model lacks
-            return guess_types(typed)
-        value = options[step]
+def _as_typed(value: Any, inputs: Collection[Path], write_path: PathWriter) -> Any:
+    """A copy of part of a document, with the paths of `inputs` rewritten."""
+    if isinstance(value, dict):
+        return {getattr(key, "given", key): _as_typed(item, inputs, write_path) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_typed(item, inputs, write_path) for item in value]
+    if isinstance(value, Text) and inputs:
+        path, function = typed_path(value)
+        if path in inputs:
+            return write_path(path) + function
     return value
-
-
-def _as_given(value: Any, typed: Any) -> Any:
-    """A validated value without the defaults that validation added to it."""
-    if isinstance(value, list) and isinstance(typed, list):
-        return [_as_given(item, given) for item, given in zip(value, typed, strict=True)]
-    if isinstance(value, list):
-        return [_as_given(item, typed) for item in value]
-    if not isinstance(value, dict):
-        return value
-    if isinstance(typed, dict):
-        kept = {key for key in value if key in ("name", "model") or key.casefold() in typed}
-        return {key: _as_given(item, typed.get(key.casefold())) for key, item in value.items() if key in kept}
-    name, *options = value.values()
-    return options[0] if is_bare_number(typed) else name
-
-
-def _as_cell(value: Any) -> Cell:
-    if isinstance(value, dict):
-        options = dict(value)
-        name = options.pop("name", None) or options.pop("model", "")
-        listed = ", ".join(f"{key}={_as_cell(item)}" for key, item in options.items())
-        return f"{name}({listed})" if name and listed else name or listed
-    if isinstance(value, list | tuple):
-        return " + ".join(str(_as_cell(item)) for item in value)
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return int(value)
-    return value if isinstance(value, Cell) else str(value)
-
-
-def as_typed(value: Any, inputs: Collection[Path], write_path: PathWriter) -> Any:
-    """Part of a document as plain values, with the paths of `inputs` rewritten."""
-    if isinstance(value, dict):
-        return {str(key): as_typed(item, inputs, write_path) for key, item in value.items()}
-    if isinstance(value, list):
-        return [as_typed(item, inputs, write_path) for item in value]
-    if isinstance(value, Text) and inputs and len(value) < 1000:
-        file = re.sub(r":\w+$", "", value)
-        if (path := resolve_path(Text.at(value.place, file))) in inputs:
-            return write_path(path) + value.removeprefix(file)
-    return getattr(value, "__name__", value)
-
-
-def sweep_block(axes: Sequence[Axis]) -> dict[str, Any]:
-    """The sweep as it was typed, but with its ranges listed."""
-    block: dict[str, Any] = {}
-    for number, axis in enumerate(axes):
-        columns = {key: values for key, *values in zip(axis.keys, *axis.rows, strict=True)}
-        block |= columns if len(columns) == 1 else {f"together-{number + 1}": columns}
-    return block
-
-
-def with_swept_models(common: Any, typed: Any) -> Any:
-    """Where a model's name is swept, put back the typed model: its options hold only at the points that choose it."""
-    if isinstance(common, list) and isinstance(typed, list) and len(common) == len(typed):
-        return [with_swept_models(*pair) for pair in zip(common, typed, strict=True)]
-    if not (isinstance(common, dict) and isinstance(typed, dict)):
-        return common
-    if typed.keys() & {"name", "model"} and not common.keys() & {"name", "model"}:
-        return typed | common
-    return {key: with_swept_models(value, typed.get(key)) for key, value in common.items()}
-
-
-def common_part(first: Any, second: Any) -> Any:
-    """What two points' dumped settings share. The rest was swept, or follows from what was."""
-    if isinstance(first, dict) and isinstance(second, dict):
-        shared = {key: common_part(first[key], second[key]) for key in first if key in second}
-        return {key: value for key, value in shared.items() if value not in (None, {})}
-    if first == second:
-        return first
-    alike = isinstance(first, list) and isinstance(second, list) and len(first) == len(second)
-    if alike and all(isinstance(item, dict) for item in first + second):
-        return [common_part(a, b) for a, b in zip(first, second, strict=True)]
-    return None

@@ -152,7 +152,7 @@ class _Builder:
             if not isinstance(key, Text):
                 raise self.refuse(event, "a key must be a word")
             if self.dialect.settings:
-                key = Text.at(key.place, key.casefold(), key.quoted)
+                key = Text.key(key.place, key)
             if key == "<<" and not key.quoted:
                 for source in value if isinstance(value, list) else [value]:
                     if not isinstance(source, dict):

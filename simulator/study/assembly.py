@@ -107,3 +107,14 @@ def _warnings(samples: tables.Samples, store: Store) -> Iterator[str]:
         if affected := [series for series in samples if applies(series)]:
             others = f" and {len(affected) - 1} more" if len(affected) > 1 else ""
             yield f"{affected[0].describe()}{others}: {trouble}"
+
+    lengths = {
+        series: len(sample.rows) / runs for series, sample in samples.items() if (runs := len(set(sample.replications)))
+    }
+    if any(length < series.point.settings.epochs for series, length in lengths.items()):
+        shortest, longest = min(lengths.values()), max(lengths.values())
+        if longest > 1.01 * shortest:
+            yield (
+                f"runs last from {shortest:.0f} to {longest:.0f} epochs, ending when nobody asks any more, so means "
+                "per epoch do not compare; use channels_per_file, or fewer epochs"
+            )

@@ -38,16 +38,20 @@ def describe(point: Point) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     Files appear as their checksums. NumPy draws the random numbers and SciPy breaks the solver's ties, so their
     versions count too.
     """
-    plain = point.settings.model_dump(
-        exclude=_NOT_PART_OF_A_RUN, context=lambda path: f"file {point.checksums[path][:16]}"
-    )
+    settings = point.settings
+
+    def checksum(path: Path) -> str:
+        return f"file {point.checksums[path][:16]}"
+
+    plain = settings.model_dump(exclude=_NOT_PART_OF_A_RUN, context=checksum)
     schedulers = plain.pop("schedulers")
-    for written, scheduler in zip(schedulers, point.settings.schedulers, strict=True):
-        written["label"] = scheduler.label if scheduler.from_python else None
-    versions = {"femtosim's version": build()} | {
-        f"{name}'s version": package_version(name) for name in ("numpy", "scipy")
-    }
-    return versions | _flat(plain), schedulers
+    for written, scheduler in zip(schedulers, settings.schedulers, strict=True):
+        written |= {"label": scheduler.label if scheduler.from_python else None}
+        written |= {"its files": [checksum(path) for path in scheduler.paths()]}
+    models = [choice for choice in choices_in(settings) if choice.kind != "scheduler"]
+    files = {"the models' files": [checksum(path) for model in models for path in model.paths()]}
+    versions = {f"{name}'s version": package_version(name) for name in ("numpy", "scipy")}
+    return {"femtosim's version": build()} | versions | _flat(plain) | files, schedulers
 
 
 def is_opaque(point: Point, scheduler: Choice) -> bool:
@@ -58,7 +62,7 @@ def is_opaque(point: Point, scheduler: Choice) -> bool:
 
 
 def as_json(description: Any) -> str:
-    return json.dumps(description, sort_keys=True, default=repr)
+    return json.dumps(description, skipkeys=True, default=repr)
 
 
 def fingerprint(description: Any) -> str:

@@ -90,8 +90,8 @@ def plan(scenario: Scenario) -> list[Series]:
     return series
 
 
-def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool) -> None:
-    """Take over a store, unless it holds another scenario's runs. With `force`, those are discarded.
+def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool, fresh: bool) -> None:
+    """Take over a store, unless it holds another scenario's runs. `force` discards those, and `fresh` this one's.
 
     A store is this scenario's if the scenario has all its series, or has its name and one of its sweep points.
     """
@@ -109,5 +109,5 @@ def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | Non
         ]
         reason = "; ".join(changes[:3]) or f"it was called {stored[min(others)][1]}"
         raise InputError(f"{folder} holds the results of another scenario ({reason}); {HOW_TO_GO_ON} to replace them")
-    store.discard(series.key for series in planned if identity.is_opaque(series.point, series.scheduler))
+    store.discard(series.key for series in planned if fresh or identity.is_opaque(series.point, series.scheduler))
     store.announce((series.key, series.point_key, name, identity.as_json(series.description)) for series in planned)

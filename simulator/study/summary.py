@@ -17,18 +17,21 @@ MEANS_PER_EPOCH = (
 )
 RATIOS = {
     "offloading_gain": "1 - mean(`mbs_channels`) / mean(`baseline_channels`); empty where the baseline is 0.",
+    "channels_per_file": "MBS channels for each request served, by anyone. It can compare runs of any length.",
     "coded_share": "The share of all transmissions that are coded.",
     "latency": "Mean seconds from request to decoding, over all requests served.",
     "wait": "Mean epochs that a request was carried over, over all requests served.",
 }
 MEASURES = (MEANS_PER_EPOCH[0], *RATIOS, *MEANS_PER_EPOCH[1:])
-COMPARED = ("mbs_channels", "offloading_gain", "latency", "wait")
+COMPARED = ("mbs_channels", "offloading_gain", "channels_per_file", "latency", "wait")
 
 
 def ratio_parts(column: Mapping[str, Any], measure: str) -> tuple[Any, Any]:
     """Each row's share of a measure's numerator and denominator, from the columns of `epochs.csv`."""
     if measure == "offloading_gain":
         return column["baseline_channels"] - column["mbs_channels"], column["baseline_channels"]
+    if measure == "channels_per_file":
+        return column["mbs_channels"], column["served_fc"] + column["served_mbs"]
     if measure == "coded_share":
         return column["coded_packets"], column["fc_channels"] + column["mbs_channels"]
     known = ~np.isnan(column[measure])
