@@ -93,6 +93,18 @@ def test_the_examples_claims_follow_the_data():
         assert [claim.verdict for claim in claims] == [expected] * 3
 
 
+@pytest.mark.parametrize(
+    ("odd_one", "lower", "upper"),
+    [(44, INCONCLUSIVE, HOLDS), (46, HOLDS, INCONCLUSIVE), (math.nan, *[INCONCLUSIVE] * 2)],
+)
+def test_a_bound_holds_if_no_draw_crosses_it(odd_one, lower, upper):
+    series = ["onc-broadcast", "gvs-ggc", CAPPED, bounds.LOWER, bounds.UPPER]
+    draws = made_up([({CLIENTS: 400}, dict.fromkeys(series, 45))], spread=0)
+    draws.loc[0, "mbs_channels"] = odd_one
+    found = {claim.claim: claim.verdict for claim in bounds.claims(draws, 45)}
+    assert (found["onc-broadcast above lower bound"], found["onc-broadcast above upper bound"]) == (lower, upper)
+
+
 def test_the_large_networks_gains_are_judged_as_printed_and_swapped():
     points = [
         ({CLIENTS: clients, RADIUS: radius}, {"no-fc": 100, "gvs-ggc": used, "separate": 90})

@@ -7,13 +7,14 @@ from matplotlib.figure import Figure
 
 from simulator import theory
 from simulator.report import new_figure
-from simulator.reproduce.draws import CLIENTS, excesses, means_table, savings, with_series
+from simulator.reproduce.draws import CLIENTS, by_point, channels, excesses, means_table, savings, with_series
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import BROADCAST, CAPPED, network_of, with_capped, with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish
 from simulator.reproduce.verdicts import CLOSE, Claim, judge
 from simulator.scenario import Scenario
 from simulator.study.results import Results
+from simulator.study.statistics import Interval
 
 LOWER, UPPER = "lower bound (Eq.400)", "upper bound (Eq.400)"
 
@@ -41,15 +42,29 @@ def claims(draws: pd.DataFrame, broadcast: int) -> list[Claim]:
     below_limit = savings(with_series(largest, "gvs-ggc", {BROADCAST: broadcast}), "onc-broadcast", BROADCAST)
     return [
         *(
-            judge(f"{name} above lower bound", "0 or more", excesses(draws, name, LOWER), ">=", 0)
+            judge(f"{name} above lower bound", "0 or more", _above(draws, name, LOWER), ">=", 0)
             for name in (CAPPED, "onc-broadcast")
         ),
         *(
-            judge(f"{name} above upper bound", "0 or less", excesses(draws, name, UPPER), "<=", 0)
+            judge(f"{name} above upper bound", "0 or less", _above(draws, name, UPPER), "<=", 0)
             for name in ("onc-broadcast", "gvs-ggc")
         ),
         judge("onc-broadcast below F - C, most clients", "tends to 0", below_limit, "<=", CLOSE),
     ]
+
+
+def _above(draws: pd.DataFrame, scheduler: str, bound: str) -> dict[str, Interval]:
+    """The excess over a bound. Where no draw crosses the bound, the interval stops at it.
+
+    Student's interval is symmetric, so a single draw short of a bound that all others meet would put it on both sides.
+    """
+    intervals = excesses(draws, scheduler, bound)
+    for (point, (estimate, low, high)), (_, rows) in zip(intervals.items(), by_point(draws), strict=True):
+        gaps = channels(rows, scheduler) - channels(rows, bound)
+        intervals[point] = Interval(
+            estimate, max(low, 0) if gaps.min() >= 0 else low, min(high, 0) if gaps.max() <= 0 else high
+        )
+    return intervals
 
 
 def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:

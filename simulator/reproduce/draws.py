@@ -62,7 +62,7 @@ def savings(draws: pd.DataFrame, scheduler: str, reference: str) -> dict[str, In
 def excesses(draws: pd.DataFrame, scheduler: str, reference: str) -> dict[str, Interval]:
     """The share by which a scheduler's mean lies above the reference's, at each sweep point."""
     return {
-        point: Interval(0 - estimate, 0 - high, 0 - low)  # -0.0 would be printed with its sign
+        point: Interval(-estimate, -high, -low)
         for point, (estimate, low, high) in savings(draws, scheduler, reference).items()
     }
 

@@ -1,5 +1,7 @@
 """Ever more clients: whether the scheme approaches the optimum, and how the heuristic's time grows."""
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,7 +28,8 @@ def findings(scenario: Scenario, results: Results) -> Findings:
     (scheduler,) = (choice for choice in scenario.settings.schedulers if choice.label == TIMED)
     recorded = [instances(results, point) for point in range(len(results.points))]
     vertices = np.array([[instance.can_serve.sum() for instance in at_point] for at_point in recorded])
-    times = np.array([milliseconds(scheduler, at_point) for at_point in recorded])
+    # Each try goes through all sizes, so that a slow spell of the machine does not tilt the fit.
+    times = milliseconds(scheduler, list(chain.from_iterable(recorded)), seconds=1.5).reshape(vertices.shape)
     table = means_table(results.epochs)
     table.loc[table["series"] == TIMED, ["dual_vertices", *interval_columns(["milliseconds"])]] = [
         [sizes.mean(), *mean_interval(taken)] for sizes, taken in zip(vertices, times, strict=True)

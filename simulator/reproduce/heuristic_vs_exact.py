@@ -74,7 +74,7 @@ def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:
         draw_means(bottom, rows, CLIENTS, "offloading_gain", [name for name in schedulers if name != "no-fc"])
         full = radius == "full"
         mark_claim(bottom, FULL_GAIN if full else LIMITED_GAIN, "least gain that the paper claims")
-        set_title(top, "Full coverage" if full else f"Radius {radius:g} m, {layout} layout")
+        set_title(top, "Full coverage" if full else f"{radius:g} m, {layout} layout")
     for ax in figure.axes:
         ax.set_ylim(bottom=0)
         ax.label_outer()

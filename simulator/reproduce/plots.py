@@ -38,7 +38,7 @@ def draw_formulas(ax: Axes, table: pd.DataFrame, x: str) -> None:
     ax.plot(broadcast[x], broadcast["mbs_channels"], color=MUTED, linewidth=0.8, label=BROADCAST, zorder=1)
     ax.plot(theory[x], theory["mbs_channels"], color=ALERT, linewidth=0.8, marker=".", label=THEORY)
     if outside := int(theory["mbs_channels"].isna().sum()):
-        remark = f"theory does not apply at {outside} of {len(theory)} points"
+        remark = f"no theory at {outside} of {len(theory)} points"
         ax.set_title(remark, loc="right", color=ALERT, fontsize="x-small")
 
 

@@ -10,15 +10,15 @@ import numpy as np
 from simulator.coding import Instance
 from simulator.scenario.choices import Choice
 
-_LEAST_TRIES, _LEAST_SECONDS = 3, 0.2
+_LEAST_TRIES = 3
 
 
-def milliseconds(scheduler: Choice, instances: Sequence[Instance]) -> np.ndarray:
+def milliseconds(scheduler: Choice, instances: Sequence[Instance], seconds: float = 0.2) -> np.ndarray:
     """The least time of several tries on each instance, which leaves out loading the kernels and most interruptions.
 
-    It reads the wall clock, because the CPU clock of Windows ticks only every 16 ms.
+    It keeps trying for `seconds`. It reads the wall clock, because the CPU clock of Windows ticks only every 16 ms.
     """
-    times, tries, until = np.full(len(instances), math.inf), 0, perf_counter() + _LEAST_SECONDS
+    times, tries, until = np.full(len(instances), math.inf), 0, perf_counter() + seconds
     while (tries := tries + 1) <= _LEAST_TRIES or perf_counter() < until:
         schedule = scheduler.bind(lambda: np.random.default_rng(0))
         for index, instance in enumerate(instances):

@@ -41,7 +41,7 @@ def judge(
     relation: str,
     threshold: float,
     *,
-    form: str = "{:.1%}",
+    form: str = "{:z.1%}",
     unproven: int = 0,
 ) -> Claim:
     """A claim about every one of the named points. The least favourable point decides it, and is the one shown.
