@@ -76,7 +76,7 @@ def page(browser, results):
     address, trouble = (results.folder / "report.html").as_uri(), []
     page = browser.new_page(viewport={"width": 1200, "height": 900}, has_touch=True, offline=True)
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda error: trouble.append(error))
     page.on("request", lambda sent: sent.url == address or sent.url.startswith("data:") or trouble.append(sent.url))
     page.clock.install()
     page.goto(address)

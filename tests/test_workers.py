@@ -12,6 +12,8 @@ from contextlib import contextmanager
 import pytest
 
 import simulator
+from simulator.study import dispatch
+from simulator.study.identity import versions
 from tests import cells
 from tests.conftest import ROOT
 
@@ -137,3 +139,9 @@ def test_a_run_that_kills_its_worker_fails_alone():
     ) as caught:
         cells.run({"sweep": {"clients.count": [2, 3, 4, 5]}, "record": "none"}, schedulers=[fragile], jobs=2)
     assert caught.value.results.summary.runs.tolist() == [1, 0, 1, 1]
+
+
+def test_a_worker_with_other_versions_is_refused(monkeypatch):
+    monkeypatch.setattr(dispatch, "versions", lambda: versions() | {"numpy": "0.9"})
+    with pytest.raises(simulator.FemtosimError, match=r"a worker has numpy .*, not 0\.9"):
+        cells.run(jobs=2)

@@ -63,7 +63,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float, int], None]]:
         if console.is_terminal:
             bar.update(task, completed=done, total=total)
         elif time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
-            say(f"{title}: {done / max(total, 1):.0%} of {total:,} runs")
+            say(f"{title}: {done / max(total, 1):.0%} done")
             last_line = time.monotonic()
 
     try:

@@ -3,7 +3,7 @@
 A payload is 16 bytes whatever the file's size, held as one Python integer so that an XOR is one operation.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 from zlib import crc32
 
@@ -27,11 +27,6 @@ def encode(files: tuple[int, ...], held: Mapping[int, int]) -> Packet:
     for file in files:
         payload ^= held[file]
     return Packet(files, payload)
-
-
-def missing(files: Iterable[int], held: Mapping[int, int]) -> list[int]:
-    """The files of a packet that a listener lacks. It can decode the packet if there is exactly one."""
-    return [file for file in files if file not in held]
 
 
 def decode(packet: Packet, held: Mapping[int, int]) -> tuple[int, int] | None:

@@ -45,7 +45,7 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
     bounds = np.searchsorted(sent["epoch"], np.arange(len(recording) + 1))
     columns = [sent[name].to_numpy() for name in ("sender", "channel", "files", "clients", "outcomes", "overheard_by")]
     for recorded in islice(recording.epochs(epochs), len(epochs)):
-        unserved = dict(zip(recorded.asking.tolist(), recorded.instance.wants.tolist(), strict=True))
+        unserved = dict(zip(recorded.asking.tolist(), recorded.wants.tolist(), strict=True))
         rows = slice(*bounds[recorded.epoch : recorded.epoch + 2])
         packets = []
         for sender, channel, xor, names, outcomes, overheard_by in zip(

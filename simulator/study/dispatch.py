@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 import cloudpickle
 
 from simulator.errors import FemtosimError
-from simulator.study.identity import build
+from simulator.study.identity import versions
 from simulator.study.pools import DaskPool, LocalPool, Pool, available_cores
 from simulator.study.runs import Outcome, Run, execute, execute_batch
 
@@ -92,7 +92,7 @@ def _one_at_a_time(suspects: list[Run], pool: Pool) -> Iterator[Done]:
 
 def _submit(pool: Pool, batch: list[Run]) -> Future:
     try:
-        return pool.executor.submit(execute_batch, build(), cloudpickle.dumps(batch))
+        return pool.executor.submit(execute_batch, versions(), cloudpickle.dumps(batch))
     except pool.crash as error:  # a worker has died since the last look
         failed: Future = Future()
         failed.set_exception(error)

@@ -32,11 +32,15 @@ def package_version(name: str) -> str:
     return metadata.version(name)
 
 
+def versions() -> dict[str, str]:
+    """The software that results depend on: NumPy draws the random numbers, and SciPy breaks the solver's ties."""
+    return {"femtosim": build()} | {name: package_version(name) for name in ("numpy", "scipy")}
+
+
 def describe(point: Point) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """All that a point's runs depend on, by dotted key, and the same for each of its schedulers.
 
-    Files appear as their checksums. NumPy draws the random numbers and SciPy breaks the solver's ties, so their
-    versions count too.
+    Files appear as their checksums.
     """
     settings = point.settings
 
@@ -50,8 +54,7 @@ def describe(point: Point) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         written |= {"its files": [checksum(path) for path in scheduler.paths()]}
     models = [choice for choice in choices_in(settings) if choice.kind != "scheduler"]
     files = {"the models' files": [checksum(path) for model in models for path in model.paths()]}
-    versions = {f"{name}'s version": package_version(name) for name in ("numpy", "scipy")}
-    return {"femtosim's version": build()} | versions | _flat(plain) | files, schedulers
+    return {f"{name}'s version": version for name, version in versions().items()} | _flat(plain) | files, schedulers
 
 
 def is_opaque(point: Point, scheduler: Choice) -> bool:

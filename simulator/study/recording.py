@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,37 +16,55 @@ from simulator.errors import InputError
 from simulator.network.log import NOTHING
 
 
-@dataclass(frozen=True, eq=False)
+class _Bits(NamedTuple):
+    """A boolean matrix, packed by rows."""
+
+    packed: np.ndarray
+    columns: int
+
+    @classmethod
+    def zeros(cls, rows: int, columns: int) -> "_Bits":
+        return cls(np.zeros((rows, (columns + 7) // 8), np.uint8), columns)
+
+    def flipped(self, flips: bytes | None) -> "_Bits":
+        """The next epoch's matrix."""
+        if flips is None:
+            return self
+        changes = np.frombuffer(zlib.decompress(flips), np.uint8).reshape(self.packed.shape)
+        return _Bits(self.packed ^ changes, self.columns)
+
+    def rows(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return np.unpackbits(self.packed[chosen], axis=1, count=self.columns).view(bool)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class RecordedEpoch:
     """One epoch as the MBS saw it, and where everyone really was.
 
     Attributes:
-        instance: what the scheduler was given. It has only the clients whose request was in the log.
-        asking: the number in the cell of each of the instance's clients.
+        asking: the number in the cell of each client whose request was in the log.
+        wants: the request of each of them.
         client_positions: of all the cell's clients, in metres from the MBS.
         down: the numbers of the femtocaches that were down.
     """
 
     epoch: int
     start_time: float
-    instance: Instance
     asking: np.ndarray
+    wants: np.ndarray
     client_positions: np.ndarray
     down: np.ndarray
+    _matrices: dict[str, _Bits]
+    _recording: "Recording"
 
-
-class _Bits:
-    """A boolean matrix, packed by rows, that follows the flips recorded for each epoch."""
-
-    def __init__(self, rows: int, columns: int) -> None:
-        self.packed, self.columns = np.zeros((rows, (columns + 7) // 8), np.uint8), columns
-
-    def flip(self, flips: bytes | None) -> None:
-        if flips is not None:
-            self.packed ^= np.frombuffer(zlib.decompress(flips), np.uint8).reshape(self.packed.shape)
-
-    def rows(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return np.unpackbits(self.packed[chosen], axis=1, count=self.columns).view(bool)
+    @cached_property
+    def instance(self) -> Instance:
+        """What the scheduler was given. Its clients are those `asking`."""
+        has, caches, covers = self._matrices.values()
+        usable, run = covers.rows()[:, self.asking], self._recording
+        usable[self.down] = False
+        names = [run.client_names[client] for client in self.asking], run.file_names, run.femtocache_names
+        return Instance(self.wants, has.rows(self.asking), caches.rows(), usable, *names)
 
 
 class Recording:
@@ -86,23 +105,17 @@ class Recording:
     def epochs(self, chosen: Container[int] | None = None) -> Iterator[RecordedEpoch]:
         """The `chosen` epochs, or all, in order."""
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
-        has, caches, covers = _Bits(clients, files), _Bits(femtocaches, files), _Bits(femtocaches, clients)
-        positions: list[float] = []
-        for index in range(len(self)):
-            (row,) = self._instances.slice(index, 1).to_pylist()
-            for matrix, column in ((has, "has"), (caches, "caches"), (covers, "covers")):
-                matrix.flip(row[column])
-            positions = row["client_positions"] or positions
-            if chosen is None or row["epoch"] in chosen:
+        shapes = {"has": (clients, files), "caches": (femtocaches, files), "covers": (femtocaches, clients)}
+        matrices, positions = {name: _Bits.zeros(*shape) for name, shape in shapes.items()}, np.empty((0, 2))
+        for epoch in range(len(self)):
+            (row,) = self._instances.slice(epoch, 1).to_pylist()
+            matrices = {name: matrix.flipped(row[name]) for name, matrix in matrices.items()}
+            if row["client_positions"]:
+                positions = np.reshape(row["client_positions"], (-1, 2))
+            if chosen is None or epoch in chosen:
                 wants, down = np.array(row["wants"]), np.array(row["down"], int)
                 asking = np.flatnonzero(wants != NOTHING)
-                usable = covers.rows()[:, asking]
-                usable[down] = False
-                names = [self.client_names[client] for client in asking], self.file_names, self.femtocache_names
-                instance = Instance(wants[asking], has.rows(asking), caches.rows(), usable, *names)
-                yield RecordedEpoch(
-                    row["epoch"], row["start_time"], instance, asking, np.reshape(positions, (-1, 2)), down
-                )
+                yield RecordedEpoch(epoch, row["start_time"], asking, wants[asking], positions, down, matrices, self)
 
     def epoch(self, number: int) -> RecordedEpoch:
         if number not in range(len(self)):

@@ -14,7 +14,7 @@ from simulator.network.measures import Meter
 from simulator.scenario import Point
 from simulator.scenario.choices import Choice
 from simulator.scenario.user_code import describe
-from simulator.study.identity import build
+from simulator.study.identity import versions
 
 BATCH_SECONDS = 0.5
 
@@ -75,10 +75,11 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
     return Finished(rows.tobytes(), json.dumps(schemes), time.perf_counter() - start, **tables)
 
 
-def execute_batch(wanted_build: str, pickled_runs: bytes) -> list[Outcome]:
+def execute_batch(wanted: dict[str, str], pickled_runs: bytes) -> list[Outcome]:
     """A worker's task. It hands back what it has once BATCH_SECONDS have passed, so that little is ever at risk."""
-    if build() != wanted_build:
-        raise FemtosimError(f"a worker has femtosim {build()}, but this is {wanted_build}; install the same on all")
+    for name, version in versions().items():
+        if version != wanted[name]:
+            raise FemtosimError(f"a worker has {name} {version}, not {wanted[name]}; install the same on all machines")
     outcomes, end = [], time.perf_counter() + BATCH_SECONDS
     for run in pickle.loads(pickled_runs):
         outcomes.append(execute(run))
