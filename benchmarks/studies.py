@@ -1,10 +1,12 @@
 """Studies: the gain from a second job, and a hundred thousand tiny runs."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -39,12 +41,19 @@ def command_seconds(replications: int, jobs: int) -> float:
         return time.perf_counter() - start
 
 
-def second_job() -> Row:
+def second_job() -> Iterator[Row]:
+    """Two commands at once, each with half of the work, show what the machine's second core can give at best."""
     command_seconds(1, 1)
-    per_replication = (command_seconds(12, 1) - command_seconds(2, 1)) / 10
-    one, two = (command_seconds(round(60 / per_replication), jobs) for jobs in (1, 2))
-    measured = f"{one / two:.2f} times as fast ({duration(two)} against {duration(one)})"
-    return Row("2 jobs against 1, on a sweep of a minute", measured, "at least 1.7 times", one >= 1.7 * two)
+    half = round(30 * 10 / (command_seconds(12, 1) - command_seconds(2, 1)))
+    rounds = []
+    for _ in range(3):
+        one, two = (command_seconds(2 * half, jobs) for jobs in (1, 2))
+        with ThreadPoolExecutor() as threads:
+            rounds.append((one / two, one, one / max(threads.map(command_seconds, [half, half], [1, 1]))))
+    gain, one, ceiling = map(statistics.median, zip(*rounds, strict=True))
+    measured = f"{gain:.2f} times as fast (1 job: {duration(one)})"
+    yield Row("2 jobs against 1, on a sweep of a minute", measured, "at least 1.7 times", gain >= 1.7)
+    yield Row("Two separate commands, with half of the sweep each", f"{ceiling:.2f} times as fast")
 
 
 def tiny_runs() -> Iterator[Row]:
@@ -67,7 +76,7 @@ def tiny_runs() -> Iterator[Row]:
 
 
 def main() -> None:
-    print_table("Studies", [second_job(), *tiny_runs()])
+    print_table("Studies", [*second_job(), *tiny_runs()])
 
 
 if __name__ == "__main__":

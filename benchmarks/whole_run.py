@@ -2,10 +2,12 @@
 
 import gc
 import math
+import statistics
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
 
+import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
@@ -74,15 +76,20 @@ def state_growth() -> Row:
     return Row("The simulation's own memory", measured, "no growth but the result rows", held[1000] < 1.2 * held[100])
 
 
-def long_run(epochs: int, record: str) -> tuple[float, int, int]:
-    """CPU seconds, peak memory, and the bytes of the result rows."""
-    scenario = STEADY | {"record": record}
-    simulator.run(scenario)
+def time_for_ten_times_the_epochs(record: str) -> float:
+    """Short runs go before and after the long one, and take as long in all, so that the machine's moods cancel."""
+    lengths = [1000] * 5 + [10_000] + [1000] * 5
+    seconds = [timed(simulator.run, STEADY | {"record": record, "epochs": epochs})[1] for epochs in lengths]
+    return seconds.pop(5) / statistics.mean(seconds)
+
+
+def memory_of_run(epochs: int, record: str) -> tuple[int, int]:
+    """The peak memory, and the bytes of the result rows once they are loaded."""
     with tempfile.TemporaryDirectory() as folder:
-        results, seconds = timed(simulator.run, scenario | {"epochs": epochs}, folder, report=False)
-        peak = peak_bytes()
-        rows = sum(table.memory_usage(deep=True).sum() for table in (results.epochs, results.transmissions))
-    return seconds, peak, rows
+        results = simulator.run(STEADY | {"record": record, "epochs": epochs}, folder, report=False)
+        return peak_bytes(), sum(
+            table.memory_usage(deep=True).sum() for table in (results.epochs, results.transmissions)
+        )
 
 
 def rows() -> Iterator[Row]:
@@ -95,13 +102,11 @@ def rows() -> Iterator[Row]:
         yield Row(f"{what}: per request", measured, "at most 5 times", per_request <= 5 * large)
         yield Row(f"{what}: peak memory", f"{peak / 1e6:.0f} MB", "under 1 GB", peak < 1e9)
     for record in ("none", "first"):
-        short, long = (in_fresh_process(long_run, epochs, record) for epochs in (1000, 10_000))
-        what, growth, added = f"10,000 epochs against 1,000, `record: {record}`", long[1] - short[1], long[2] - short[2]
-        yield Row(
-            f"{what}: time", f"{long[0] / short[0]:.1f} times", "linear: at most 11 times", long[0] <= 11 * short[0]
-        )
-        measured = f"{growth / 1e6:.0f} MB more, for {added / 1e6:.1f} MB more of result rows"
-        yield Row(f"{what}: peak memory", measured)
+        what = f"10,000 epochs against 1,000, `record: {record}`"
+        ratio = time_for_ten_times_the_epochs(record)
+        yield Row(f"{what}: time", f"{ratio:.1f} times", "linear: at most 11 times", ratio <= 11)
+        growth, added = np.subtract(*(in_fresh_process(memory_of_run, epochs, record) for epochs in (10_000, 1000)))
+        yield Row(f"{what}: peak memory", f"{growth / 1e6:.0f} MB more, for {added / 1e6:.1f} MB more of result rows")
     yield state_growth()
 
 

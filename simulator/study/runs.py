@@ -5,7 +5,8 @@ import json
 import pickle
 import time
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from simulator.errors import FemtosimError
@@ -45,7 +46,8 @@ Outcome = Finished | str
 
 def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> Outcome:
     try:
-        finished = _simulate(run, on_progress)
+        with _rarer_garbage_collection():
+            finished = _simulate(run, on_progress)
     except FemtosimError as error:
         return str(error)
     except Exception as error:  # one run's failure must not take the others with it
@@ -53,6 +55,17 @@ def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> O
     if finished.seconds > 1:
         gc.collect()  # a cell is full of cycles, and a large one should be gone before the next is built
     return finished
+
+
+@contextmanager
+def _rarer_garbage_collection() -> Iterator[None]:
+    """An epoch's messages and events outlive Python's usual threshold, and scanning them can take half of a run."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000 if usual[0] else 0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finished:

@@ -15,6 +15,7 @@ from simulator.study.store import Store
 from simulator.study.summary import COMPARED, MEASURES, Sample, difference_row, interval_columns, summary_row
 
 Samples = Mapping[Series, Sample]
+_NULLABLE = ("Int64", "boolean")
 
 
 def _keys(planned: Sequence[Series], swept: Sequence[str], rows: Any = 1) -> dict[str, pd.Series]:
@@ -28,9 +29,8 @@ def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
     columns: dict[str, Any] = _keys(list(samples), swept, [len(sample.rows) for sample in samples.values()])
     columns["replication"] = np.concatenate([sample.replications for sample in samples.values()])
     for index, (name, column) in enumerate(COLUMNS.items()):
-        columns[name] = pd.Series(np.concatenate([sample.rows[:, index] for sample in samples.values()])).astype(
-            column.dtype
-        )
+        values = np.concatenate([sample.rows[:, index] for sample in samples.values()])
+        columns[name] = pd.array(values, column.dtype) if column.dtype in _NULLABLE else values.astype(column.dtype)
     columns["scheme"] = pd.Series([scheme for sample in samples.values() for scheme in sample.schemes], dtype=object)
     return pd.DataFrame(columns, copy=False)
 
@@ -48,8 +48,8 @@ def differences_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
 
 
 def _joined(keys: dict[str, pd.Series], rows: list[dict[str, float]], measures: Sequence[str]) -> pd.DataFrame:
-    numbers = pd.DataFrame(rows, columns=[*interval_columns(measures), "runs"], dtype=float).astype({"runs": "int64"})
-    return pd.concat([pd.DataFrame(keys), numbers], axis=1)
+    numbers = {name: np.array([row[name] for row in rows], float) for name in interval_columns(measures)}
+    return pd.DataFrame(keys | numbers | {"runs": np.array([row["runs"] for row in rows], np.int64)})
 
 
 def recorded_table(name: str, samples: Samples, swept: Sequence[str], store: Store) -> pa.RecordBatchReader:
