@@ -42,9 +42,9 @@ def command_seconds(replications: int, jobs: int) -> float:
 
 
 def second_job() -> Iterator[Row]:
-    """Two commands at once, each with half of the work, show what the machine's second core can give at best."""
+    """Two commands at once, each with half of the work, show what the machine's second core gives by itself."""
     command_seconds(1, 1)
-    half = round(30 * 10 / (command_seconds(12, 1) - command_seconds(2, 1)))
+    half = round(30 * 60 / command_seconds(60, 1))  # replications for half a minute
     rounds = []
     for _ in range(3):
         one, two = (command_seconds(2 * half, jobs) for jobs in (1, 2))
