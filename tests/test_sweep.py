@@ -42,6 +42,7 @@ def test_sweep_values(write, sweep, expected):
         ("\n  clients.cont: [1, 2]", "a.yaml:2: clients.cont is not a known key; did you mean count?"),
         ("{seed: 3}", "a.yaml:1: sweep.seed: it needs a list of values"),
         ("{epoch_length: {from: 0.1, to: 0.5}}", "a.yaml:1: sweep.epoch_length: a range needs a step"),
+        ("{backhaul.rate: [5]}\nbackhaul: fast", "a.yaml:2: backhaul is fast, but it takes lines"),
         ("{seed: [1, 1.0]}", "a.yaml:1: sweep has the point seed=1 twice"),
         ("{seed: {from: 1, to: 5, step: 0}}", "a.yaml:1: sweep.seed: the range never gets from 1 to 5"),
         (

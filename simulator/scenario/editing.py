@@ -27,6 +27,8 @@ def merge(old: Any, new: Any, key: Text | None = None) -> Any:
     if key and (kind := MODEL_KEYS.get(key)) and not any(is_word(value, "none") for value in (old, new)):
         old, new = kind.as_mapping(old, key.place), kind.as_mapping(new, key.place)
         old = kind.without_outdated(old, new)
+    if key in sections() and not isinstance(old, dict | None):
+        return old  # a mistake, which must still be there to be reported
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return new
     kept = {inner: value for inner, value in old.items() if inner not in new}

@@ -45,7 +45,7 @@ def cells(settings: Settings, swept: Document, write_path: PathWriter) -> list[C
 
 
 def _value_at(value: Any, key: str, typed: Any) -> Any:
-    for step in key.split("."):
+    for step in ("requests.model" if key == "requests.name" else key).split("."):
         parts = dict(enumerate(value)) if isinstance(value, list) else value if isinstance(value, dict) else {}
         parts = {str(name).casefold(): part for name, part in parts.items()}
         if step not in parts:  # an option that this point's model lacks
