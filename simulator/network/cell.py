@@ -71,7 +71,7 @@ class Cell:
         refresh = self.settings.femtocaches.refresh
         if refresh and epoch.number and epoch.number % refresh == 0:
             fetched = self.caches.place(self.demand.popularity, self.controller.log.covers)
-            epoch.refresh_bits = fetched * round(8 * self.settings.library.file_size)
+            epoch.refresh_bits = fetched * round(self.settings.library.file_bits)
         epoch.held = [len(client.has) for client in self.clients]
         epoch.start_time, epoch.following = self.env.now, Epoch(self.env, epoch.number + 1)
         epoch.started.succeed()

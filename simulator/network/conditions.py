@@ -37,7 +37,7 @@ class Conditions:
         self.down = np.zeros(femtocaches.count, bool)
 
         # Clients move by a fixed time for each epoch, so that they take the same paths under every scheduler.
-        on_air = 8 * settings.library.file_size / min(settings.macrocell.rate, femtocaches.rate)
+        on_air = settings.library.file_bits / min(settings.macrocell.rate, femtocaches.rate)
         walk = self.client_positions.copy(), self.cell_radius, max(settings.epoch_length, on_air)
         self._moves = self._series(clients.mobility, "mobility", float, (clients.count, 2), *walk)
         self._outages = self._series(faults.outage, "outage", bool, (femtocaches.count,))

@@ -32,7 +32,7 @@ class Controller:
     ) -> None:
         self.env, self.scheduler, self.library, self.conditions = env, scheduler, library, conditions
         self.settings = point.settings.macrocell
-        self.transmission_time = 8 * point.settings.library.file_size / self.settings.rate
+        self.transmission_time = point.settings.library.file_bits / self.settings.rate
         self.inbox = Inbox(
             env, self.settings.deadline, expect_stragglers=point.settings.faults.report_delay is not None
         )

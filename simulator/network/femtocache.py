@@ -24,7 +24,7 @@ class Femtocache:
         to_mbs: Callable[[Batch], None],
     ) -> None:
         self.env, self.number, self.conditions = env, number, conditions
-        self.transmission_time = 8 * settings.library.file_size / settings.femtocaches.rate
+        self.transmission_time = settings.library.file_bits / settings.femtocaches.rate
         self.cache: dict[int, int] = {}
         self.inbox: list[Report] = []
         self.instructed = env.event()

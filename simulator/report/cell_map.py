@@ -9,12 +9,11 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from simulator.errors import InputError
 from simulator.network.epoch import DECODED
 from simulator.report.frames import FROM_MBS, Frame, frames
 from simulator.report.recorded_run import MOST_VECTOR_SHAPES, TALL, open_run
 from simulator.report.style import ALERT, INK, MUTED, add_legend, axes_or_new, literal
-from simulator.study.recording import Recording
+from simulator.study.recording import Recording, check_epoch
 from simulator.study.results import Results
 
 _MOST_NAMED = 12
@@ -41,8 +40,7 @@ def plot_cell_map(
     """Clients by who serves them, each joined to its femtocache if one does."""
     run = open_run(results, scheduler, point, replication)
     recording, colour = run.recording, run.style.colour
-    if epoch not in range(len(recording)):
-        raise InputError(f"there is no epoch {epoch}: the run has epochs 0 to {len(recording) - 1}")
+    check_epoch(recording, epoch)
     ax, frame = axes_or_new(ax, TALL), next(frames(recording, range(epoch, epoch + 1)))
     sites, positions = recording.femtocache_positions, frame.positions
     working, fates = np.delete(sites, frame.down, axis=0), _clients_by_fate(frame)

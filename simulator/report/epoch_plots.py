@@ -23,7 +23,7 @@ from simulator.report.estimates import (
     window_for,
 )
 from simulator.report.labels import measure_label
-from simulator.report.selection import check_point, choose_schedulers
+from simulator.report.selection import choose_schedulers
 from simulator.report.style import (
     INK,
     MUTED,
@@ -35,7 +35,7 @@ from simulator.report.style import (
     say_empty,
     scheduler_styles,
 )
-from simulator.study.results import Results
+from simulator.study.results import Results, check_point
 
 Labels = Sequence[str] | None
 

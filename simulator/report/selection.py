@@ -18,11 +18,6 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     return [items[round(place)] for place in np.linspace(0, len(items) - 1, min(most, len(items))).tolist()]
 
 
-def check_point(results: Results, point: int) -> None:
-    if point not in range(len(results.points)):
-        raise InputError(f"there is no sweep point {point}: they are numbered 0 to {len(results.points) - 1}")
-
-
 def choose_schedulers(present: Sequence[str], asked: Sequence[str] | None) -> tuple[list[str], str]:
     """The schedulers to draw, and a remark if some that were not excluded by the caller are left out."""
     if asked is None:

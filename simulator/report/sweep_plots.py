@@ -12,7 +12,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from simulator.errors import InputError, suggestion
 from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
 from simulator.report.labels import describe_values, is_number, key_label
-from simulator.report.selection import check_point, choose_schedulers, spread
+from simulator.report.selection import choose_schedulers, spread
 from simulator.report.style import (
     SIZE,
     add_legend,
@@ -24,7 +24,8 @@ from simulator.report.style import (
     say_empty,
     scheduler_styles,
 )
-from simulator.study.results import Results
+from simulator.study.results import Results, check_point
+from simulator.study.summary import interval_columns
 
 _MOST_CATEGORY_TICKS = 12
 
@@ -127,7 +128,7 @@ def _draw_slice(
 
 
 def _curve(rows: pd.DataFrame, measure: str) -> Curve:
-    return Curve(*rows[["place", measure, f"{measure}_ci_low", f"{measure}_ci_high"]].to_numpy(float).T)
+    return Curve(*rows[["place", *interval_columns([measure])]].to_numpy(float).T)
 
 
 def _number_axis(ax: Axes, values: list[float]) -> None:

@@ -50,6 +50,11 @@ class Text(str):
 Document = dict[Text, Any]
 
 
+def overlaps(key: str, other: str) -> bool:
+    """Whether two dotted keys are the same, or one lies under the other."""
+    return f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.")
+
+
 def is_word(value: Any, word: str) -> bool:
     """Whether a value is a word such as `auto`, in any case. `none` and `true` have other spellings too."""
     spellings = _SPELLINGS.get(word, (word,))

@@ -28,26 +28,22 @@ def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[
 
     coordinates = np.concatenate([table.coordinates for table in tables.values()])
     everything = replace(next(iter(tables.values())), coordinates=coordinates, names=None)
-    if everything.geographic:
-        origin = macrocell.position or centre(everything)
-        if abs(origin[0]) > 90 or abs(origin[1]) > 180:
-            raise Invalid.at("macrocell.position", "must be [latitude, longitude], as the positions are in degrees")
-        planar = {section: project(table, (origin[0], origin[1])) for section, table in tables.items()}
-    else:
-        middle = (coordinates.min(axis=0) + coordinates.max(axis=0)) / 2
-        origin = macrocell.position or ([0.0, 0.0] if macrocell.radius else middle.tolist())
-        planar = {section: table.coordinates - origin for section, table in tables.items()}
+    from_mbs = macrocell.radius and not everything.geographic
+    first, second = macrocell.position or ((0.0, 0.0) if from_mbs else centre(everything))
+    if everything.geographic and (abs(first) > 90 or abs(second) > 180):
+        raise Invalid.at("macrocell.position", "must be [latitude, longitude], as the positions are in degrees")
+    planar = {section: project(table, (first, second)) for section, table in tables.items()}
 
     reach = max(np.hypot(*positions.T).max() for positions in planar.values())
     if macrocell.radius and reach > macrocell.radius:
         raise Invalid.at(
             "macrocell.radius",
             f"is {macrocell.radius:g} m, but a position lies {math.ceil(reach)} m from the MBS at "
-            f"[{origin[0]:g}, {origin[1]:g}]; leave the radius out, or set macrocell.position",
+            f"[{first:g}, {second:g}]; leave the radius out, or set macrocell.position",
         )
     filled = {
         "radius": macrocell.radius or float(math.ceil(reach) or DEFAULT_RADIUS),
-        "position": list(map(float, origin)),
+        "position": [first, second],
     }
     return macrocell.model_copy(update=filled), {key: Sites(planar[key], table.names) for key, table in tables.items()}
 

@@ -14,7 +14,7 @@ from simulator.errors import InputError
 from simulator.scenario import labels, writing
 from simulator.scenario.consistency import MAX_ROWS, idle_settings, inconsistencies, most_rows
 from simulator.scenario.defaults import resolve
-from simulator.scenario.document import Document, Place, Text, from_python
+from simulator.scenario.document import Document, Place, Text, from_python, overlaps
 from simulator.scenario.editing import assign, by_position
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Cell, Point
@@ -178,11 +178,7 @@ def _without(document: Document, paths: list[KeyPath]) -> Document:
 
 def _rests_on(keys: list[str], failed: list[str]) -> bool:
     """Whether a failed key is one of `keys`, lies above or below one, or looks like a misspelling of one."""
-    return any(
-        f"{key}.".startswith(f"{bad}.") or bad.startswith(f"{key}.") or _misspells(bad, key)
-        for key in keys
-        for bad in failed
-    )
+    return any(overlaps(key, bad) or _misspells(bad, key) for key in keys for bad in failed)
 
 
 def _misspells(bad: str, key: str) -> bool:

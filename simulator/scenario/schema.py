@@ -69,6 +69,10 @@ class Library(Section):
     file_size: Bytes = 30e6
     """The size of every file."""
 
+    @property
+    def file_bits(self) -> float:
+        return 8 * self.file_size
+
 
 class Macrocell(Section):
     radius: Annotated[float, Field(ge=1, le=1e8), LENGTH, Or("auto")] = AUTO

@@ -10,7 +10,7 @@ import numpy as np
 
 from simulator.errors import InputError, suggestion
 from simulator.quantities import split_quantity
-from simulator.scenario.document import Text, from_python, is_word
+from simulator.scenario.document import Text, from_python, is_word, overlaps
 
 MAX_POINTS = 10_000
 _FIXED = ("name", "description", "extends", "sweep")
@@ -85,7 +85,7 @@ def _axis(name: Text, group: Any, swept: list[Text]) -> Axis:
         if key.partition(".")[0] in _FIXED:
             raise InputError(f"{key.place}: {key} cannot be swept")
         for other in swept:
-            if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}."):
+            if overlaps(key, other):
                 raise InputError(f"{key.place}: sweep.{key} overlaps sweep.{other}; sweep each key once")
         swept.append(key)
     if len({len(values) for values in columns.values()}) > 1:

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from simulator.scenario.document import Document, Text, typed_path
+from simulator.scenario.document import Document, Text, overlaps, typed_path
 from simulator.scenario.options import PathWriter
 from simulator.scenario.point import Point
 from simulator.scenario.schema import Settings, sections
@@ -49,7 +49,7 @@ def relative_to(folder: Path) -> PathWriter:
 def filled_in(points: Sequence[Point], document: Document, axes: Sequence[Axis], folder: Path) -> dict[str, Any]:
     """The values that all points share. What a sweep reaches into stays as typed, since its values merge onto it."""
     write_path, inputs = relative_to(folder), points[0].checksums
-    shared = _by_setting(_dump(points[0].settings, write_path))
+    shared = first = _by_setting(_dump(points[0].settings, write_path))
     for point in points[1:]:
         others = _by_setting(_dump(point.settings, write_path))
         shared = {key: value for key, value in shared.items() if others[key] == value}
@@ -57,8 +57,8 @@ def filled_in(points: Sequence[Point], document: Document, axes: Sequence[Axis],
     swept = [key for axis in axes for key in axis.keys]
 
     content: dict[str, Any] = {}
-    for key in _by_setting(_dump(points[0].settings, write_path)):
-        reached = any(f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.") for other in swept)
+    for key in first:
+        reached = any(overlaps(key, other) for other in swept)
         if key in (source := typed if reached or key not in shared else shared):
             section, _, name = key.rpartition(".")
             value = _as_typed(source[key], inputs, write_path)

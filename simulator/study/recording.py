@@ -118,6 +118,10 @@ class Recording:
                 yield RecordedEpoch(epoch, row["start_time"], asking, wants[asking], positions, down, matrices, self)
 
     def epoch(self, number: int) -> RecordedEpoch:
-        if number not in range(len(self)):
-            raise InputError(f"there is no epoch {number}: the run has epochs 0 to {len(self) - 1}")
+        check_epoch(self, number)
         return next(self.epochs([number]))
+
+
+def check_epoch(recording: Recording, epoch: int) -> None:
+    if epoch not in range(len(recording)):
+        raise InputError(f"there is no epoch {epoch}: the run has epochs 0 to {len(recording) - 1}")

@@ -81,8 +81,7 @@ class Results:
 
     def recording(self, scheduler: str | None = None, point: int = 0, replication: int = 0) -> Recording:
         """A recorded run, by default the first scheduler's. `recording().epoch(3).instance` is one epoch's problem."""
-        if point not in range(len(self.points)):
-            raise InputError(f"there is no sweep point {point}: they are numbered 0 to {len(self.points) - 1}")
+        check_point(self, point)
         known = [series["scheduler"] for series in self.manifest["series"] if series["point"] == point]
         if (scheduler := scheduler or known[0]) not in known:
             raise InputError(f"these results have no scheduler {scheduler}; {suggestion(scheduler, known)}")
@@ -102,6 +101,11 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results {self.name!r}: {len(self.epochs)} epochs of {', '.join(self.schedulers)}>"
+
+
+def check_point(results: Results, point: int) -> None:
+    if point not in range(len(results.points)):
+        raise InputError(f"there is no sweep point {point}: they are numbered 0 to {len(results.points) - 1}")
 
 
 class RunsFailed(FemtosimError):
