@@ -127,9 +127,8 @@ def _numbered_placement(placement: Choice, replay: Replay | None, files: int) ->
 
 def _accounting(settings: Settings, replay: Replay) -> str:
     """Where each row of the trace goes."""
-    kept, late = len(replay.requests.files), 0
-    if settings.epochs and settings.epochs < replay.epochs:
-        late = int((replay.requests.epochs() >= settings.epochs).sum())
+    kept = len(replay.requests.files)
+    late = int(replay.due[replay.due_epochs >= (settings.epochs or replay.epochs)].sum())
     return (
         f"{settings.requests.options['path'].name}: of {replay.rows:,} rows, {kept - late:,} are replayed, "
         f"{replay.rows - kept:,} are for files outside the library of {len(replay.file_names):,}, "

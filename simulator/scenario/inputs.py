@@ -33,7 +33,8 @@ class Inputs:
 
     def add_checksums(self, choice: Choice) -> None:
         for path, source in choice.target.sources if isinstance(choice.target, UserFunction) else ():
-            self.checksums.setdefault(path, hashlib.sha256(source).hexdigest())
+            if path not in self.checksums:
+                self.checksums[path] = hashlib.sha256(source).hexdigest()
         for path in choice.paths():
             if path not in self.checksums:
                 try:
@@ -61,6 +62,6 @@ class Inputs:
             kept = trace.files < files
             starts = np.searchsorted(trace.clients[kept], np.arange(len(trace.client_names) + 1))
             requests = Recorded(starts, trace.files[kept], trace.epochs[kept])
-            epochs = int(requests.epochs().max()) + 1
-            self._replays[key] = Replay(requests, trace.client_names, trace.file_names[:files], len(kept), epochs)
+            due = np.unique(requests.epochs(), return_counts=True)
+            self._replays[key] = Replay(requests, trace.client_names, trace.file_names[:files], len(kept), *due)
         return self._replays[key]

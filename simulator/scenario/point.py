@@ -25,13 +25,21 @@ class Sites:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """A trace cut to the library. Of its `rows`, those for other files are left out of `requests`."""
+    """A trace cut to the library. Of its `rows`, those for other files are left out of `requests`.
+
+    `due` counts the requests of each epoch in `due_epochs`, if every request is served at once.
+    """
 
     requests: Recorded
     client_names: Sequence[str]
     file_names: Sequence[str]
     rows: int
-    epochs: int
+    due_epochs: np.ndarray
+    due: np.ndarray
+
+    @property
+    def epochs(self) -> int:
+        return int(self.due_epochs[-1]) + 1
 
 
 @dataclass(frozen=True, eq=False)

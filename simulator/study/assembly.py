@@ -39,7 +39,7 @@ def assemble(
         | {name: identity.package_version(name) for name in identity.PACKAGES},
         "inputs": {write_path(path): checksum for path, checksum in scenario.points[0].checksums.items()},
         "notes": list(scenario.notes),
-        "warnings": list(_warnings(samples, store)),
+        "warnings": list(_warnings(samples)),
         "timings": {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "seconds": seconds,
@@ -79,7 +79,7 @@ def assemble(
     return Results(epochs, summary, differences, manifest, scenario_yaml, folder, recorded)
 
 
-def _warnings(samples: tables.Samples, store: Store) -> Iterator[str]:
+def _warnings(samples: tables.Samples) -> Iterator[str]:
     """What a reader of the summary must know, once for each kind of trouble."""
 
     def column(series: Series, name: str) -> Any:
@@ -90,7 +90,7 @@ def _warnings(samples: tables.Samples, store: Store) -> Iterator[str]:
         return bool(column(series, "queued")[last].any())
 
     for applies, trouble in (
-        (lambda series: not series.is_precise(store), "the precision was not reached"),
+        (lambda series: not series.is_precise(samples[series]), "the precision was not reached"),
         (
             lambda series: (column(series, "proven") == 0).any(),
             "some epochs were not proven (see the column proven), so their answers can depend on the machine's speed",

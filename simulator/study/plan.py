@@ -55,16 +55,16 @@ class Series:
             rows, replications, [scheme for run in schemes for scheme in run], seconds, self.point.settings.warmup
         )
 
-    def is_precise(self, store: Store) -> bool:
+    def is_precise(self, sample: Sample) -> bool:
         if (precision := self.point.settings.precision) is None:
             return True
-        estimate, low, high = self.sample(store).interval(precision.measure)
+        estimate, low, high = sample.interval(precision.measure)
         return (high - low) / 2 <= (precision.absolute or (precision.relative or 0) * abs(estimate))
 
     def extend(self, store: Store) -> bool:
         """Ask for half as many replications again if precision needs and allows it. Jobs and resuming do not matter."""
         precision = self.point.settings.precision
-        if not precision or self.replications == precision.max_replications or self.is_precise(store):
+        if not precision or self.replications == precision.max_replications or self.is_precise(self.sample(store)):
             return False
         self.replications = min(math.ceil(1.5 * self.replications), precision.max_replications)
         return True
