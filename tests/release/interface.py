@@ -1,0 +1,89 @@
+"""The public interface as plain data: names with signatures, commands with flags, and keys with defaults."""
+
+import inspect
+from dataclasses import fields, is_dataclass
+
+import typer
+
+import simulator
+import simulator.models
+from simulator.cli.commands import app
+from simulator.scenario.schema import KINDS, Precision
+
+
+def parameters(function):
+    """Each parameter's name, kind and default. Those that start with an underscore are not public."""
+    return [
+        [name, parameter.kind.name, None if parameter.default is parameter.empty else repr(parameter.default)]
+        for name, parameter in inspect.signature(function).parameters.items()
+        if not name.startswith("_")
+    ]
+
+
+def members(kind):
+    """A class's own public methods, with their parameters, and its attributes, with None."""
+    names = {*vars(kind), *(field.name for field in fields(kind))} if is_dataclass(kind) else vars(kind)
+    found = {name: getattr(kind, name, None) for name in sorted(names) if not name.startswith("_")}
+    return {
+        name: parameters(member) if inspect.isfunction(member) or inspect.ismethod(member) else None
+        for name, member in found.items()
+    }
+
+
+def names():
+    exported = {
+        f"{module.__name__}.{name}": getattr(module, name)
+        for module in (simulator, simulator.report, simulator.theory)
+        for name in module.__all__
+    }
+    exported["simulator.models.Popularity"] = simulator.models.Popularity
+    found = {}
+    for name, value in exported.items():
+        is_error = inspect.isclass(value) and issubclass(value, Exception)
+        found[name] = parameters(value) if callable(value) and not is_error else None
+        if is_error:
+            found |= {f"{name} is a {base.__name__}": None for base in value.__mro__[1:-1]}
+        elif inspect.isclass(value):
+            found |= {f"{name}.{member}": signature for member, signature in members(value).items()}
+
+    # Objects that users are handed, and never make.
+    recording = simulator.run({"epochs": 1, "clients": {"count": 2}}).recording()
+    epoch = recording.epoch(0)
+    for title, value in (("recording", recording), ("recorded epoch", epoch)):
+        attributes = dict.fromkeys(name for name in vars(value) if not name.startswith("_"))
+        found |= {f"{title}.{name}": signature for name, signature in (attributes | members(type(value))).items()}
+    found |= {f"transmission.{name}": None for name in simulator.solve(epoch.instance).transmissions[0]._fields}
+    return found
+
+
+def commands():
+    """Each command's arguments by position, and its flags, with their defaults."""
+    found = {}
+    for name, command in typer.main.get_group(app).commands.items():
+        arguments = [parameter for parameter in command.params if not parameter.opts[0].startswith("-")]
+        found[name] = f"{sum(argument.required for argument in arguments)} required arguments"
+        for parameter in command.params:
+            words = [f"argument {arguments.index(parameter)}"] if parameter in arguments else parameter.opts
+            found |= {f"{name} {word}": str(parameter.default) for word in words}
+    return found
+
+
+def keys():
+    """Each key of a scenario, and each option of a scheduler or model, with its default."""
+
+    def dotted(section, prefix=""):
+        for key, value in section.items():
+            yield from dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, str(value))]
+
+    found = dict(dotted(simulator.load_scenario({}).settings.model_dump(mode="json")))
+    found |= dict(dotted(Precision().model_dump(mode="json"), "precision."))
+    for kind in KINDS:
+        for name, function in kind.registry.items():
+            title = f"{kind.registry.kind} {name}"
+            found[title] = ", ".join(kind.registry.arguments)
+            found |= {f"{title}: {key}": option.describe(key) for key, option in kind.options(function).items()}
+    return found
+
+
+def describe():
+    return {"names": names(), "commands": commands(), "keys": keys()}

@@ -1,0 +1,73 @@
+"""What was released keeps working: its interface, and the values that seeded scenarios give in its columns."""
+
+import io
+import json
+
+import pandas as pd
+import pytest
+
+import simulator
+from simulator.scenario.defaults import choices_in
+from tests.release import interface, pin
+
+RELEASE = pin.HERE / "0.1.0"
+PINNED = json.loads((RELEASE / "interface.json").read_text())
+SCENARIOS = sorted({path.name.partition(".")[0] for path in RELEASE.glob("*.csv.gz")})
+
+
+def accepts_the_same_calls(old, new):
+    """Old parameters keep their kind, default and position, and new ones can be left out."""
+    positional = [parameter for parameter in old if parameter[1].startswith("POSITIONAL")]
+    added = [parameter for parameter in new if parameter not in old]
+    return (
+        new[: len(positional)] == positional
+        and all(parameter in new for parameter in old)
+        and all(default is not None or kind.startswith("VAR") for _, kind, default in added)
+    )
+
+
+@pytest.mark.parametrize(
+    ("changed", "accepted"),
+    [
+        (lambda a, b=1, d=3, *, c=2, e=4: None, True),
+        (lambda a, d=3, b=1, *, c=2: None, False),
+        (lambda a, b=2, *, c=2: None, False),
+        (lambda a, *, b=1, c=2: None, False),
+        (lambda a, b=1, *, c=2, e: None, False),
+        (lambda a, b=1: None, False),
+    ],
+)
+def test_the_comparison_of_signatures_tells_additions_from_breaks(changed, accepted):
+    released = interface.parameters(lambda a, b=1, *, c=2: None)
+    assert accepts_the_same_calls(released, interface.parameters(changed)) == accepted
+
+
+def test_every_name_is_there_and_takes_the_same_calls():
+    names = interface.names()
+    assert PINNED["names"].keys() - names.keys() == set()
+    for name, signature in PINNED["names"].items():
+        assert signature is None or accepts_the_same_calls(signature, names[name]), name
+
+
+@pytest.mark.parametrize("part", ["commands", "keys"])
+def test_every_command_flag_and_key_is_there_with_its_default(part):
+    now = getattr(interface, part)()
+    assert {name: now.get(name) for name in PINNED[part]} == PINNED[part]
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_columns_keep_their_places_and_values(scenario):
+    for name, table in pin.tables(scenario).items():
+        released = pd.read_csv(RELEASE / f"{scenario}.{name}.csv.gz")
+        now = pd.read_csv(io.StringIO(table.to_csv(index=False))).iloc[:, : len(released.columns)]
+        pd.testing.assert_frame_equal(now, released, rtol=1e-9, atol=1e-12, obj=name)
+
+
+def test_the_scenarios_use_every_released_scheduler_and_model():
+    used = {
+        f"{choice.kind} {choice.name}"
+        for scenario in SCENARIOS
+        for point in simulator.load_scenario(pin.HERE / "scenarios" / f"{scenario}.yaml").points
+        for choice in choices_in(point.settings)
+    }
+    assert {key for key in PINNED["keys"] if " " in key and ":" not in key} - used == set()
