@@ -4,7 +4,7 @@ import platform
 
 from benchmarks import colouring, compile_time, scheduler_quality, scheduler_speed, studies, trace_loading, whole_run
 from simulator.study.identity import package_version
-from simulator.study.pools import available_cores
+from simulator.study.workers.pools import available_cores
 
 if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))

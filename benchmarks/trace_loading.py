@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from benchmarks.memory import in_fresh_process, peak_bytes
-from simulator.scenario.tables import read_trace
+from simulator.tables import read_trace
 
 ROWS = 10_000_000
 ROWS_AT_A_TIME = 250_000

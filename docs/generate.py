@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from simulator.network.measures import COLUMNS
-from simulator.scenario import consistency, schema, sweep, yaml_reader
-from simulator.scenario.choices import summary_of
+from simulator import limits as most
+from simulator.choices.choice import summary_of
+from simulator.documents import yaml_reader
+from simulator.documents.validation import Section
+from simulator.measures.catalogue import BUILT_IN, PER_EPOCH
+from simulator.scenario import schema, sweep
 from simulator.scenario.json_schema import FILE_KEYS, json_schema
-from simulator.scenario.validation import Section
-from simulator.study import summary
 
 DOCS = Path(__file__).parent
 
@@ -51,15 +52,15 @@ def models() -> str:
 def limits() -> str:
     scenario, instance = yaml_reader.SCENARIO, yaml_reader.INSTANCE
     sizes = {
-        "Clients": schema.MAX_CLIENTS,
-        "Femtocaches": schema.MAX_FEMTOCACHES,
-        "Files": schema.MAX_FILES,
-        "Epochs": schema.MAX_EPOCHS,
-        "Replications": schema.MAX_REPLICATIONS,
+        "Clients": most.MAX_CLIENTS,
+        "Femtocaches": most.MAX_FEMTOCACHES,
+        "Files": most.MAX_FILES,
+        "Epochs": most.MAX_EPOCHS,
+        "Replications": most.MAX_REPLICATIONS,
         "Sweep points": sweep.MAX_POINTS,
-        "Clients times files": consistency.MAX_CLIENT_FILES,
-        "Clients times initial files; femtocaches times files or clients": consistency.MAX_PAIRS,
-        "Rows of `epochs.csv`": consistency.MAX_ROWS,
+        "Clients times files": most.MAX_CLIENT_FILES,
+        "Clients times initial files; femtocaches times files or clients": most.MAX_PAIRS,
+        "Rows of `epochs.csv`": most.MAX_ROWS,
         "Bytes of a scenario file": scenario.max_bytes,
         "Values in it, with aliases expanded": scenario.max_values,
         "Bytes of an instance file": instance.max_bytes,
@@ -69,18 +70,26 @@ def limits() -> str:
     return table(["What", "At most"], ((what, f"{limit:,}") for what, limit in sizes.items()))
 
 
+def summarised() -> Iterator[tuple[str, str]]:
+    measures = [BUILT_IN[name] for name in BUILT_IN.summarised]
+    yield from ((f"`{measure.name}`", measure.meaning) for measure in measures if not measure.take)
+    for per_epoch, meaning in ((False, "over all requests served"), (True, "per epoch")):
+        means = [measure.name for measure in measures if measure.take and (measure.summary == PER_EPOCH) == per_epoch]
+        yield code(means), f"The mean of that column of `epochs.csv`, {meaning}."
+
+
 def sections() -> dict[str, str]:
     """The generated parts of the pages, each of which stands between two comments that name it."""
     file_keys = [(f"`{name}`", "", key["description"]) for name, key in FILE_KEYS.items()]
-    means = code(summary.MEANS_PER_EPOCH), "The mean per epoch of that column of `epochs.csv`."
     return {
         "keys": table(["Key", "Default", "Meaning"], [*keys(schema.Settings), *file_keys]),
         "models": models(),
         "limits": limits(),
-        "epochs": table(["Column", "Meaning"], ((f"`{name}`", column.meaning) for name, column in COLUMNS.items())),
-        "summary": table(
-            ["Measure", "Meaning"], [*((f"`{name}`", text) for name, text in summary.RATIOS.items()), means]
+        "epochs": table(
+            ["Column", "Meaning"], ((f"`{name}`", column.meaning) for name, column in BUILT_IN.columns.items())
         ),
+        "summary": table(["Measure", "Meaning"], summarised()),
+        "compared": code(BUILT_IN.compared) + ".",
     }
 
 

@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from simulator.api import run, solve
     from simulator.coding import Instance, Schedule, check_schedule, conflict_graph, dual_conflict_graph
     from simulator.errors import FemtosimError, InputError, ScheduleError
-    from simulator.scenario import Scenario, load_instance, load_scenario, save_instance
-    from simulator.study.files import load_results
-    from simulator.study.results import Results, RunsFailed
+    from simulator.instances import load_instance, save_instance
+    from simulator.results.loading import load_results
+    from simulator.results.results import Results, RunsFailed
+    from simulator.scenario import Scenario, load_scenario
 
 __all__ = [
     "FemtosimError",
@@ -39,7 +40,7 @@ __all__ = [
     "solve",
     "theory",
 ]
-_HOMES = ("errors", "coding", "scenario", "api", "study.results", "study.files")  # the lightest first
+_HOMES = ("errors", "coding", "instances", "api", "scenario", "results.results", "results.loading")  # lightest first
 
 
 def __getattr__(name: str) -> Any:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simulator.choices.scheduling import checked_scheduler, choose_scheduler
 from simulator.coding import Instance, Schedule
 from simulator.errors import InputError
-from simulator.scenario import Scenario, load_scenario
-from simulator.scenario.scheduling import checked_scheduler, choose_scheduler
 
 if TYPE_CHECKING:
-    from simulator.study.results import Results
+    from simulator.results.results import Results
+    from simulator.scenario import Scenario
 
 _log = logging.getLogger("femtosim")
 
@@ -33,7 +33,7 @@ def solve(
 
 
 def run(
-    scenario: Scenario | str | PathLike[str] | Mapping[str, Any],
+    scenario: "Scenario | str | PathLike[str] | Mapping[str, Any]",
     out: str | PathLike[str] | None = None,
     *,
     schedulers: Sequence[Any] | None = None,
@@ -57,8 +57,13 @@ def run(
         report: also draw the figures and the page in `out`.
         progress: is called with the runs done so far and the runs needed.
     """
-    from simulator.study import assembly, dispatch, execution, folder, plan
-    from simulator.study.results import RunsFailed
+    from simulator.results import folder
+    from simulator.results.results import RunsFailed
+    from simulator.scenario import Scenario, load_scenario
+    from simulator.study import completion, plan
+    from simulator.study.finished_runs import opened_store
+    from simulator.study.outputs.assembly import assemble
+    from simulator.study.workers.dispatch import Dispatcher
 
     start, out = time.perf_counter(), None if out is None else Path(out)
     scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
@@ -70,10 +75,10 @@ def run(
         folder.refuse_overwriting_inputs(out, [scenario.path, *scenario.points[0].checksums])
 
     planned = plan.plan(scenario)
-    with closing(dispatch.Dispatcher(jobs, dask)) as dispatcher, folder.opened_store(out, force) as store:
+    with closing(Dispatcher(jobs, dask)) as dispatcher, opened_store(out, force) as store:
         plan.claim(store, planned, scenario.name, out, force, fresh)
-        account = execution.complete(planned, store, dispatcher, progress or (lambda done, total: None))
-        results = assembly.assemble(scenario, planned, store, account, time.perf_counter() - start, out)
+        account = completion.complete(planned, store, dispatcher, progress or (lambda done, total: None))
+        results = assemble(scenario, planned, store, account, time.perf_counter() - start, out)
         if out and report:
             from simulator.report import render_report
 

@@ -39,3 +39,7 @@ def problems(source, overrides=()):
         simulator.load_scenario(source, overrides)
     folder = f"{source.parent}/" if hasattr(source, "parent") else "\0"
     return [line.replace(folder, "") for line in caught.value.problems]
+
+
+def executed(changes, out, **options):
+    return run(changes, out=out, **options).manifest["timings"]["runs_executed"]

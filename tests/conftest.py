@@ -52,3 +52,8 @@ def femtosim(tmp_path, monkeypatch, capsys):
         return SimpleNamespace(status=status, out=printed.out, err=printed.err)
 
     return command
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"

@@ -14,9 +14,10 @@ import yaml
 import simulator
 from tests.conftest import ROOT
 
-LAYERS = (
-    "cli reproduce api report study network scenario models theory schedulers coding registry quantities errors version"
-)
+LAYERS = """
+    cli reproduce api report study results measures network scenario instances choices tables documents
+    models theory schedulers coding registry quantities limits errors version
+"""
 SOURCES = sorted(path for path in (ROOT / "simulator").rglob("*.py") if path != ROOT / "simulator/__init__.py")
 
 
@@ -35,6 +36,17 @@ def test_each_layer_imports_only_from_those_below():
         own = path.relative_to(ROOT / "simulator").parts[0].removesuffix(".py")
         used = {name.split(".")[1] for name in imported(path) if name.startswith("simulator.")}
         assert {layer for layer in used if depth[layer] < depth[own]} == set(), path
+
+
+def test_the_manual_lists_the_layers_in_their_order():
+    table = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").partition("\n## ")[0]
+    listed = [name for cell in re.findall(r"^\| (`.*?) \|", table, re.M) for name in re.findall(r"`(\w+)", cell)]
+    assert listed == LAYERS.split()
+
+
+def test_solving_an_instance_does_not_load_the_scenarios_code():
+    code = "import sys, simulator; simulator.solve, simulator.load_instance; print('simulator.scenario' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout == "False\n"
 
 
 def test_only_the_network_knows_simpy():

@@ -18,7 +18,7 @@ from tests import cells
 from tests.conftest import PUBLIC_DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Setting up is what .ci/run does; test_workers.py starts a cluster, and test_reproduce.py runs that command.
+# Setting up is what .ci/run does; study/test_workers.py starts a cluster, and reproduce/ runs that command.
 TRIED_ELSEWHERE = re.compile(r"^(make|pip|dask|source|python3? -m) |--dask| reproduce\b")
 LONG_STUDIES = re.compile(r"scenarios/(side-info-growth|finite-storage|packet-loss|realistic-cell|large-network)")
 

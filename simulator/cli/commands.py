@@ -61,8 +61,8 @@ def run(
     scenario = _load(path, settings)
     with progress_bar(scenario.name) as progress:
         from simulator import api
-        from simulator.study.folder import safe_name
-        from simulator.study.results import RunsFailed
+        from simulator.results.folder import safe_name
+        from simulator.results.results import RunsFailed
 
         out, failure = out or Path("results", safe_name(scenario.name)), None
         try:
@@ -99,9 +99,9 @@ def solve(
     """Schedule one instance."""
     from numpy.random import default_rng
 
-    from simulator.scenario import load_instance
-    from simulator.scenario.scheduling import checked_scheduler, choose_scheduler
-    from simulator.scenario.sources import parse_overrides
+    from simulator.choices.scheduling import checked_scheduler, choose_scheduler
+    from simulator.documents.overrides import parse_overrides
+    from simulator.instances import load_instance
 
     problems: list[str] = []
     options = parse_overrides(settings or (), Path(), problems)
@@ -144,8 +144,8 @@ def check(path: ScenarioFile, settings: Settings = None) -> None:
 def report(folder: ResultsFolder) -> None:
     """Draw the figures and the page again, from stored results."""
     from simulator.report import render_report
-    from simulator.study.files import load_results
-    from simulator.study.folder import locked, replace_report
+    from simulator.results.folder import locked, replace_report
+    from simulator.results.loading import load_results
 
     results = load_results(folder)
     with locked(folder):
@@ -164,8 +164,8 @@ def export(
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a recorded epoch as an instance file."""
-    from simulator.scenario import save_instance
-    from simulator.study.files import load_results
+    from simulator.instances import save_instance
+    from simulator.results.loading import load_results
 
     if path.exists() and not force:
         raise InputError(f"{path} exists; choose another name, or add --force")

@@ -11,7 +11,7 @@ from rich.text import Text
 
 if TYPE_CHECKING:
     from simulator.coding import Schedule
-    from simulator.study.results import Results
+    from simulator.results.results import Results
 
 _MOST_ROWS = 60
 
@@ -72,7 +72,7 @@ def print_schedule(schedule: "Schedule", scheduler: str) -> None:
 
 
 def print_models() -> None:
-    from simulator.scenario.choices import summary_of
+    from simulator.choices.choice import summary_of
     from simulator.scenario.schema import KINDS
 
     for kind in KINDS:

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import simpy
 
+from simulator.choices.choice import Choice
+from simulator.choices.scheduling import checked_scheduler
 from simulator.errors import FemtosimError
 from simulator.models.coverage import NO_GATEWAY
 from simulator.models.demand import Demand, RandomDemand, TraceDemand, first_has_sets
@@ -15,11 +17,10 @@ from simulator.network.epoch import Epoch
 from simulator.network.femtocache import Femtocache
 from simulator.network.library import Library
 from simulator.network.messages import Batch, Report
+from simulator.network.record import EpochRecord, Tally
 from simulator.network.storage import BoundedStorage, Storage
 from simulator.network.streams import Streams
-from simulator.scenario.choices import Choice
 from simulator.scenario.point import Point
-from simulator.scenario.scheduling import checked_scheduler
 
 
 class Cell:
@@ -39,10 +40,11 @@ class Cell:
             for number in range(self.settings.femtocaches.count)
         ]
         self.clients = list(self._clients())
+        self.bits_so_far = 0
         self.caches = Caches(point, streams, self.library, self.femtocaches, self.controller.log)
         self.caches.place(self.demand.popularity, self.conditions.coverage.in_range.T)
 
-    def epochs(self) -> Iterator[Epoch]:
+    def epochs(self) -> Iterator[EpochRecord]:
         """Run the network, pausing as each epoch finishes."""
         env, epoch = self.env, Epoch(self.env, 0)
         env.process(self.controller.run(epoch, self.femtocaches, self.clients))
@@ -52,30 +54,51 @@ class Cell:
             env.process(client.run(epoch))
         while True:
             try:
-                self._start(epoch)
-                env.run(epoch.finished)
+                yield self._play(epoch)
             except FemtosimError as error:
                 raise type(error)(f"epoch {epoch.number}: {error}") from error
-            yield epoch
-            del epoch.schedule  # its instance can be large, and the next is about to be built
             if epoch.number + 1 == self.settings.epochs or all(client.is_done() for client in self.clients):
                 return
             if (idle := epoch.start_time + self.settings.epoch_length - env.now) > 0:
                 env.run(env.timeout(idle))
             epoch = epoch.following
 
-    def _start(self, epoch: Epoch) -> None:
+    def _play(self, epoch: Epoch) -> EpochRecord:
+        tally = Tally()
         self.conditions.advance(epoch.number)
         if replaced := self.demand.start_epoch(epoch.number):
             self._replace(replaced)
         refresh = self.settings.femtocaches.refresh
         if refresh and epoch.number and epoch.number % refresh == 0:
             fetched = self.caches.place(self.demand.popularity, self.controller.log.covers)
-            epoch.refresh_bits = fetched * round(self.settings.library.file_bits)
-        epoch.held = [len(client.has) for client in self.clients]
+            tally.refresh_bits = fetched * round(self.settings.library.file_bits)
+        held = [len(client.has) for client in self.clients]
         epoch.start_time, epoch.following = self.env.now, Epoch(self.env, epoch.number + 1)
-        epoch.started.succeed()
+        epoch.started.succeed(tally)
         epoch.reported.succeed()
+        schedule, asking = self.env.run(epoch.finished)  # type: ignore[misc]
+        return EpochRecord(
+            number=epoch.number,
+            start_time=epoch.start_time,
+            end_time=self.env.now,
+            files=self.settings.library.files,
+            max_channels=self.settings.macrocell.max_channels,
+            held=held,
+            asking=asking,
+            schedule=schedule,
+            channels=epoch.on_air.value,  # type: ignore[arg-type]
+            tally=tally,
+            pending=sum([client.wants is not None for client in self.clients]),
+            queued=self.demand.queued,
+            femtocaches_down=int(self.conditions.down.sum()),
+            message_bits=self._message_bits(),
+        )
+
+    def _message_bits(self) -> int:
+        """Those sent since the last epoch ended: a late report can travel between two epochs."""
+        before = self.bits_so_far
+        self.bits_so_far = sum([femtocache.uplink.bits + femtocache.downlink.bits for femtocache in self.femtocaches])
+        return self.bits_so_far - before
 
     def _demand(self) -> Demand:
         files, requests = self.settings.library.files, self.settings.requests

@@ -11,8 +11,9 @@ from simulator.errors import SimulationError
 from simulator.models.demand import Demand
 from simulator.network.channel import Channel
 from simulator.network.conditions import Conditions
-from simulator.network.epoch import ERASED, UNDECODABLE, Epoch
+from simulator.network.epoch import Epoch
 from simulator.network.messages import Report
+from simulator.network.record import ERASED, UNDECODABLE, Tally
 from simulator.network.storage import Storage
 
 
@@ -35,6 +36,8 @@ class Surroundings(NamedTuple):
 
 
 class Client:
+    tally: Tally
+
     def __init__(
         self, number: int, name: str, storage: Storage, around: Surroundings, overhear: Callable[..., Any] | None
     ) -> None:
@@ -49,24 +52,24 @@ class Client:
 
     def run(self, epoch: Epoch) -> ProcessGenerator:
         while True:
-            yield epoch.started
+            self.tally = yield epoch.started
             if self.wants is None:
                 self.pick_request(epoch)
             self.report(epoch)
-            yield epoch.on_air
+            channels = yield epoch.on_air
             if channel := self.tuned_to:
                 self.tuned_to = None
                 self.receive(epoch, channel, (yield channel.packet))
-            elif self.overhear and self.wants is None and (channel := self.pick_channel(epoch, self.overhear)):
-                self.keep_overheard(epoch, channel, (yield channel.packet))
+            elif self.overhear and self.wants is None and (channel := self.pick_channel(channels, self.overhear)):
+                self.keep_overheard(channel, (yield channel.packet))
             epoch = epoch.following
 
     def pick_request(self, epoch: Epoch) -> None:
         if (file := self.demand.request(self.number, self.has)) is None:
             return
-        epoch.requests += 1
+        self.tally.requests += 1
         if file in self.has:
-            epoch.local_hits += 1
+            self.tally.local_hits += 1
             self.storage.use(file)
         else:
             self.wants, self.asked_in, self.asked_at = file, epoch.number, epoch.start_time
@@ -96,34 +99,34 @@ class Client:
     def receive(self, epoch: Epoch, channel: Channel, packet: Packet) -> None:
         """Decode the packet that was scheduled for this client. If that fails, the request carries over."""
         if self.conditions.erased is not None and self.is_erased(channel):
-            epoch.failures[self.number] = ERASED
+            self.tally.failures[self.number] = ERASED
         elif self.is_in_range(channel) and (decoded := decode(packet, self.has)) and decoded[0] == self.wants:
             self.keep(*decoded)
             self.wants = None
-            epoch.latencies.append(channel.end - self.asked_at)
-            epoch.waited += epoch.number - self.asked_in
+            self.tally.latencies.append(channel.end - self.asked_at)
+            self.tally.waits.append(epoch.number - self.asked_in)
             if channel.femtocache is None:
-                epoch.served_mbs += 1
+                self.tally.served_mbs += 1
             else:
-                epoch.served_fc += 1
+                self.tally.served_fc += 1
         elif self.log_can_lag:
-            epoch.failures[self.number] = UNDECODABLE
+            self.tally.failures[self.number] = UNDECODABLE
             self.report_whole = True
         else:
             raise SimulationError(f"client {self.name} cannot decode its packet")
 
-    def pick_channel(self, epoch: Epoch, overhear: Callable[..., Any]) -> Channel | None:
-        audible = [channel for channel in epoch.channels if self.is_in_range(channel)]
+    def pick_channel(self, channels: list[Channel], overhear: Callable[..., Any]) -> Channel | None:
+        audible = [channel for channel in channels if self.is_in_range(channel)]
         if not audible or (index := overhear([channel.files for channel in audible], self.has.keys())) is None:
             return None
         if index not in range(len(audible)):
             raise SimulationError(f"the overhearing policy chose {index!r}, but there are {len(audible)} packets")
         return audible[int(index)]
 
-    def keep_overheard(self, epoch: Epoch, channel: Channel, packet: Packet) -> None:
+    def keep_overheard(self, channel: Channel, packet: Packet) -> None:
         if not self.is_erased(channel) and (decoded := decode(packet, self.has)):
             self.keep(*decoded)
-            epoch.overheard.setdefault(channel, []).append(self.number)
+            self.tally.overheard.setdefault(channel, []).append(self.number)
 
     def keep(self, file: int, payload: int) -> None:
         if checksum(payload) != self.checksums[file]:

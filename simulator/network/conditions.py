@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from simulator.choices.choice import Choice
 from simulator.errors import SimulationError
 from simulator.models.coverage import Coverage
 from simulator.network.streams import Streams
-from simulator.scenario.choices import Choice
 from simulator.scenario.point import Point, Sites
 
 

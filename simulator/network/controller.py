@@ -48,15 +48,15 @@ class Controller:
             ]
             for batch in (yield from self.inbox.collect(epoch.number, len(working))):
                 self.log.record(batch)
-            epoch.asking = self.log.asking()
-            epoch.schedule = self.scheduler(self.log.instance(epoch.asking, self.conditions.down))
-            epoch.channels = self.open_channels(epoch.schedule, epoch.asking)
+            asking = self.log.asking()
+            schedule = self.scheduler(self.log.instance(asking, self.conditions.down))
+            channels = self.open_channels(schedule, asking)
             yield self.env.timeout(self.settings.scheduling_time)
-            yield self.env.timeout(self.instruct(epoch, working, clients))
-            epoch.on_air_time = self.env.now
-            epoch.on_air.succeed()
-            yield from self.transmit(epoch.channels)
-            epoch.finished.succeed()
+            yield self.env.timeout(self.instruct(epoch, channels, working, clients))
+            epoch.on_air.succeed(channels)
+            yield from self.transmit(channels)
+            epoch.finished.succeed((schedule, asking))
+            del schedule  # its instance can be large, and the next is about to be built
             epoch = epoch.following
 
     def open_channels(self, schedule: Schedule, asking: list[int]) -> list[Channel]:
@@ -74,18 +74,20 @@ class Controller:
         )
         return channels[: first_own + self.settings.max_channels]
 
-    def instruct(self, epoch: Epoch, working: Sequence[Femtocache], clients: Sequence[Client]) -> float:
+    def instruct(
+        self, epoch: Epoch, channels: list[Channel], working: Sequence[Femtocache], clients: Sequence[Client]
+    ) -> float:
         """Tell each client its channel, through its gateway. Returns how long the last instruction takes to arrive."""
         log = self.log
         tunings: dict[int, list[tuple[int, Channel, bool]]] = {femtocache.number: [] for femtocache in working}
-        for channel in epoch.channels:
+        for channel in channels:
             for client in channel.clients:
                 log.wants[client], log.last_scheduled[client] = NOTHING, epoch.number
                 if log.gateways[client] in tunings:
                     tunings[log.gateways[client]].append((client, channel, log.stale[client]))
                 else:
                     clients[client].tune(channel, log.stale[client])
-        sending = {channel.femtocache: channel for channel in epoch.channels}
+        sending = {channel.femtocache: channel for channel in channels}
         delays = [
             femtocache.downlink.send(Instruction(sending.get(femtocache.number), tunings[femtocache.number]))
             for femtocache in working
@@ -94,6 +96,8 @@ class Controller:
 
     def transmit(self, channels: list[Channel]) -> ProcessGenerator:
         """Send on the MBS's own channels, and wait until the femtocaches have finished too."""
+        for channel in channels:
+            channel.start = self.env.now
         if own := [channel for channel in channels if channel.femtocache is None]:
             packets = [encode(channel.files, self.library.payloads) for channel in own]
             yield self.env.timeout(self.transmission_time)

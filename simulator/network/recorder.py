@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from simulator.coding.instance import MBS
 from simulator.network.cell import Cell
-from simulator.network.epoch import DECODED, Epoch
 from simulator.network.log import NOTHING
+from simulator.network.record import DECODED, EpochRecord
 
 _NAMES = pa.list_(pa.string())
 _POSITIONS = pa.list_(pa.float32())
@@ -86,7 +86,7 @@ class Recorder:
         self.packed: dict[str, np.ndarray] = {}
         self.positions: np.ndarray | None = None
 
-    def record(self, epoch: Epoch) -> None:
+    def record(self, epoch: EpochRecord) -> None:
         self._record_transmissions(epoch)
         self._record_instance(epoch)
         for table in self.tables.values():
@@ -96,7 +96,7 @@ class Recorder:
         """Each table as an Arrow stream."""
         return {name: table.finish() for name, table in self.tables.items()}
 
-    def _record_transmissions(self, epoch: Epoch) -> None:
+    def _record_transmissions(self, epoch: EpochRecord) -> None:
         clients, files, senders = self.client_names, self.log.file_names, self.log.femtocache_names
         first_own = sum([channel.femtocache is not None for channel in epoch.channels])
         self.tables["transmissions"].rows += [
@@ -104,17 +104,17 @@ class Recorder:
                 epoch.number,
                 MBS if channel.femtocache is None else senders[channel.femtocache],
                 max(index - first_own, 0),
-                epoch.on_air_time,
+                channel.start,
                 channel.end,
                 [files[file] for file in channel.files],
                 [clients[client] for client in channel.clients],
-                [epoch.failures.get(client, DECODED) for client in channel.clients],
-                [clients[client] for client in sorted(epoch.overheard[channel])] if channel in epoch.overheard else (),
+                [epoch.tally.failures.get(client, DECODED) for client in channel.clients],
+                [clients[client] for client in sorted(epoch.tally.overheard.get(channel, ()))],
             )
             for index, channel in enumerate(epoch.channels)
         ]
 
-    def _record_instance(self, epoch: Epoch) -> None:
+    def _record_instance(self, epoch: EpochRecord) -> None:
         """The log changes only as an epoch's reports are entered, so it still holds what the scheduler saw."""
         log, conditions = self.log, self.conditions
         wants = np.full(len(self.client_names), NOTHING, np.int32)

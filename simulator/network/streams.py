@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.scenario.choices import Choice
+from simulator.choices.choice import Choice
 
 # A purpose's position selects its stream, so new ones go at the end.
 PURPOSES = (

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simulator.report.labels import SHARES, describe_values, shortened
-from simulator.study.results import Results
-from simulator.study.summary import interval_columns
+from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.sample import interval_columns
+from simulator.report.labels import describe_values, shortened
+from simulator.results.results import Results
 
 MOST_ROWS = 300
 _MOST_DIGITS = 6
@@ -32,7 +33,7 @@ class Table(NamedTuple):
 
 def _estimate(row: dict[str, Any], measure: str, sign: str = "", unit: str = "") -> Estimate:
     """With a further digit or more where a value would otherwise look like zero."""
-    scale, digits = (100, 1) if measure in SHARES else (1, 2)
+    scale, digits = (100, 1) if BUILT_IN[measure].is_share else (1, 2)
     value, low, high = (scale * row[column] for column in interval_columns([measure]))
     if math.isnan(value):
         return Estimate("\N{EN DASH}", "", False)

@@ -9,12 +9,12 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from simulator.network.epoch import DECODED
+from simulator.network.record import DECODED
 from simulator.report.frames import FROM_MBS, Frame, frames
 from simulator.report.recorded_run import MOST_VECTOR_SHAPES, TALL, open_run
 from simulator.report.style import ALERT, INK, MUTED, add_legend, axes_or_new, literal
-from simulator.study.recording import Recording, check_epoch
-from simulator.study.results import Results
+from simulator.results.recording import Recording, check_epoch
+from simulator.results.results import Results
 
 _MOST_NAMED = 12
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from simulator.measures.catalogue import BUILT_IN
 from simulator.report.estimates import (
     Curve,
     Turn,
@@ -22,7 +23,6 @@ from simulator.report.estimates import (
     over_epochs,
     window_for,
 )
-from simulator.report.labels import measure_label
 from simulator.report.selection import choose_schedulers
 from simulator.report.style import (
     INK,
@@ -35,7 +35,7 @@ from simulator.report.style import (
     say_empty,
     scheduler_styles,
 )
-from simulator.study.results import Results, check_point
+from simulator.results.results import Results, check_point
 
 Labels = Sequence[str] | None
 
@@ -140,7 +140,7 @@ def plot_channels_against_side_info(
             ax.plot(curve.x, curve.mean, label=literal(label), **style.line(linestyle="", markersize=3.5))
     if curves and np.ptp(shares := np.concatenate([curve.x for curve in curves.values()])) < 1e-9:
         ax.set_xlim(max(shares[0] - 0.05, -0.005), min(shares[0] + 0.05, 1.005))
-    ax.set_xlabel(measure_label("side_info"))
+    ax.set_xlabel(BUILT_IN["side_info"].label)
     ax.xaxis.set_major_formatter(as_percent)
     return chart.finish("mbs_channels")
 

@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
 
-from simulator.report.labels import SHARES, measure_label
+from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.statistics import ratio_interval
 from simulator.report.style import MUTED, Style, literal
-from simulator.study.statistics import ratio_interval
-from simulator.study.summary import ratio_parts
 
 MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10
@@ -47,7 +46,7 @@ def window_for(rows: pd.DataFrame) -> int:
 
 def over_epochs(rows: pd.DataFrame, measure: str, window: int) -> Curve:
     """A measure of one scheduler at one point, for each window of epochs. A replication is one observation."""
-    top, bottom = ratio_parts(rows, measure)
+    top, bottom = BUILT_IN[measure].parts(rows)
     steps = rows["epoch"] // window
     totals = pd.DataFrame({"top": top, "bottom": bottom}).groupby([steps, rows["replication"]]).sum()
     starts = np.flatnonzero(np.diff(totals.index.get_level_values(0))) + 1
@@ -97,8 +96,8 @@ def drawn_values(axes: list[Axes]) -> np.ndarray:
 
 
 def label_measure(ax: Axes, measure: str) -> None:
-    ax.set_ylabel(measure_label(measure))
-    if measure in SHARES:
+    ax.set_ylabel(BUILT_IN[measure].label)
+    if BUILT_IN[measure].is_share:
         ax.yaxis.set_major_formatter(as_percent)
     elif measure.endswith("_bits"):
         ax.yaxis.set_major_formatter(EngFormatter())
@@ -116,7 +115,7 @@ def fit_y(axes: list[Axes], measure: str) -> None:
     bottom = max(min(least, *lows), least - span / 2) if least < 0 or measure == "offloading_gain" else 0
     bottom = least if cut else bottom
     top = min(max(most, *highs), most + span / 2) if most > least else span
-    top = min(top, 1) if measure in SHARES else top
+    top = min(top, 1) if BUILT_IN[measure].is_share else top
     for ax in axes:
         ax.set_ylim(bottom - 0.03 * span, top + 0.05 * span)
         if cut and drawn_values([ax]).min(initial=0) < least:

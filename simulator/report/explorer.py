@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simulator.network.epoch import DECODED
+from simulator.network.record import DECODED
 from simulator.report.frames import Frame, frames
 from simulator.report.labels import describe_values, shortened
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
 from simulator.report.style import Style, ink_on, scheduler_styles
-from simulator.study.recording import Recording
-from simulator.study.results import Results
+from simulator.results.recording import Recording
+from simulator.results.results import Results
 
 MOST_BYTES, MOST_POINTS, MOST_RUNS, MOST_EPOCHS = 4_000_000, 12, 48, 500
 _MOST_PACKETS_READ = 500_000

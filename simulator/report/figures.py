@@ -6,16 +6,17 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from simulator.measures.catalogue import BUILT_IN
 from simulator.report import epoch_plots
 from simulator.report.cell_map import plot_cell_map
 from simulator.report.estimates import window_for
-from simulator.report.labels import describe_values, measure_label
+from simulator.report.labels import describe_values
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
 from simulator.report.style import default_settings, figure_bytes
 from simulator.report.sweep_plots import slices, sweep_figure, values_of
 from simulator.report.timeline import plot_timeline
-from simulator.study.folder import safe_name
-from simulator.study.results import Results
+from simulator.results.folder import safe_name
+from simulator.results.results import Results
 
 MOST_KEYS, MOST_PANELS = 4, 6
 _ALWAYS_SWEPT = ("mbs_channels", "offloading_gain")
@@ -114,7 +115,7 @@ def _sweep_pictures(results: Results) -> Iterator[Picture]:
         further = [measure for measure in _SWEPT_IF_VARYING if rank == 0 and _varies(results, measure)]
         for measure in (*_ALWAYS_SWEPT, *further):
             files = figure_bytes(sweep_figure(results, measure, key, panels))
-            caption = f"{measure_label(measure).partition(' (')[0]} against {key}.{thinned}"
+            caption = f"{BUILT_IN[measure].title} against {key}.{thinned}"
             yield Picture("sweep", safe_name(f"sweep-{measure}-{key}"), caption, files, wide=len(panels) > 1)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.coding.instance import MBS
-from simulator.study.recording import Recording
+from simulator.results.recording import Recording
 
 FROM_MBS = -1
 

@@ -5,19 +5,6 @@ from typing import Any
 
 XOR = " \N{CIRCLED PLUS} "
 
-MEASURE_LABELS = {
-    "mbs_channels": "MBS channels per epoch",
-    "baseline_channels": "Baseline MBS channels per epoch",
-    "offloading_gain": "Offloading gain (%)",
-    "channels_per_file": "MBS channels per file delivered",
-    "side_info": "Side information (% of library)",
-    "coded_share": "Coded packets (% of all sent)",
-    "latency": "Mean latency (s)",
-    "wait": "Mean wait (epochs)",
-    "backhaul_bits": "Backhaul load (bit per epoch)",
-}
-SHARES = ("offloading_gain", "side_info", "coded_share")
-
 _KEYS_BY_UNIT = {
     "m": ("macrocell.radius", "femtocaches.radius", "clients.layout.spread", "femtocaches.layout.spread"),
     "s": (
@@ -31,10 +18,6 @@ _KEYS_BY_UNIT = {
     "epochs": ("warmup", "femtocaches.refresh"),
 }
 UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys}
-
-
-def measure_label(measure: str) -> str:
-    return MEASURE_LABELS.get(measure, measure)
 
 
 def key_label(key: str) -> str:

@@ -10,7 +10,7 @@ from simulator.report.explorer import Explorer, build_explorer
 from simulator.report.figures import Picture
 from simulator.report.labels import describe_values, shortened
 from simulator.report.style import scheduler_styles
-from simulator.study.results import Results
+from simulator.results.results import Results
 
 MOST_PAGE_BYTES = 9_900_000
 _MOST_IMAGE_BYTES = 4_500_000

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from simulator.report.selection import recorded_schedulers
 from simulator.report.style import Style, legend_title, literal, scheduler_styles
-from simulator.study.recording import Recording
-from simulator.study.results import Results
+from simulator.results.recording import Recording
+from simulator.results.results import Results
 
 TALL = (5.6, 5.4)
 MOST_VECTOR_SHAPES = 5000

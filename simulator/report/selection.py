@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from simulator.errors import InputError, suggestion
-from simulator.study.results import Results
+from simulator.results.results import Results
 
 MOST_SCHEDULERS = 10
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from simulator.errors import InputError, suggestion
+from simulator.measures.sample import interval_columns
 from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
 from simulator.report.labels import describe_values, is_number, key_label
 from simulator.report.selection import choose_schedulers, spread
@@ -24,8 +25,7 @@ from simulator.report.style import (
     say_empty,
     scheduler_styles,
 )
-from simulator.study.results import Results, check_point
-from simulator.study.summary import interval_columns
+from simulator.results.results import Results, check_point
 
 _MOST_CATEGORY_TICKS = 12
 

@@ -11,7 +11,7 @@ from simulator.coding.instance import MBS
 from simulator.report.labels import XOR
 from simulator.report.recorded_run import MOST_VECTOR_SHAPES, TALL, open_run
 from simulator.report.style import INK, add_legend, axes_or_new, ink_on, literal, say_empty
-from simulator.study.results import Results
+from simulator.results.results import Results
 
 MOST_EPOCHS, MOST_PACKETS = 100, 40_000
 _KINDS = ("1 file", "XOR of 2", "XOR of 3 or more")

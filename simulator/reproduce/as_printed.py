@@ -6,15 +6,15 @@ from matplotlib.figure import Figure
 
 from simulator.coding import Instance, Schedule, check_schedule
 from simulator.coding.schedule import UNSERVED
+from simulator.measures.sample import interval_columns
 from simulator.report import new_figure, scheduler_style
 from simulator.report.style import ALERT
 from simulator.reproduce.draws import by_point, channels, describe, instances, means_table, with_series
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.plots import finish, set_title
+from simulator.results.results import Results
 from simulator.scenario import Scenario
 from simulator.schedulers.stages import coded_mbs
-from simulator.study.results import Results
-from simulator.study.summary import interval_columns
 
 ACROSS, ADJACENT, TWO_SCHEMES = (
     "coding conflicts across femtocaches",

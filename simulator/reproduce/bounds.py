@@ -6,15 +6,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from simulator import theory
+from simulator.measures.statistics import Interval
 from simulator.report import new_figure
 from simulator.reproduce.draws import CLIENTS, by_point, channels, excesses, means_table, savings, with_series
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import BROADCAST, CAPPED, network_of, with_capped, with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish
 from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.results.results import Results
 from simulator.scenario import Scenario
-from simulator.study.results import Results
-from simulator.study.statistics import Interval
 
 LOWER, UPPER = "lower bound (Eq.400)", "upper bound (Eq.400)"
 

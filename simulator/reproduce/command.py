@@ -16,9 +16,9 @@ from simulator.reproduce import (
     worked_example,
 )
 from simulator.reproduce.experiment import Findings
-from simulator.study.execution import Progress
-from simulator.study.files import write_csv
-from simulator.study.folder import locked, refuse_foreign, write_bytes
+from simulator.results.folder import locked, refuse_foreign, write_bytes
+from simulator.results.saving import write_csv
+from simulator.study.completion import Progress
 
 EXPERIMENTS = tuple(
     module.EXPERIMENT for module in (bounds, heuristic_vs_exact, dual_vs_separate, running_time, growth, as_printed)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from simulator.coding import Instance
-from simulator.study.results import Results
-from simulator.study.statistics import Interval, mean_interval, ratio_interval
-from simulator.study.summary import interval_columns
+from simulator.measures.sample import interval_columns
+from simulator.measures.statistics import Interval, mean_interval, ratio_interval
+from simulator.results.results import Results
 
 CLIENTS, RADIUS, LAYOUT = "clients.count", "femtocaches.radius", "femtocaches.layout"
 EXACT = "onc-broadcast-exact"

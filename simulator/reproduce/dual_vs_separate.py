@@ -6,15 +6,15 @@ from itertools import pairwise
 import pandas as pd
 from matplotlib.figure import Figure
 
+from simulator.measures.statistics import Interval
 from simulator.report import new_figure
 from simulator.reproduce.draws import CLIENTS, RADIUS, channels, means_table, saving, savings
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
 from simulator.reproduce.verdicts import Claim, judge
+from simulator.results.results import Results
 from simulator.scenario import Scenario
-from simulator.study.results import Results
-from simulator.study.statistics import Interval
 
 GAINS = {150: 0.45, 50: 0.18}
 """The gain that the paper claims "at least about", by the number of clients."""

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from simulator.reproduce.verdicts import Claim
+from simulator.results.results import Results
 from simulator.scenario import Scenario, load_scenario
 from simulator.scenario.shipped import shipped_file
-from simulator.study.results import Results
 
 
 class Findings(NamedTuple):

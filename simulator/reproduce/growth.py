@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from simulator.measures.sample import interval_columns
+from simulator.measures.statistics import mean_interval
 from simulator.report import new_figure
 from simulator.report.style import MUTED
 from simulator.reproduce.draws import CLIENTS, EXACT, excesses, instances, means_table, unproven
@@ -14,10 +16,8 @@ from simulator.reproduce.formulas import with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish, set_title
 from simulator.reproduce.timing import milliseconds
 from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.results.results import Results
 from simulator.scenario import Scenario
-from simulator.study.results import Results
-from simulator.study.statistics import mean_interval
-from simulator.study.summary import interval_columns
 
 TIMED = "gvs-ggc"
 FITTED = 3

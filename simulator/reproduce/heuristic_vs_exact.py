@@ -22,8 +22,8 @@ from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import CAPPED, network_of, with_capped, with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
 from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.results.results import Results
 from simulator.scenario import Scenario
-from simulator.study.results import Results
 
 FULL_GAIN, LIMITED_GAIN = 0.20, 0.16
 HEURISTICS = ("onc-broadcast", "gvs-ggc")

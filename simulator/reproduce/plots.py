@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from simulator.measures.sample import interval_columns
 from simulator.report.estimates import Curve, Turn, draw_band
 from simulator.report.style import ALERT, MUTED, legend_options, scheduler_style
 from simulator.reproduce.formulas import BROADCAST, THEORY
-from simulator.study.summary import interval_columns
 
 AXIS_LABELS = {
     "clients.count": "Clients, U",

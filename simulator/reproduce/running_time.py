@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from simulator.measures.sample import interval_columns
+from simulator.measures.statistics import mean_interval
 from simulator.report import new_figure, scheduler_style
 from simulator.report.style import ALERT, MUTED
 from simulator.reproduce.draws import EXACT, instances, means_table, saving, savings, unproven
@@ -14,10 +16,8 @@ from simulator.reproduce.formulas import BROADCAST, THEORY, with_formulas
 from simulator.reproduce.plots import finish
 from simulator.reproduce.timing import milliseconds
 from simulator.reproduce.verdicts import Claim, judge
+from simulator.results.results import Results
 from simulator.scenario import Scenario
-from simulator.study.results import Results
-from simulator.study.statistics import mean_interval
-from simulator.study.summary import interval_columns
 
 _TIME, _CHANNELS = interval_columns(["milliseconds"]), interval_columns(["mbs_channels"])
 

@@ -7,8 +7,8 @@ from time import perf_counter
 
 import numpy as np
 
+from simulator.choices.choice import Choice
 from simulator.coding import Instance
-from simulator.scenario.choices import Choice
 
 _LEAST_TRIES = 3
 

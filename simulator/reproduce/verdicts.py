@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from simulator.study.statistics import Interval
+from simulator.measures.statistics import Interval
 
 HOLDS, INCONCLUSIVE, FAILS = "holds", "inconclusive", "does not hold"
 _BEST_FIRST = (HOLDS, INCONCLUSIVE, FAILS)

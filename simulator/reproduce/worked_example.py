@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from simulator import api
 from simulator.coding import Instance, Schedule, check_schedule
+from simulator.instances import load_instance
 from simulator.report import draw_conflict_graph, new_figure
 from simulator.reproduce.experiment import Findings
 from simulator.reproduce.verdicts import Claim, certain, judge
-from simulator.scenario import load_instance
 from simulator.scenario.shipped import shipped_file
 from simulator.schedulers import SCHEDULERS
 from simulator.schedulers.stages import coded_mbs

@@ -1,7 +1,6 @@
-"""From users' YAML and tables to one validated, frozen Scenario."""
+"""A scenario's keys, defaults, sweeps and consistency: from a document to one validated, frozen Scenario."""
 
-from simulator.scenario.instances import load_instance, save_instance
 from simulator.scenario.loading import Scenario, load_scenario
 from simulator.scenario.point import Point
 
-__all__ = ["Point", "Scenario", "load_instance", "load_scenario", "save_instance"]
+__all__ = ["Point", "Scenario", "load_scenario"]

@@ -2,13 +2,9 @@
 
 from collections.abc import Iterator
 
-from simulator.scenario import schema
+from simulator.documents.validation import Problem
+from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_PAIRS
 from simulator.scenario.point import Point
-from simulator.scenario.validation import Problem
-
-MAX_CLIENT_FILES = 10**9
-MAX_PAIRS = 10**8
-MAX_ROWS = 2 * 10**7
 
 
 def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
@@ -76,10 +72,10 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
         too_wide = layout.name == "clustered" and layout.options.get("spread", 0) > 10 * radius
         rules.append((too_wide, f"{section}.layout.spread macrocell.radius", "is over ten times the cell's radius"))
     for size, limit, keys in (
-        (settings.epochs, schema.MAX_EPOCHS, "epochs"),
-        (files, schema.MAX_FILES, "library.files"),
-        (clients.count, schema.MAX_CLIENTS, "clients.count"),
-        (femtocaches.count, schema.MAX_FEMTOCACHES, "femtocaches.count"),
+        (settings.epochs, MAX_EPOCHS, "epochs"),
+        (files, MAX_FILES, "library.files"),
+        (clients.count, MAX_CLIENTS, "clients.count"),
+        (femtocaches.count, MAX_FEMTOCACHES, "femtocaches.count"),
         (clients.count * files, MAX_CLIENT_FILES, "library.files clients.count"),
         (clients.count * clients.initial_files, MAX_PAIRS, "clients.initial_files clients.count"),
         (femtocaches.count * files, MAX_PAIRS, "femtocaches.count library.files"),

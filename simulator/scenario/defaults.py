@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from simulator.choices.choice import Choice
 from simulator.coding.instance import numbered
+from simulator.documents.validation import Invalid, Section
 from simulator.errors import InputError
 from simulator.models.placement import explicit
-from simulator.scenario.choices import Choice
 from simulator.scenario.geography import place_sites, sites_of_trace_clients
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Point, Replay
 from simulator.scenario.schema import Settings
-from simulator.scenario.tables import read_positions, read_trace
-from simulator.scenario.validation import Invalid, Section
+from simulator.tables import read_positions, read_trace
 
 
 def choices_in(section: Section) -> Iterator[Choice]:

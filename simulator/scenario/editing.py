@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from simulator.choices.choice import OneOf
+from simulator.choices.scheduling import SCHEDULER
+from simulator.documents.text import Document, Text, is_word
+from simulator.documents.validation import Section
 from simulator.errors import InputError, suggestion
-from simulator.scenario.choices import OneOf
-from simulator.scenario.document import Document, Text, is_word
-from simulator.scenario.schema import SCHEDULER, Settings, as_list, sections
-from simulator.scenario.validation import Section
+from simulator.scenario.schema import Settings, as_list, sections
 
 _SECTIONS: dict[str, type[Section]] = {"": Settings} | {f"{name}.": section for name, section in sections().items()}
 MODEL_KEYS = {

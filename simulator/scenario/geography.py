@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from simulator.coding.instance import MBS
+from simulator.documents.validation import Invalid
 from simulator.scenario.point import Sites
 from simulator.scenario.schema import Macrocell
-from simulator.scenario.tables import Positions, centre, project
-from simulator.scenario.validation import Invalid
+from simulator.tables import Positions, centre, project
 
 DEFAULT_RADIUS = 350.0
 

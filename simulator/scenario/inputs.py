@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from simulator.choices.choice import Choice
+from simulator.choices.user_code import UserFunction
 from simulator.errors import InputError
 from simulator.models.demand import Recorded
-from simulator.scenario.choices import Choice
 from simulator.scenario.point import Replay
-from simulator.scenario.tables import Trace
-from simulator.scenario.user_code import UserFunction
+from simulator.tables import Trace
 
 
 class Inputs:

@@ -10,18 +10,21 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from simulator.documents.overrides import Overrides
+from simulator.documents.text import Document, Place, Text, from_python, overlaps
+from simulator.documents.validation import MOST_PROBLEMS, Invalid, KeyPath, Problem, in_file_order, problems_in
+from simulator.documents.yaml_writer import to_yaml
 from simulator.errors import InputError
-from simulator.scenario import labels, writing
-from simulator.scenario.consistency import MAX_ROWS, idle_settings, inconsistencies, most_rows
+from simulator.limits import MAX_ROWS
+from simulator.scenario import sweep_labels, writing
+from simulator.scenario.consistency import idle_settings, inconsistencies, most_rows
 from simulator.scenario.defaults import resolve
-from simulator.scenario.document import Document, Place, Text, from_python, overlaps
 from simulator.scenario.editing import assign, by_position
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Cell, Point
 from simulator.scenario.schema import Settings, sections
-from simulator.scenario.sources import Overrides, Remarks, apply_overrides, find_key, read_scenario, with_parent
+from simulator.scenario.sources import Remarks, apply_overrides, find_key, read_scenario, with_parent
 from simulator.scenario.sweep import Axis, read_sweep
-from simulator.scenario.validation import MOST_PROBLEMS, Invalid, KeyPath, Problem, in_file_order, problems_in
 
 _SOURCES_OF_COUNTS = ["library.files", "requests", "macrocell", "femtocaches.layout", "clients.layout"]
 
@@ -66,7 +69,7 @@ class Scenario:
 
     def to_yaml(self, folder: Path = Path()) -> str:
         """The scenario with its defaults filled in, for a file in `folder`. It runs again to the same results."""
-        return writing.to_yaml(writing.filled_in(self.points, self._document, self._axes, folder))
+        return to_yaml(writing.filled_in(self.points, self._document, self._axes, folder))
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.points)} sweep points, {self.runs} runs>"
@@ -97,7 +100,10 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
     base, problems = {key: value for key, value in document.items() if key != "sweep"}, remarks.problems
     axes = read_sweep(sweep, document[sweep], problems) if (sweep := find_key(document, "sweep")) else []
     keys = _swept_keys(base, axes, problems)
-    names, write_path = [labels.column_name(key) for axis in axes for key in axis.keys], labels.short_paths(axes)
+    names, write_path = (
+        [sweep_labels.column_name(key) for axis in axes for key in axis.keys],
+        sweep_labels.short_paths(axes),
+    )
 
     points: dict[tuple[Cell, ...], Point] = {}
     for rows in product(*(axis.rows for axis in axes)):
@@ -109,7 +115,7 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
             if len(problems) >= MOST_PROBLEMS:
                 break
             continue
-        values = tuple(labels.cells(given, swept, write_path))
+        values = tuple(sweep_labels.cells(given, swept, write_path))
         point = replace(point, values=dict(zip(names, values, strict=True)))
         if points.setdefault(values, point) is not point:
             raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from simulator.choices.choice import Choice
 from simulator.coding.instance import numbered
 from simulator.models.demand import Recorded
-from simulator.scenario.choices import Choice
 from simulator.scenario.schema import Settings
 
 Cell = str | int | float | bool

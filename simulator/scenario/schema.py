@@ -8,6 +8,12 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from simulator import models
+from simulator.choices.choice import Choice, OneOf
+from simulator.choices.options import Name, Option, lower_case
+from simulator.choices.scheduling import SCHEDULER
+from simulator.documents.text import Text
+from simulator.documents.validation import Or, Section
+from simulator.limits import MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_REPLICATIONS
 from simulator.quantities import (
     LENGTH,
     WHOLE,
@@ -22,14 +28,7 @@ from simulator.quantities import (
     Probability,
     Seconds,
 )
-from simulator.scenario.choices import Choice, OneOf
-from simulator.scenario.document import Text
-from simulator.scenario.options import Option, lower_case
-from simulator.scenario.tables import read_positions, read_trace
-from simulator.scenario.validation import Or, Section
-from simulator.schedulers import SCHEDULERS
-
-MAX_CLIENTS, MAX_FEMTOCACHES, MAX_FILES, MAX_EPOCHS, MAX_REPLICATIONS = 100_000, 10_000, 10**6, 10**6, 10**6
+from simulator.tables import read_positions, read_trace
 
 AUTO: Any = None
 """The default of a key whose value follows from the others. In a Point's settings each has been filled in."""
@@ -37,10 +36,8 @@ AUTO: Any = None
 models.LAYOUTS.register("file")(read_positions)
 models.REQUESTS.register("trace")(read_trace)
 
-Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 Replications = Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE]
 
-SCHEDULER = OneOf(SCHEDULERS, shared={"label": Option(TypeAdapter(Name), None)})
 LAYOUT = OneOf(models.LAYOUTS)
 PLACEMENT = OneOf(models.PLACEMENTS)
 REQUESTS = OneOf(

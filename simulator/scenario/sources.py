@@ -1,17 +1,15 @@
 """Assembling one document from a scenario file, the files that it extends, and overrides."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from simulator.documents.overrides import Overrides, parse_overrides
+from simulator.documents.text import Document, Text, resolve_path
+from simulator.documents.yaml_reader import MAX_DEPTH, SCENARIO, read_file
 from simulator.errors import InputError
-from simulator.scenario.document import Document, Place, Text, from_python, resolve_path, typed_path
 from simulator.scenario.editing import assign, merge
 from simulator.scenario.sweep import Axis, read_sweep, sweep_block
-from simulator.scenario.yaml_reader import MAX_DEPTH, SCENARIO, read_file, read_text
-
-Overrides = Mapping[str, Any] | Iterable[str]
 
 
 @dataclass
@@ -68,25 +66,6 @@ def apply_overrides(document: Document, overrides: Overrides, folder: Path, rema
         except InputError as error:
             remarks.problems += error.problems
     return document
-
-
-def parse_overrides(overrides: Overrides, folder: Path, problems: list[str]) -> Document:
-    if isinstance(overrides, Mapping):
-        return from_python(overrides, Place("overrides", folder))
-    parsed = {}
-    for override in overrides:
-        key, equals, text = override.partition("=")
-        if not equals or not key.strip():
-            problems.append(f"--set {override}: write it as KEY=VALUE, such as clients.count=50")
-            continue
-        # As in the file, a path is relative to the scenario; one that a shell completed, to the working folder.
-        places = [Place("--set", folder), Place("--set", Path.cwd())]
-        place = next((p for p in places if len(text) < 200 and typed_path(Text.at(p, text))[0].is_file()), places[0])
-        try:
-            parsed[Text.at(place, key.strip().casefold())] = read_text(text, place, SCENARIO, problems)
-        except InputError as error:
-            problems += [problem.replace("--set:", f"--set {key}:", 1) for problem in error.problems]
-    return parsed
 
 
 def _changed(document: Document, changes: Document, remarks: Remarks) -> Document:

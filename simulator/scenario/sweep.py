@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from simulator.documents.text import Text, from_python, is_word, overlaps
 from simulator.errors import InputError, suggestion
 from simulator.quantities import split_quantity
-from simulator.scenario.document import Text, from_python, is_word, overlaps
 
 MAX_POINTS = 10_000
 _FIXED = ("name", "description", "extends", "sweep")

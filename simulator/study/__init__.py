@@ -1,1 +1,1 @@
-"""From a scenario to results: runs, workers, the result store and statistics."""
+"""From a scenario to results: planning the runs, getting them done, and making the tables from them."""

@@ -7,8 +7,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from simulator.choices.choice import Choice
 from simulator.scenario import Point
-from simulator.scenario.choices import Choice
 from simulator.scenario.defaults import choices_in
 from simulator.version import VERSION
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from simulator.choices.choice import Choice
 from simulator.errors import InputError
-from simulator.network.measures import COLUMNS
+from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.sample import Sample
+from simulator.results.folder import HOW_TO_GO_ON
 from simulator.scenario import Point, Scenario
-from simulator.scenario.choices import Choice
 from simulator.study import identity
-from simulator.study.folder import HOW_TO_GO_ON
-from simulator.study.runs import Run
-from simulator.study.store import Store
-from simulator.study.summary import Sample
+from simulator.study.finished_runs import Store
+from simulator.study.workers.one_run import Run
 
 FIRST_LOOK = 10
 """Replications before precision is first judged: with fewer, a spread is too often small by chance."""
@@ -47,12 +47,18 @@ class Series:
 
     def sample(self, store: Store) -> Sample:
         runs = dict(store.runs(self.key, self.replications))
-        rows = np.frombuffer(b"".join(run.rows for run in runs.values())).reshape(-1, len(COLUMNS))
+        rows = np.frombuffer(b"".join(run.rows for run in runs.values())).reshape(-1, len(BUILT_IN.columns))
         schemes = [json.loads(run.schemes) for run in runs.values()]
         replications = np.repeat(np.array(list(runs), int), np.array(list(map(len, schemes)), int))
         seconds = sum(run.seconds for run in runs.values())
+        columns = dict(zip(BUILT_IN.columns, rows.T, strict=True))
         return Sample(
-            rows, replications, [scheme for run in schemes for scheme in run], seconds, self.point.settings.warmup
+            BUILT_IN,
+            columns,
+            replications,
+            [scheme for run in schemes for scheme in run],
+            seconds,
+            self.point.settings.warmup,
         )
 
     def is_precise(self, sample: Sample) -> bool:

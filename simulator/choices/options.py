@@ -1,0 +1,104 @@
+"""The options of a scheduler or model: its function's own parameters, validated by their annotations."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import BeforeValidator, Field, PydanticUserError, TypeAdapter
+from pydantic_core import to_jsonable_python
+
+from simulator.documents.text import Place, guess_types, resolve_path, with_given_keys
+from simulator.documents.validation import Invalid, Problem
+from simulator.quantities import Integer, Number
+from simulator.registry import Registry
+
+REQUIRED = inspect.Parameter.empty
+
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+PathWriter = Callable[[Path], str]
+
+
+def lower_case(value: Any) -> Any:
+    return value.casefold() if isinstance(value, str) else value
+
+
+def map_paths(value: Any, change: Callable[[Path], Any]) -> Any:
+    """An option's value with each path in it changed."""
+    if isinstance(value, dict):
+        return {key: map_paths(item, change) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map_paths(item, change) for item in value)
+    return change(value) if isinstance(value, Path) else value
+
+
+def is_plain(value: Any) -> bool:
+    """Whether part of a document could have been typed in a file."""
+    if isinstance(value, dict | list):
+        return all(map(is_plain, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str | int | float | None)
+
+
+_UNTYPED = Annotated[Any, BeforeValidator(guess_types)]
+
+
+@dataclass(frozen=True)
+class Option:
+    adapter: TypeAdapter
+    default: Any = REQUIRED
+
+    @classmethod
+    def of(cls, parameter: inspect.Parameter) -> "Option":
+        """Without an annotation, a default that is a truth value or a path gives the type; else it is guessed."""
+        annotation, default = parameter.annotation, parameter.default
+        parts = (annotation, *get_args(annotation))
+        words = [word for part in parts if get_origin(part) is Literal for word in get_args(part)]
+        if words and all(word == lower_case(word) for word in words):
+            annotation = Annotated[annotation, BeforeValidator(lower_case)]
+        elif annotation in (REQUIRED, Any):
+            annotation = bool if isinstance(default, bool) else Path if isinstance(default, Path) else _UNTYPED
+        elif annotation in (int, float):
+            annotation = Integer if annotation is int else Number
+        try:
+            return cls(TypeAdapter(annotation), default)
+        except PydanticUserError:  # a class that pydantic does not know
+            return cls(TypeAdapter(_UNTYPED), default)
+
+    def read(self, typed: Any, place: Place | None) -> Any:
+        """Raises pydantic's ValidationError, or Invalid for a file that is not there."""
+
+        def existing(path: Path) -> Path:
+            if not (found := resolve_path(str(path), place)).is_file():
+                raise Invalid([Problem((), f"is {path}, but there is no file {found}")])
+            return found
+
+        if typed is None and self.default is None:
+            return None
+        return map_paths(self.adapter.validate_python(with_given_keys(typed)), existing)
+
+    def write(self, value: Any, with_units: bool, write_path: PathWriter) -> Any:
+        plain = map_paths(self.adapter.dump_python(value), write_path)
+        if with_units:
+            plain = self.adapter.dump_python(value, mode="json") if isinstance(value, float) else plain
+            return to_jsonable_python(plain, fallback=repr)
+        return plain
+
+    def describe(self, name: str) -> str:
+        if self.default is REQUIRED:
+            return f"{name} (required)"
+        return name if self.default is None else f"{name}={self.write(self.default, True, str)}"
+
+
+def options_of(registry: Registry, function: Callable[..., Any]) -> dict[str, Option]:
+    """Raises ValueError if the function cannot take the arguments that the simulator passes."""
+    try:
+        if function not in registry.values():  # those that read a table take options only
+            signature = inspect.signature(function)
+            signature.bind_partial(*registry.arguments, **({"rng": None} if "rng" in signature.parameters else {}))
+    except TypeError:
+        raise ValueError(f"a {registry.kind} must take ({', '.join(registry.arguments)}) first") from None
+    try:
+        return {parameter.name: Option.of(parameter) for parameter in registry.options(function)}
+    except (NameError, AttributeError) as error:
+        raise ValueError(f"one of its annotations cannot be read: {error}") from None

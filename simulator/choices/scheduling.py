@@ -1,0 +1,45 @@
+"""Calling a chosen scheduler: every schedule is checked, and a failure names the scheduler."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from simulator.choices.choice import Choice, OneOf
+from simulator.choices.options import Name, Option
+from simulator.coding import Instance, Schedule, check_schedule
+from simulator.documents.text import Place, from_python
+from simulator.documents.validation import Invalid
+from simulator.errors import InputError, ScheduleError, SimulationError
+from simulator.schedulers import SCHEDULERS
+
+SCHEDULER = OneOf(SCHEDULERS, shared={"label": Option(TypeAdapter(Name), None)})
+
+
+def choose_scheduler(scheduler: str | Callable[..., Schedule], options: Mapping[Any, Any], source: str) -> Choice:
+    """A scheduler outside any scenario. `source` says where it was given, for messages."""
+    place = Place(source, Path.cwd())
+    document = from_python({"scheduler": {**options, "name": scheduler}}, place)
+    try:
+        return SCHEDULER.read(document["scheduler"])
+    except Invalid as error:
+        problems = (problem._replace(path=("scheduler", *problem.path)) for problem in error.problems)
+        raise InputError(*(problem.describe(document, place) for problem in problems)) from None
+
+
+def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) -> Callable[[Instance], Schedule]:
+    scheduler = choice.bind(rng)
+
+    def schedule(instance: Instance) -> Schedule:
+        try:
+            answer = scheduler(instance)
+            check_schedule(instance, answer)
+        except SimulationError as error:
+            raise ScheduleError(str(error)) from error
+        except ScheduleError as error:
+            raise ScheduleError(f"scheduler {choice.label} broke the model: {error}") from None
+        return answer
+
+    return schedule

@@ -1,0 +1,109 @@
+"""Instance files: one epoch's problem, in YAML or JSON."""
+
+import json
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simulator.coding.instance import MBS, Instance
+from simulator.documents.text import Place, Text
+from simulator.documents.validation import MOST_PROBLEMS, KeyPath, Problem, in_file_order, shown, unknown_key
+from simulator.documents.yaml_reader import INSTANCE, read_file
+from simulator.documents.yaml_writer import to_yaml
+from simulator.errors import InputError, suggestion
+from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_FEMTOCACHES, MAX_PAIRS
+
+_KEYS = {"femtocaches": ("has", "covers"), "clients": ("wants", "has")}
+
+
+def load_instance(path: str | PathLike[str]) -> Instance:
+    """Load an instance file. Raises an InputError that lists every problem found."""
+    path, slips = Path(path), list[str]()
+    problems: list[Problem] = []
+    document = _fields(read_file(path, INSTANCE, slips), (), tuple(_KEYS), problems)
+    for section in filter(_KEYS.__contains__, document):
+        document[section] = _section(section, document[section], problems)
+    if "clients" not in document:
+        problems.append(Problem((), "has no clients; list them as in clients: {u1: {wants: f1, has: [f2]}}"))
+    problems += _contradictions(document)
+    if slips or problems:
+        place = Place(str(path), path.parent, 1)
+        described = [problem.describe(document, place) for problem in problems[:MOST_PROBLEMS]]
+        raise InputError(*in_file_order(slips + described))
+    return Instance.from_dict(json.loads(json.dumps(document)))  # as plain strings
+
+
+def save_instance(instance: Instance, path: str | PathLike[str]) -> None:
+    """Write an instance file: JSON if the name ends in .json, and otherwise YAML."""
+    content, path = instance.to_dict(), Path(path)
+    text = json.dumps(content) if path.suffix.casefold() == ".json" else to_yaml(content)
+    path.write_text(text, encoding="utf-8")
+
+
+def _fields(value: Any, path: KeyPath, known: tuple[str, ...], problems: list[Problem]) -> dict[str, Any]:
+    """A mapping whose keys are the format's own, in lower case."""
+    if not isinstance(value, dict | None):
+        problems.append(Problem(path, f"is {shown(value)}, but it takes the keys {' and '.join(known)}"))
+        return {}
+    fields: dict[str, Any] = {}
+    for key, item in (value or {}).items():
+        name = Text.at(key.place, key.casefold())
+        if name in fields:
+            problems.append(Problem((*path, name), "is given twice"))
+        elif name.startswith("x-"):  # a place for anchors
+            continue
+        elif name not in known:
+            problems.append(Problem((*path, name), unknown_key(name, known).message))
+        fields[name] = item
+    return fields
+
+
+def _section(section: str, value: Any, problems: list[Problem]) -> dict[str, dict[str, Any]]:
+    if not isinstance(value, dict | None):
+        problems.append(
+            Problem((section,), f"is {shown(value)}, but it takes a name for each, then a colon and its keys")
+        )
+        return {}
+    entries = {name: _fields(entry, (section, name), _KEYS[section], problems) for name, entry in (value or {}).items()}
+    for name, entry in entries.items():
+        for key in [key for key in entry if key in ("has", "covers")]:
+            names = entry[key]
+            if names is None and key == "covers":
+                problems.append(
+                    Problem((section, name, key), "is empty; write [] for nobody, or leave it out for everyone")
+                )
+            elif isinstance(names, str) and not names.quoted and ("," in names or " " in names):  # type: ignore[attr-defined]
+                problems.append(Problem((section, name, key), f"is {shown(names)}, but a list needs brackets: [a, b]"))
+            entry[key] = names = [] if names is None else names if isinstance(names, list) else [names]
+            if not all(isinstance(item, str) for item in names):
+                problems.append(Problem((section, name, key), "must be a list of names, such as [a, b]"))
+                entry[key] = []
+        if section == "clients" and not isinstance(entry.get("wants"), str):
+            problems.append(Problem((section, name, "wants"), "must name the one file that the client wants"))
+            entry[Text.at(name.place, "wants")] = None
+    return entries
+
+
+def _contradictions(document: dict[str, Any]) -> Iterator[Problem]:
+    """What is wrong with a document once it has been brought into shape."""
+    clients, femtocaches = document.get("clients", {}), document.get("femtocaches", {})
+    for name, client in clients.items():
+        if client["wants"] in client.get("has", ()):
+            yield Problem(("clients", name, "wants"), f"is {shown(client['wants'])}, which the client already has")
+    for name, femtocache in femtocaches.items():
+        if name == MBS:
+            yield Problem(("femtocaches", name), "has the base station's name; call it something else")
+        if unknown := [client for client in femtocache.get("covers", ()) if client not in clients]:
+            hint = suggestion(unknown[0], list(clients)[:1000])
+            yield Problem(("femtocaches", name, "covers"), f"names {shown(unknown[0])}, which is not a client; {hint}")
+    files = {file for entry in (*clients.values(), *femtocaches.values()) for file in entry.get("has", ())}
+    files |= {client["wants"] for client in clients.values()}
+    for section, size, limit, what in (
+        ("clients", len(clients), MAX_CLIENTS, "entries"),
+        ("femtocaches", len(femtocaches), MAX_FEMTOCACHES, "entries"),
+        ("clients", len(clients) * len(files), MAX_CLIENT_FILES, "entries times files"),
+        ("femtocaches", len(femtocaches) * max(len(files), len(clients)), MAX_PAIRS, "entries times files or clients"),
+    ):
+        if size > limit:
+            yield Problem((section,), f"has {size:,} {what}, but the limit is {limit:,}")

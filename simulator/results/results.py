@@ -1,0 +1,126 @@
+"""A study's results, whether just made or loaded from a folder."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.dataset as datasets
+
+from simulator.errors import FemtosimError, InputError, suggestion
+from simulator.results.recording import Recording
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """The tables of a study, as pandas DataFrames, and how they were made.
+
+    Attributes:
+        epochs: a row for each sweep point, scheduler, replication and epoch.
+        summary: a row for each sweep point and scheduler, with 95% intervals.
+        differences: a row for each sweep point and pair of schedulers: `scheduler` less `versus`, paired.
+        manifest: the content of `manifest.json`.
+        scenario_yaml: the scenario with its defaults filled in.
+        folder: where the results are stored, if they are.
+    """
+
+    epochs: pd.DataFrame
+    summary: pd.DataFrame
+    differences: pd.DataFrame
+    manifest: Mapping[str, Any]
+    scenario_yaml: str
+    folder: Path | None
+    _recorded: Mapping[str, pa.Table | Path]
+
+    @property
+    def name(self) -> str:
+        return self.manifest["name"]
+
+    @property
+    def swept(self) -> list[str]:
+        """The swept keys, which are the first columns of every table."""
+        return list(self.points[0])
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        """The swept values at each sweep point; `[{}]` without a sweep."""
+        return self.manifest["points"]
+
+    @property
+    def schedulers(self) -> list[str]:
+        return list(dict.fromkeys(series["scheduler"] for series in self.manifest["series"]))
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        """Each failed run, which is in none of the tables."""
+        return self.manifest["failures"]
+
+    def at_point(self, table: pd.DataFrame, point: int) -> pd.DataFrame:
+        """The rows of one of the tables that belong to a sweep point, numbered from 0."""
+        for key, value in self.points[point].items():
+            table = table[table[key] == value]
+        return table
+
+    @cached_property
+    def transmissions(self) -> pd.DataFrame:
+        """Who sent which XOR on which channel, when and to whom, in the recorded replications."""
+        return self._read("transmissions").to_pandas()
+
+    @cached_property
+    def recorded(self) -> list[tuple[int, str, int]]:
+        """The point, scheduler and replication of each recorded run."""
+        runs = self._read(
+            "instances", columns=["point", "scheduler", "replication"], filter=datasets.field("epoch") == 0
+        )
+        return list(zip(*runs.to_pydict().values(), strict=True))
+
+    def recording(self, scheduler: str | None = None, point: int = 0, replication: int = 0) -> Recording:
+        """A recorded run, by default the first scheduler's. `recording().epoch(3).instance` is one epoch's problem."""
+        check_point(self, point)
+        known = [series["scheduler"] for series in self.manifest["series"] if series["point"] == point]
+        if (scheduler := scheduler or known[0]) not in known:
+            raise InputError(f"these results have no scheduler {scheduler}; {suggestion(scheduler, known)}")
+        if (point, scheduler, replication) not in self.recorded:
+            raise InputError(
+                f"replication {replication} of {scheduler} was not recorded; set record: all and run again"
+            )
+        field = datasets.field
+        run = (field("point") == point) & (field("scheduler") == scheduler) & (field("replication") == replication)
+        return Recording(self._read, run)
+
+    def _read(self, table: str, **selection: Any) -> pa.Table:
+        try:
+            return datasets.dataset(self._recorded[table]).to_table(**selection)
+        except (OSError, pa.ArrowInvalid):
+            raise InputError(f"{self._recorded[table]} is missing or damaged; run the scenario again") from None
+
+    def __repr__(self) -> str:
+        return f"<Results {self.name!r}: {len(self.epochs)} epochs of {', '.join(self.schedulers)}>"
+
+
+def check_point(results: Results, point: int) -> None:
+    if point not in range(len(results.points)):
+        raise InputError(f"there is no sweep point {point}: they are numbered 0 to {len(results.points) - 1}")
+
+
+class RunsFailed(FemtosimError):
+    """Some runs failed. The others finished, and are in `results`."""
+
+    def __init__(self, results: Results, shown: int = 10) -> None:
+        self.results = results
+        lines = [f"{len(results.failures)} of the runs failed, and are left out of the tables:"]
+        for failure in results.failures[:shown]:
+            where = [f"{key}={value}" for key, value in results.points[failure["point"]].items()]
+            where += [f"{key} {failure[key]}" for key in ("scheduler", "seed", "replication")]
+            lines.append(f"  {', '.join(where)}: {failure['cause']}")
+        if len(results.failures) > shown:
+            lines.append(f"  and {len(results.failures) - shown} more, which the manifest lists")
+        super().__init__("\n".join(lines))
+
+    def __reduce__(self) -> tuple[type, tuple[Results]]:
+        return type(self), (self.results,)

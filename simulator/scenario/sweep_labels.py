@@ -1,0 +1,81 @@
+"""How swept keys and their values stand in the result tables."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from simulator.choices.choice import is_bare_number
+from simulator.choices.options import PathWriter
+from simulator.documents.text import Document, Text, guess_types, typed_path
+from simulator.scenario.point import Cell
+from simulator.scenario.schema import Settings
+from simulator.scenario.sweep import Axis
+
+
+def column_name(key: str) -> str:
+    """The key itself, unless a table has another column of that name."""
+    return {"requests": "requests.model", "clients": "clients.settings"}.get(key, str(key))
+
+
+def short_paths(axes: Sequence[Axis]) -> PathWriter:
+    """Write a file's name, with as many of its folders as tell it from the other files in the sweep."""
+    paths = {typed_path(text)[0] for axis in axes for text in _texts(axis.rows) if "/" in text or "\\" in text}
+
+    def write(path: Path) -> str:
+        depth = 1
+        while any(other != path and other.parts[-depth:] == path.parts[-depth:] for other in paths):
+            depth += 1
+        return "/".join(path.parts[-depth:])
+
+    return write
+
+
+def _texts(value: Any) -> Iterator[Text]:
+    if isinstance(value, Text):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def cells(settings: Settings, swept: Document, write_path: PathWriter) -> list[Cell]:
+    """Each swept value as a number in base units, a word, or `name(option=value)`. Keys name schedulers by position."""
+    plain = settings.model_dump(include={key.partition(".")[0] for key in swept}, context=write_path)
+    return [_as_cell(_as_given(_value_at(plain, key, typed), typed)) for key, typed in swept.items()]
+
+
+def _value_at(value: Any, key: str, typed: Any) -> Any:
+    for step in ("requests.model" if key == "requests.name" else key).split("."):
+        parts = dict(enumerate(value)) if isinstance(value, list) else value if isinstance(value, dict) else {}
+        parts = {str(name).casefold(): part for name, part in parts.items()}
+        if step not in parts:  # an option that this point's model lacks
+            return guess_types(typed)
+        value = parts[step]
+    return value
+
+
+def _as_given(value: Any, typed: Any) -> Any:
+    """A validated value without the defaults that validation added to it."""
+    if isinstance(value, list):
+        items = typed if isinstance(typed, list) else [typed] * len(value)
+        return [_as_given(item, given) for item, given in zip(value, items, strict=True)]
+    if not isinstance(value, dict) or not value:
+        return value
+    if isinstance(typed, dict):
+        kept = {key for key in value if key in ("name", "model") or str(key).casefold() in typed}
+        return {key: _as_given(item, typed.get(str(key).casefold())) for key, item in value.items() if key in kept}
+    name, *options = value.values()
+    return options[0] if is_bare_number(typed) else name
+
+
+def _as_cell(value: Any) -> Cell:
+    if isinstance(value, dict):
+        options = dict(value)
+        name = options.pop("name", None) or options.pop("model", "")
+        listed = ", ".join(f"{key}={_as_cell(item)}" for key, item in options.items())
+        return f"{name}({listed})" if name and listed else name or listed
+    if isinstance(value, list | tuple):
+        return " + ".join(str(_as_cell(item)) for item in value)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    return value if isinstance(value, Cell) else str(value)

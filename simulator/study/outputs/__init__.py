@@ -1,0 +1,1 @@
+"""From the finished runs to the tables, the warnings and the manifest."""

@@ -1,0 +1,82 @@
+"""From a completed store to Results, with the manifest that says how they were made."""
+
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from simulator.network.recorder import SCHEMAS
+from simulator.results.loading import recorded_paths
+from simulator.results.results import FORMAT_VERSION, Results
+from simulator.results.saving import write_results
+from simulator.scenario import Scenario
+from simulator.scenario.writing import relative_to
+from simulator.study import identity
+from simulator.study.completion import Account
+from simulator.study.finished_runs import Store
+from simulator.study.outputs import tables
+from simulator.study.outputs.warnings import warnings
+from simulator.study.plan import Series
+from simulator.version import VERSION
+
+
+def assemble(
+    scenario: Scenario, planned: Sequence[Series], store: Store, account: Account, seconds: float, folder: Path | None
+) -> Results:
+    """Also writes the results, if there is a folder."""
+    samples, swept = {series: series.sample(store) for series in planned}, scenario.swept
+    frames = {
+        "epochs": tables.epochs_table(samples, swept),
+        "summary": tables.summary_table(samples, swept),
+        "differences": tables.differences_table(samples, swept),
+    }
+    write_path = relative_to(folder or Path())
+    manifest: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "name": scenario.name,
+        "description": scenario.settings.description,
+        "version": VERSION,
+        "build": identity.build(),
+        "packages": {"python": platform.python_version()}
+        | {name: identity.package_version(name) for name in identity.PACKAGES},
+        "inputs": {write_path(path): checksum for path, checksum in scenario.points[0].checksums.items()},
+        "notes": list(scenario.notes),
+        "warnings": list(warnings(samples)),
+        "timings": {
+            "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+            "seconds": seconds,
+            "runs_executed": account.executed,
+        },
+        "rows": {name: len(frame) for name, frame in frames.items()},
+        "points": [dict(point.values) for point in scenario.points],
+        "series": [
+            {
+                "point": series.index,
+                "scheduler": series.scheduler.label,
+                "replications": series.replications,
+                "warmup": sample.warmup,
+                "seconds": sample.seconds,
+            }
+            for series, sample in samples.items()
+        ],
+        "failures": [
+            {
+                "point": series.index,
+                "scheduler": series.scheduler.label,
+                "seed": series.point.settings.seed,
+                "replication": replication,
+                "cause": cause,
+            }
+            for series in planned
+            for replication, cause in sorted(account.failures.get(series.key, {}).items())
+            if replication < series.replications
+        ],
+    }
+    scenario_yaml = scenario.to_yaml(folder or Path())
+    readers = {name: tables.recorded_table(name, samples, swept, store) for name in SCHEMAS}
+    if folder:
+        write_results(folder, frames, readers, scenario_yaml, manifest)
+    recorded = recorded_paths(folder) if folder else {name: reader.read_all() for name, reader in readers.items()}
+    epochs, summary, differences = (frame.infer_objects() for frame in frames.values())
+    return Results(epochs, summary, differences, manifest, scenario_yaml, folder, recorded)

@@ -1,0 +1,61 @@
+"""Saving results to a folder, and loading them."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import simulator
+from simulator import FemtosimError, InputError
+from simulator.results import saving
+from simulator.results.folder import safe_name
+from tests import cells
+from tests.cells import executed
+
+
+def test_a_folder_that_was_not_written_to_the_end_does_not_load(out, monkeypatch):
+    executed({}, out)
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(saving, "_write_parquet", full)
+        with pytest.raises(FemtosimError, match="No space left"):
+            executed({"replications": 2}, out)
+    with pytest.raises(InputError, match="has not finished"):
+        simulator.load_results(out)
+    assert executed({"replications": 2}, out) == 0
+
+
+def test_loaded_results_equal_those_returned_and_text_stays_text(out):
+    schedulers = [
+        {"name": "optimal", "label": "=1+1"},
+        {"name": "no-fc", "label": "NA"},
+        {"name": "onc-broadcast", "label": "'007"},
+    ]
+    sweep = {"femtocaches.radius": [0.5, 60, "full"], "requests.repeats": [False, True]}
+    changes = {"schedulers": schedulers, "sweep": sweep, "replications": 2, "epochs": 2}
+    made, loaded = cells.run(changes), (cells.run(changes, out=out), simulator.load_results(out))[1]
+    for table in ("epochs", "summary", "differences", "transmissions"):
+        pd.testing.assert_frame_equal(getattr(loaded, table), getattr(made, table), check_exact=True)
+    assert loaded.schedulers == ["=1+1", "NA", "'007"]
+    assert (out / "summary.csv").read_text().splitlines()[1].startswith("0.5,False,'=1+1,")
+
+
+def test_a_cut_table_or_a_later_format_is_refused(out):
+    executed({}, out)
+    (out / "epochs.csv").write_text("".join((out / "epochs.csv").read_text().splitlines(keepends=True)[:-1]))
+    with pytest.raises(InputError, match=r"epochs\.csv is missing or has been changed \(it has 5 rows, not 6\)"):
+        simulator.load_results(out)
+    (out / "manifest.json").write_text(json.dumps({"format_version": 2}))
+    with pytest.raises(InputError, match="upgrade"):
+        simulator.load_results(out)
+
+
+@pytest.mark.parametrize(
+    ("name", "folder"),
+    [("../../etc", "etc"), ("/a/b", "a-b"), ("C:\\x", "C-x"), ("..", "unnamed"), ("NUL", "_NUL"), ("é 1", "é-1")],
+)
+def test_a_name_is_one_folder(name, folder):
+    assert safe_name(name) == folder

@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+from simulator.errors import InputError
+from simulator.tables import Positions, centre, project, read_positions
+
+METRES = [[12.5, -1300.25], [0, 40]]
+DEGREES = [[-37.815, 144.974], [-37.812, 144.971]]
+
+
+def read(folder, text, **options):
+    path = folder / "sites.csv"
+    path.write_text(text, encoding="utf-8")
+    return read_positions(path=path, **options)
+
+
+def on_earth(*points):
+    return Positions(np.array(points, float), True, None, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("id,x,y\nA,12.5,-1300.25\nB,0,40\n", {}, METRES),
+        ("Y (m);X (m)\n-1.300,25;12,5\n40;0\n", {}, METRES),
+        ("12,5;\N{MINUS SIGN}1\xa0300,25\n0;40\n", {}, METRES),
+        ('x,y\n+1.25E1,"-1,300.25"\n.0,40.\n', {}, METRES),
+        ("# x y\n1.25e+01 -1.30025e+03\n0 40\n", {}, METRES),
+        ("a,b\n12.5,-1300.25\n0,40\n", {"x": "A", "y": "2"}, METRES),
+        ("x,y,lat,lon\n12.5,-1300.25,1,1\n0,40,1,1\n", {"x": "x"}, METRES),
+        ("x;y\n1.250;40\n", {"decimal": "comma"}, [[1250, 40]]),
+        ("x;y\n1.250;40\n", {"decimal": "point"}, [[1.25, 40]]),
+        ("x,y\n1.250,400\n", {}, [[1.25, 400]]),
+        ("x,y\n0,0\n", {}, [[0, 0]]),
+        ("LNG,Lat\n144.974,-37.815\n144.971,-37.812\n", {}, DEGREES),
+        ("lat;lon\n-37,815;144,974\n-37,812;144,971\n", {}, DEGREES),
+        ("lat;lon\n-37.815;144.974\n-37.812;144.971\n", {}, DEGREES),
+        ("lat,lon\n144.974,-37.815\n144.971,-37.812\n", {"latitude": "2", "longitude": "1"}, DEGREES),
+        ("X,Y\n144.974,-37.815\n144.971,-37.812\n", {"latitude": "y", "longitude": "x"}, DEGREES),
+    ],
+)
+def test_every_form_gives_the_clean_result(tmp_path, text, options, expected):
+    positions = read(tmp_path, text, **options)
+    assert positions.coordinates.tolist() == expected
+    assert positions.geographic == (expected is DEGREES)
+    assert positions.names is None
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("lat,lon\n144.974,-37.815\n", {}, ":2: latitude '144.974' .* swapped, set latitude: 2 and longitude: 1"),
+        ("lat,lon\n500,700\n", {}, ":2: .* set x and y"),
+        ("lat,lon\n50,700\n", {}, ":2: longitude '700'"),
+        ("X,Y\n144.974,-37.815\n144.971,-37.812\n", {}, ":2: .* metres or in degrees"),
+        ("10,20\n30,40\n", {}, ":1: .* set x: 1 and y: 2"),
+        ("A,1000,20\n", {}, ":1: .* not a header"),
+        ("x,y,lat,lon\n1,2,3,4\n", {}, ":1: .* two kinds"),
+        ("lat,height\n1,2\n", {}, ":1: .* set longitude"),
+        ("x_km,y_km\n1,2\n", {"x": "x_km", "y": "y_km"}, ":1: .* is in km"),
+        ("x;y\n1.250;40\n", {}, ":2: x '1.250' .* set decimal"),
+        ("x\ty\n1\t1,250\n", {}, ":2: y '1,250' .* set decimal"),
+        ("x;y\n1,5;2\n3;4.5\n", {}, ":3: y '4.5' has a decimal point, but line 2 has a decimal comma"),
+        ("x;y\n1,5;2\n", {"decimal": "point"}, ":2: .* but decimal is point"),
+        ("x,y\n1,5,2,5\n", {}, ":2: .* 4 cell"),
+        ("x,y\n1,2\n\n3,NaN\n", {}, ":4: y 'NaN' is not a number"),
+        ("x,y\n1,1e999\n", {}, ":2: .* too large"),
+        ("x,y\n1,1e12\n", {}, ":2: .* beyond the limit"),
+        ("id,x,y\nA,1,2\nB,3,4\nTotal,4,6\n", {}, ":4: .* footer"),
+        ("id,x,y\nA,1,2\nB,3,4\n\nB,5,6\n", {"id": "id"}, ":5: id 'B' is also on line 3"),
+    ],
+)
+def test_doubtful_positions_are_refused(tmp_path, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text, **options)
+
+
+def test_names_are_text(tmp_path):
+    assert read(tmp_path, "Site,x,y\n007,1,2\n7,3,4\nNA,5,6\n", id="site").names == ["007", "7", "NA"]
+
+
+def test_the_centre_is_right_on_either_side_of_the_earth():
+    assert centre(on_earth((51, -0.3), (52, 0.1), (51.1, 0))) == pytest.approx((51.5, -0.1))
+    assert centre(on_earth((-17, 179.9), (-16, -179.7))) == pytest.approx((-16.5, -179.9))
+    assert centre(on_earth((10, 20))) == pytest.approx((10, 20))
+
+
+def test_projection_matches_a_surveyed_line():
+    """Flinders Peak to Buninyong, the worked example of the Geocentric Datum of Australia's technical manual."""
+    peak = (-(37 + 57 / 60 + 3.72030 / 3600), 144 + 25 / 60 + 29.52440 / 3600)
+    buninyong = (-(37 + 39 / 60 + 10.15610 / 3600), 143 + 55 / 60 + 35.38390 / 3600)
+    bearing = np.radians(306 + 52 / 60 + 5.37 / 3600)
+    expected = 54_972.271 * np.array([[0, 0], [np.sin(bearing), np.cos(bearing)]])
+    assert project(on_earth(peak, buninyong), peak) == pytest.approx(expected, abs=0.05)
+
+
+def test_projection_crosses_the_antimeridian_and_keeps_the_far_side_far():
+    metres_per_degree = 40_075_016.686 / 360
+    (east, north), far = project(on_earth((0, -179.99), (0, 0)), (0, 179.99))
+    assert (east, north) == pytest.approx((0.02 * metres_per_degree, 0), abs=0.01)
+    assert np.hypot(*far) == pytest.approx(179.99 * metres_per_degree)
+
+
+def test_positions_in_metres_are_only_shifted():
+    positions = Positions(np.array([[500.0, 10], [700, 50]]), False, None, ())
+    assert project(positions, centre(positions)).tolist() == [[-100, -20], [100, 20]]
+
+
+@pytest.mark.parametrize(("name", "count"), [("site-optus-melbCBD.csv", 125), ("users-melbcbd-generated.csv", 816)])
+def test_melbourne_loads_without_options(public_data, name, count):
+    positions = read_positions(path=public_data / "melbourne" / name)
+    assert positions.geographic
+    assert positions.coordinates.shape == (count, 2)
+    assert 900 < np.abs(project(positions, centre(positions))).max() < 1100
