@@ -14,7 +14,6 @@ from simpy.events import ProcessGenerator
 import simulator
 from benchmarks.measure import Row, duration, print_table, side_by_side, timed
 from benchmarks.memory import in_fresh_process, peak_bytes
-from simulator.network.cell import Cell
 
 CLIENTS, EPOCHS = 150, 60
 LARGE = {"epochs": EPOCHS, "clients": {"count": CLIENTS}}
@@ -67,10 +66,11 @@ def state_growth() -> Row:
     simulator.run(STEADY)
     tracemalloc.start()
     held = {}
-    for epoch in Cell(scenario.points[0], scenario.settings.schedulers[0], 0).epochs():
-        if epoch.number + 1 in (100, 1000):
+    episode = simulator.start(scenario)
+    while not episode.done:
+        if (epochs := episode.step()["epoch"] + 1) in (100, 1000):
             gc.collect()
-            held[epoch.number + 1] = tracemalloc.get_traced_memory()[0]
+            held[epochs] = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     measured = f"{held[100] / 1e6:.2f} MB after 100 epochs, {held[1000] / 1e6:.2f} MB after 1,000"
     return Row("The simulation's own memory", measured, "no growth but the result rows", held[1000] < 1.2 * held[100])

@@ -31,7 +31,14 @@ def keys(section: type[Section], prefix: str = "") -> Iterator[tuple[str, str, s
         if field.description:
             default = defaults[name][0] if name == "schedulers" else defaults[name]
             default = next(iter(default.values())) if isinstance(default, dict) else default
-            yield f"`{prefix}{name}`", f"`{default}`" if default != "" and name != "name" else "", field.description
+            yield (
+                f"`{prefix}{name}`",
+                f"`{str(default).replace('False', 'false')}`" if default != "" and name != "name" else "",
+                field.description,
+            )
+        if name == "requests" and not prefix:
+            for key, (_, default, meaning) in schema.REQUEST_KEYS.items():
+                yield f"`requests.{key}`", f"`{str(default).lower()}`", meaning
         if not prefix and (inner := {**schema.sections(), "precision": schema.Precision}.get(name)):
             yield from keys(inner, f"{name}.")
 

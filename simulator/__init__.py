@@ -11,15 +11,19 @@ from simulator.version import VERSION as __version__
 if TYPE_CHECKING:
     from simulator import report, theory
     from simulator.api import run, solve
-    from simulator.coding import Instance, Schedule, check_schedule, conflict_graph, dual_conflict_graph
+    from simulator.coding import Instance, Schedule, View, check_schedule, conflict_graph, dual_conflict_graph
+    from simulator.episode import Episode, start
     from simulator.errors import FemtosimError, InputError, ScheduleError
     from simulator.instances import load_instance, save_instance
+    from simulator.measures.own import FinishedEpoch
     from simulator.results.loading import load_results
     from simulator.results.results import Results, RunsFailed
     from simulator.scenario import Scenario, load_scenario
 
 __all__ = [
+    "Episode",
     "FemtosimError",
+    "FinishedEpoch",
     "InputError",
     "Instance",
     "Results",
@@ -27,6 +31,7 @@ __all__ = [
     "Scenario",
     "Schedule",
     "ScheduleError",
+    "View",
     "__version__",
     "check_schedule",
     "conflict_graph",
@@ -38,9 +43,20 @@ __all__ = [
     "run",
     "save_instance",
     "solve",
+    "start",
     "theory",
 ]
-_HOMES = ("errors", "coding", "instances", "api", "scenario", "results.results", "results.loading")  # lightest first
+_HOMES = (
+    "errors",
+    "coding",
+    "instances",
+    "api",
+    "measures.own",
+    "scenario",
+    "episode",
+    "results.results",
+    "results.loading",
+)  # lightest first
 
 
 def __getattr__(name: str) -> Any:

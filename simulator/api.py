@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simulator.choices.scheduling import checked_scheduler, choose_scheduler
-from simulator.coding import Instance, Schedule
+from simulator.coding import Instance, Schedule, View
 from simulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,14 +22,20 @@ _log = logging.getLogger("femtosim")
 
 
 def solve(
-    instance: Instance, scheduler: str | Callable[..., Schedule] = "onc-broadcast", *, seed: int = 1, **options: Any
+    instance: Instance | View,
+    scheduler: str | Callable[..., Schedule] = "onc-broadcast",
+    *,
+    seed: int | np.random.Generator = 1,
+    **options: Any,
 ) -> Schedule:
-    """A checked schedule for one instance.
+    """A checked schedule for one instance, or for a View.
 
     `scheduler` is a name, `"mine.py:function"` or a function; `options` are its own, such as `moves=100_000`.
+    `seed` can also be a generator to draw from, such as a scheduler's own `rng`.
     """
     choice = choose_scheduler(scheduler, options, "solve")
-    return checked_scheduler(choice, lambda: np.random.default_rng(seed))(instance)
+    view = instance if isinstance(instance, View) else View.of(instance)
+    return checked_scheduler(choice, lambda: np.random.default_rng(seed))(view)
 
 
 def run(

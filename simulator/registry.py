@@ -11,13 +11,14 @@ class Registry(dict[str, Callable[..., Any]]):
     """Functions of one kind, by name.
 
     The simulator calls each with `arguments`, by position, and gives a parameter named `rng` a numpy Generator.
-    Every other parameter is an option that a scenario can set, validated by its annotation.
+    Every other parameter is an option that a scenario can set, validated by its annotation. One that is named in
+    `offers`, has no default and is not set by the scenario gets what the simulator offers under that name.
     """
 
-    def __init__(self, kind: str, *arguments: str) -> None:
+    def __init__(self, kind: str, *arguments: str, offers: tuple[str, ...] = ()) -> None:
         super().__init__()
         self.kind = kind
-        self.arguments = arguments
+        self.arguments, self.offers = arguments, offers
 
     def register(self, name: str) -> Callable[[Function], Function]:
         def add(function: Function) -> Function:
@@ -30,4 +31,10 @@ class Registry(dict[str, Callable[..., Any]]):
         """The parameters of `function` that a scenario can set."""
         parameters = [p for p in inspect.signature(function, eval_str=True).parameters.values() if p.name != "rng"]
         positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-        return positional[len(self.arguments) :] + [p for p in parameters if p.kind is p.KEYWORD_ONLY]
+        passed = 0 if is_callable_class(function) else len(self.arguments)
+        return positional[passed:] + [p for p in parameters if p.kind is p.KEYWORD_ONLY]
+
+
+def is_callable_class(function: Callable[..., Any]) -> bool:
+    """Whether it is a class to make with the options and `rng`, and whose object then takes the arguments."""
+    return isinstance(function, type) and any("__call__" in vars(base) for base in function.__mro__)

@@ -3,6 +3,7 @@
 import pytest
 
 import simulator
+from simulator.choices.scheduling import checked_scheduler
 from simulator.network.cell import Cell
 
 SMALL = {
@@ -23,8 +24,12 @@ def run(changes=None, **options):
 
 
 def cell(changes=None):
-    loaded = scenario(changes)
-    return Cell(loaded.points[0], loaded.settings.schedulers[0], replication=0)
+    return Cell(scenario(changes).points[0], replication=0)
+
+
+def epochs(cell):
+    """The records of a cell's epochs under its first scheduler."""
+    return cell.epochs(checked_scheduler(cell.settings.schedulers[0], lambda: cell.streams.rng("scheduler")))
 
 
 def first_failure(changes):

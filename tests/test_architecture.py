@@ -15,7 +15,7 @@ import simulator
 from tests.conftest import ROOT
 
 LAYERS = """
-    cli reproduce api report study results measures network scenario instances choices tables documents
+    cli reproduce episode api report study results network scenario measures instances choices tables documents
     models theory schedulers coding registry quantities limits errors version
 """
 SOURCES = sorted(path for path in (ROOT / "simulator").rglob("*.py") if path != ROOT / "simulator/__init__.py")

@@ -18,7 +18,7 @@ from simulator.choices.user_code import UserFunction, guarded
 from simulator.documents.text import Document, Place, Text, is_word, resolve_path
 from simulator.documents.validation import Invalid, Problem, problems_in, shown, unknown_key
 from simulator.errors import suggestion
-from simulator.registry import Registry
+from simulator.registry import Registry, is_callable_class
 
 
 @dataclass(frozen=True)
@@ -55,17 +55,32 @@ class Choice:
         code = [path for path, _ in self.target.sources] if isinstance(self.target, UserFunction) else []
         return code + [path.resolve() for path in found if path.is_file()]
 
+    @property
+    def is_class(self) -> bool:
+        return is_callable_class(self.function)
+
+    def takes(self, offered: str) -> bool:
+        """Whether it is to be called with something that the simulator offers, such as `view`."""
+        if self.is_class:
+            return offered in _parameters(self.function.__call__)  # type: ignore[operator]
+        return offered in _parameters(self.function) and offered not in self.options
+
     def bind(self, rng: Callable[[], np.random.Generator]) -> Callable[..., Any]:
-        """The function with its options, and its random stream if it takes one, ready for the simulator's arguments."""
-        function = self.function
-        random = {"rng": rng()} if _takes_rng(function) else {}
-        filename = getattr(getattr(function, "__code__", None), "co_filename", None)
-        return guarded(partial(function, **self.options, **random), f"{self.kind} {self.label}", filename)
+        """The function with its options, and its random stream if it takes one, ready for the simulator's arguments.
+
+        A class is made here, so each run has an object of its own.
+        """
+        function, title = self.function, f"{self.kind} {self.label}"
+        random = {"rng": rng()} if "rng" in _parameters(function) else {}
+        code = getattr(function.__call__ if self.is_class else function, "__code__", None)  # type: ignore[operator]
+        filename = getattr(code, "co_filename", None)
+        bound = guarded(partial(function, **self.options, **random), title, filename)
+        return guarded(bound(), title, filename) if self.is_class else bound
 
 
 @lru_cache(maxsize=256)
-def _takes_rng(function: Callable[..., Any]) -> bool:
-    return "rng" in inspect.signature(function).parameters
+def _parameters(function: Callable[..., Any]) -> frozenset[str]:
+    return frozenset(inspect.signature(function).parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +101,16 @@ class OneOf:
     def options(self, function: Callable[..., Any]) -> dict[str, Option]:
         return _options(self, function)
 
+    def _offers(self, key: str, option: Option) -> bool:
+        return key in self.registry.offers and option.default is REQUIRED
+
+    def settable(self, function: Callable[..., Any]) -> dict[str, Option]:
+        """The options, less those that the simulator fills in."""
+        return {key: option for key, option in self.options(function).items() if not self._offers(key, option)}
+
     def describe_options(self, function: Callable[..., Any]) -> list[str]:
         """The function's own options, each with its default."""
-        return [option.describe(key) for key, option in self.options(function).items() if key not in self.shared]
+        return [option.describe(key) for key, option in self.settable(function).items() if key not in self.shared]
 
     def as_mapping(self, value: Any, place: Place) -> Document:
         """A model as a mapping, whether it was typed as one, as a name, as its one number or as `true`."""
@@ -114,9 +136,10 @@ class OneOf:
         except ValueError as error:
             path = (self.name_key,) if isinstance(value, dict) else ()
             raise Invalid([Problem(path, f"is {shown(getattr(name, '__name__', name))}, but {error}")]) from None
+        options = {key: option for key, option in options.items() if key in given or not self._offers(key, option)}
         values = self._validate(title, options, given)
-        own = {key: item for key, item in values.items() if key not in self.shared}
-        shared = {key: values[key] for key in self.shared}
+        own = {key: item for key, item in values.items() if options[key] is not self.shared.get(key)}
+        shared = {key: option.default if key in own else values[key] for key, option in self.shared.items()}
         chosen = tuple(key for key in own if key.casefold() in given)
         return Choice(self.registry.kind, title, target, own, shared, chosen, not is_plain([name, given]))
 
@@ -158,9 +181,10 @@ class OneOf:
             name = f"{write_path(choice.target.path)}:{choice.target.name}"
         written = {self.name_key: name}
         options = self.options(choice.function)
-        for key, value in {**choice.options, **choice.shared}.items():
+        for key, value in {**choice.options, **choice.shared, **choice.options}.items():
             # A default that YAML would not give back, such as a tuple or infinity, is left to the signature.
-            if key in choice.given or isinstance(value, str | int) or (isinstance(value, float) and isfinite(value)):
+            is_set = key in choice.given or (value is None and options[key].default is not None)
+            if is_set or isinstance(value, str | int) or (isinstance(value, float) and isfinite(value)):
                 written[key] = options[key].write(value, info.mode_is_json(), write_path)
         return written
 
@@ -176,7 +200,7 @@ class OneOf:
         if self.shorthand:
             forms.append({"type": ["number", "string"], "pattern": r"^[.\d]"})
         for name, function in self.registry.items():
-            properties = {key: option.adapter.json_schema() for key, option in self.options(function).items()}
+            properties = {key: option.adapter.json_schema() for key, option in self.settable(function).items()}
             forms.append(
                 {
                     "type": "object",
@@ -194,9 +218,9 @@ class OneOf:
 @lru_cache(maxsize=256)
 def _options(kind: OneOf, function: Callable[..., Any]) -> dict[str, Option]:
     own = options_of(kind.registry, function)
-    if reserved := own.keys() & {kind.name_key, *kind.shared}:
+    if reserved := own.keys() & {kind.name_key, *(key for key, option in kind.shared.items() if option.reserved)}:
         raise ValueError(f"its parameter {reserved.pop()} has a name that scenarios reserve; rename it")
-    return own | dict(kind.shared)
+    return own | dict(kind.shared) | own
 
 
 def _spelled(name: Any) -> str:

@@ -12,7 +12,7 @@ from pydantic_core import to_jsonable_python
 from simulator.documents.text import Place, guess_types, resolve_path, with_given_keys
 from simulator.documents.validation import Invalid, Problem
 from simulator.quantities import Integer, Number
-from simulator.registry import Registry
+from simulator.registry import Registry, is_callable_class
 
 REQUIRED = inspect.Parameter.empty
 
@@ -47,6 +47,7 @@ _UNTYPED = Annotated[Any, BeforeValidator(guess_types)]
 class Option:
     adapter: TypeAdapter
     default: Any = REQUIRED
+    reserved: bool = True  # for a key that all functions of a kind take: whether none may have a parameter so named
 
     @classmethod
     def of(cls, parameter: inspect.Parameter) -> "Option":
@@ -93,11 +94,19 @@ class Option:
 def options_of(registry: Registry, function: Callable[..., Any]) -> dict[str, Option]:
     """Raises ValueError if the function cannot take the arguments that the simulator passes."""
     try:
-        if function not in registry.values():  # those that read a table take options only
+        if is_callable_class(function):
+            call = inspect.signature(function.__call__)  # type: ignore[operator]
+            call.bind(
+                "self", *registry.arguments, **{name: None for name in registry.offers if name in call.parameters}
+            )
+        elif function not in registry.values():  # those that read a table take options only
             signature = inspect.signature(function)
             signature.bind_partial(*registry.arguments, **({"rng": None} if "rng" in signature.parameters else {}))
     except TypeError:
-        raise ValueError(f"a {registry.kind} must take ({', '.join(registry.arguments)}) first") from None
+        arguments = ", ".join(registry.arguments)
+        if is_callable_class(function):
+            raise ValueError(f"its __call__ must take (self, {arguments}); options and rng go to __init__") from None
+        raise ValueError(f"a {registry.kind} must take ({arguments}) first") from None
     try:
         return {parameter.name: Option.of(parameter) for parameter in registry.options(function)}
     except (NameError, AttributeError) as error:

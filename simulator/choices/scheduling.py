@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from simulator.choices.choice import Choice, OneOf
 from simulator.choices.options import Name, Option
-from simulator.coding import Instance, Schedule, check_schedule
+from simulator.coding import Schedule, View, check_schedule
 from simulator.documents.text import Place, from_python
 from simulator.documents.validation import Invalid
 from simulator.errors import InputError, ScheduleError, SimulationError
@@ -29,13 +29,13 @@ def choose_scheduler(scheduler: str | Callable[..., Schedule], options: Mapping[
         raise InputError(*(problem.describe(document, place) for problem in problems)) from None
 
 
-def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) -> Callable[[Instance], Schedule]:
-    scheduler = choice.bind(rng)
+def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) -> Callable[[View], Schedule]:
+    scheduler, takes_view = choice.bind(rng), choice.takes("view")
 
-    def schedule(instance: Instance) -> Schedule:
+    def schedule(view: View) -> Schedule:
         try:
-            answer = scheduler(instance)
-            check_schedule(instance, answer)
+            answer = scheduler(view.oldest, view=view) if takes_view else scheduler(view.oldest)
+            check_answer(view, answer)
         except SimulationError as error:
             raise ScheduleError(str(error)) from error
         except ScheduleError as error:
@@ -43,3 +43,9 @@ def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) ->
         return answer
 
     return schedule
+
+
+def check_answer(view: View, answer: Schedule) -> None:
+    """Raise a ScheduleError unless it is a feasible schedule of an instance that the view offers."""
+    is_offered = isinstance(answer, Schedule) and view.offers(answer.instance)
+    check_schedule(answer.instance if is_offered else view.oldest, answer)

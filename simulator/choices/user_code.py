@@ -117,9 +117,9 @@ def guarded(call: Callable[..., Any], title: str, filename: str | None) -> Calla
             raise failure(error) from error
         raise SimulationError(f"{title} stopped yielding before the last epoch")
 
-    def guarded_call(*arguments: Any) -> Any:
+    def guarded_call(*arguments: Any, **offered: Any) -> Any:
         try:
-            result = call(*arguments)
+            result = call(*arguments, **offered)
         except (Exception, SystemExit) as error:
             raise failure(error) from error
         return guarded_steps(result) if isinstance(result, Iterator) else result

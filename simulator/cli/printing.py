@@ -11,9 +11,17 @@ from rich.text import Text
 
 if TYPE_CHECKING:
     from simulator.coding import Schedule
+    from simulator.measures.measure import Measure
     from simulator.results.results import Results
 
 _MOST_ROWS = 60
+_HEADINGS = {
+    "mbs_channels": "MBS channels",
+    "mbs_airtime": "MBS airtime (s)",
+    "wait": "wait (epochs)",
+    "latency": "latency (s)",
+    "completion_time": "completion time (s)",
+}
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
@@ -32,26 +40,36 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
 
 
-def _estimate(row: dict[str, Any], measure: str, form: str) -> str:
-    value, low, high = row[measure], row[f"{measure}_ci_low"], row[f"{measure}_ci_high"]
+def _estimate(row: dict[str, Any], measure: "Measure") -> str:
+    value, low, high = (row[measure.name + suffix] for suffix in ("", "_ci_low", "_ci_high"))
     if math.isnan(value):
         return "-"
+    form = "z.1%" if measure.is_share else "#.3g" if 0 < abs(value) < 1 else "z.2f"
     return f"{value:{form}}" + ("" if math.isnan(low) else f" [{low:{form}}, {high:{form}}]")
 
 
 def print_summary(results: "Results") -> None:
-    keys = [*results.swept, "scheduler", "runs"]
-    rows = [
-        [*(row[key] for key in keys), _estimate(row, "mbs_channels", ".2f"), _estimate(row, "offloading_gain", ".1%")]
-        for row in results.summary.head(_MOST_ROWS).to_dict("records")
-    ]
-    print_table([*keys, "MBS channels", "offloading gain"], rows)
+    from simulator.results import highlights
+
+    keys, rows = [*results.swept, "scheduler"], results.summary.head(_MOST_ROWS).to_dict("records")
+    for place, names in enumerate(highlights.measure_groups(results)):
+        measures = [results.measures[name] for name in names]
+        columns = {key: [row[key] for row in rows] for key in (keys if place else [*keys, "runs"])}
+        for measure in measures:
+            columns[_HEADINGS.get(measure.name, measure.name.replace("_", " "))] = [
+                _estimate(row, measure) for row in rows
+            ]
+        if not place and any(times := highlights.cpu_times(results)[:_MOST_ROWS]):
+            columns["CPU"] = times
+        print_table(list(columns), zip(*columns.values(), strict=True))
     if len(results.summary) > _MOST_ROWS:
         print(f"{len(results.summary) - _MOST_ROWS} more rows are in summary.csv.")
     with_intervals = results.summary["runs"].max() > 1
     print(
         "Means per epoch" + (", with 95% intervals." if with_intervals else "; intervals need 2 replications or more.")
     )
+    for remark in highlights.remarks(results):
+        print(remark)
 
 
 def print_schedule(schedule: "Schedule", scheduler: str) -> None:

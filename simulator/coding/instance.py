@@ -4,7 +4,7 @@ import itertools
 import struct
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
@@ -20,7 +20,7 @@ def numbered(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{number}" for number in range(1, count + 1)]
 
 
-def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
+def read_only(array: np.ndarray, dtype: type) -> np.ndarray:
     view: np.ndarray = np.ascontiguousarray(array, dtype).view()
     view.setflags(write=False)
     return view
@@ -53,7 +53,7 @@ class Instance:
             ("caches", bool, (femtocaches, files)),
             ("covers", bool, (femtocaches, clients)),
         ):
-            array = _read_only(getattr(self, field), dtype)
+            array = read_only(getattr(self, field), dtype)
             if array.shape != shape:
                 raise ValueError(f"{field} has shape {array.shape}, but the names imply {shape}")
             object.__setattr__(self, field, array)
@@ -107,6 +107,11 @@ class Instance:
             },
         }
 
+    def of_clients(self, clients: np.ndarray, wants: np.ndarray) -> "Instance":
+        """Some of the clients, numbered afresh in the order given, wanting these files."""
+        names = [self.client_names[client] for client in clients.tolist()]
+        return replace(self, wants=wants, has=self.has[clients], covers=self.covers[:, clients], client_names=names)
+
     @property
     def clients(self) -> range:
         return range(len(self.wants))
@@ -118,27 +123,27 @@ class Instance:
     @cached_property
     def can_serve(self) -> np.ndarray:
         """`can_serve[femtocache, client]` is true if it covers the client and caches the file that it wants."""
-        return _read_only(self.caches.take(self.wants, axis=1) & self.covers, bool)
+        return read_only(self.caches.take(self.wants, axis=1) & self.covers, bool)
 
     @cached_property
     def codable_bits(self) -> np.ndarray:
         """The conflict graph's complement, for kernels: a row of 64-bit words for each client, without itself."""
         from simulator.coding.kernels import codable_bits
 
-        return _read_only(codable_bits(self.wants, self.has), np.int64)
+        return read_only(codable_bits(self.wants, self.has), np.int64)
 
     @cached_property
     def servable_bits(self) -> np.ndarray:
         """`can_serve`, for kernels: a row of 64-bit words for each femtocache."""
         from simulator.coding.kernels import servable_bits
 
-        return _read_only(servable_bits(self.wants, self.caches, self.covers), np.int64)
+        return read_only(servable_bits(self.wants, self.caches, self.covers), np.int64)
 
     @cached_property
     def conflicts(self) -> np.ndarray:
         """`conflicts[a, b]` is true if no XOR serves both: their files differ, and one lacks the other's."""
         holds = self.has[:, self.wants]
-        return _read_only((self.wants[:, None] != self.wants) & ~(holds & holds.T), bool)
+        return read_only((self.wants[:, None] != self.wants) & ~(holds & holds.T), bool)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.wants)} clients, {len(self.file_names)} files, {len(self.caches)} femtocaches>"

@@ -66,21 +66,22 @@ class Schedule:
         """How many channels the MBS opens: the cost that schedulers minimise."""
         return len(set(self.channels[self.channels >= len(self.instance.femtocaches)].tolist()))
 
-    @cached_property
-    def transmissions(self) -> list[Transmission]:
-        """The channels in use: the femtocaches' in their order, then the MBS's."""
+    def groups(self) -> list[tuple[int | None, list[int]]]:
+        """The sender and the clients of each of `transmissions`."""
         listeners: dict[int, list[int]] = {}
         for client, channel in enumerate(self.channels.tolist()):
             listeners.setdefault(channel, []).append(client)
         listeners.pop(UNSERVED, None)
-        wants, femtocaches = self.instance.wants.tolist(), len(self.instance.femtocaches)
+        femtocaches = len(self.instance.caches)
+        return [(channel if channel < femtocaches else None, listeners[channel]) for channel in sorted(listeners)]
+
+    @cached_property
+    def transmissions(self) -> list[Transmission]:
+        """The channels in use: the femtocaches' in their order, then the MBS's."""
+        wants = self.instance.wants.tolist()
         return [
-            Transmission(
-                channel if channel < femtocaches else None,
-                tuple(sorted({wants[client] for client in clients})),
-                tuple(clients),
-            )
-            for channel, clients in sorted(listeners.items())
+            Transmission(femtocache, tuple(sorted({wants[client] for client in clients})), tuple(clients))
+            for femtocache, clients in self.groups()
         ]
 
     def to_dict(self) -> dict[str, Any]:

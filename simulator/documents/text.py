@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _SPELLINGS = {"true": ("true", "on", "yes"), "none": ("none", "false", "off", "no", "unlimited")}
+_SPELLINGS["unlimited"] = _SPELLINGS["none"]
 
 
 class Place(NamedTuple):

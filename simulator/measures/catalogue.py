@@ -8,8 +8,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from simulator.measures.measure import Catalogue, Columns, Mean, Measure
-from simulator.network.record import ERASED, UNDECODABLE, EpochRecord
+import numpy as np
+
+from simulator.measures.measure import Catalogue, Columns, Mean, Measure, SavedAgainstControl
+from simulator.measures.record import EpochRecord
+from simulator.measures.requests import ERASED, UNDECODABLE
 
 PER_EPOCH = Mean()
 
@@ -23,6 +26,29 @@ def _served(columns: Columns) -> Any:
     return columns["served_fc"] + columns["served_mbs"]
 
 
+def ends_run(columns: Columns) -> np.ndarray:
+    """Whether each row is the last of its run."""
+    return np.diff(columns["epoch"], append=-1) != 1
+
+
+def _left_at_the_end(columns: Columns) -> Any:
+    return (columns["pending"] + columns["backlog"]) * ends_run(columns)
+
+
+def _all_requests(columns: Columns) -> Any:
+    """Each request counts where it ends, so those that were made in the warm-up and outlast it count too."""
+    return _served(columns) + columns["local_hits"] + columns["expired"] + _left_at_the_end(columns)
+
+
+def _completion(columns: Columns) -> tuple[Any, Any]:
+    """In the last row of each run that leaves nobody waiting: when it served its last request, and 1."""
+    last, rows = ends_run(columns), np.arange(len(columns["epoch"]))
+    run = last.cumsum() - last
+    last_served = np.maximum.accumulate(np.where(_served(columns) > 0, rows, -1))
+    complete = last & (_left_at_the_end(columns) == 0) & (last_served >= 0) & (run[last_served] == run)
+    return np.asarray(columns["end_time"])[last_served] * complete, complete
+
+
 def _mean(values: list[float]) -> float:
     return math.fsum(values) / len(values) if values else math.nan
 
@@ -34,7 +60,7 @@ def _or_empty(value: float | None) -> float:
 def _spread_of_side_info(epoch: EpochRecord) -> float:
     """In whole numbers until the root, so that equal Has sets give exactly 0."""
     held = epoch.held
-    return math.sqrt(len(held) * sum([size * size for size in held]) - sum(held) ** 2) / (len(held) * epoch.files)
+    return math.sqrt(len(held) * int(held @ held) - int(held.sum()) ** 2) / (len(held) * epoch.files)
 
 
 _MEASURES = (
@@ -42,20 +68,24 @@ _MEASURES = (
     _count(
         "requests",
         "New requests, local hits included. One that carries over is counted once, when first made.",
-        lambda epoch: epoch.tally.requests,
+        lambda epoch: epoch.tally.taken_up,
     ),
-    _count("served_fc", "Requests decoded from a femtocache's channel.", lambda epoch: epoch.tally.served_fc),
-    _count("served_mbs", "Requests decoded from an MBS channel.", lambda epoch: epoch.tally.served_mbs),
+    _count(
+        "served_fc",
+        "Requests decoded from a femtocache's channel.",
+        lambda epoch: len(epoch.tally.served) - epoch.served_by_mbs,
+    ),
+    _count("served_mbs", "Requests decoded from an MBS channel.", lambda epoch: epoch.served_by_mbs),
     _count(
         "mbs_channels",
         "Channels that the MBS used.",
-        lambda epoch: epoch.mbs_channels,
+        lambda epoch: len(epoch.own_channels),
         "MBS channels per epoch",
         compared=True,
     ),
     _count(
         "baseline_channels",
-        "MBS channels that `no-fc` uses on the same instance, under the same cap.",
+        "MBS channels that `no-fc` uses for the requests that were scheduled, under the same cap.",
         lambda epoch: epoch.baseline_channels,
         "Baseline MBS channels per epoch",
     ),
@@ -64,17 +94,21 @@ _MEASURES = (
         "The mean share of the library that a client holds at the epoch's start.",
         "Side information",
         "% of library",
-        lambda epoch: sum(epoch.held) / (len(epoch.held) * epoch.files),
+        lambda epoch: int(epoch.held.sum()) / (len(epoch.held) * epoch.files),
         summary=PER_EPOCH,
     ),
     Measure("side_info_std", "Its standard deviation over the clients.", take=_spread_of_side_info),
     Measure(
-        "side_info_min", "The smallest share that a client holds.", take=lambda epoch: min(epoch.held) / epoch.files
+        "side_info_min",
+        "The smallest share that a client holds.",
+        take=lambda epoch: int(epoch.held.min()) / epoch.files,
     ),
     Measure(
-        "side_info_max", "The largest share that a client holds.", take=lambda epoch: max(epoch.held) / epoch.files
+        "side_info_max",
+        "The largest share that a client holds.",
+        take=lambda epoch: int(epoch.held.max()) / epoch.files,
     ),
-    _count("fc_channels", "Femtocaches that transmitted.", lambda epoch: len(epoch.channels) - epoch.mbs_channels),
+    _count("fc_channels", "Femtocaches that transmitted.", lambda epoch: len(epoch.channels) - len(epoch.own_channels)),
     _count(
         "coded_packets",
         "Transmissions, by anyone, that XOR two files or more.",
@@ -83,37 +117,37 @@ _MEASURES = (
     _count(
         "backhaul_bits",
         "Bits sent on all backhaul links in both directions, `refresh_bits` included.",
-        lambda epoch: epoch.message_bits + epoch.tally.refresh_bits,
+        lambda epoch: epoch.message_bits + epoch.refresh_bits,
         "Backhaul load",
         unit="bit per epoch",
     ),
     _count(
         "refresh_bits",
         "Bits of the files that femtocaches fetched when their placement was refreshed.",
-        lambda epoch: epoch.tally.refresh_bits,
+        lambda epoch: epoch.refresh_bits,
     ),
     Measure(
         "latency",
         "Mean seconds from request to decoding, over the requests served; empty if none was.",
         "Mean latency",
         "s",
-        lambda epoch: _mean(epoch.tally.latencies),
+        lambda epoch: _mean(epoch.latencies),
         summary=Mean(over=_served),
         compared=True,
     ),
-    Measure(
-        "latency_max", "The longest of those times.", take=lambda epoch: max(epoch.tally.latencies, default=math.nan)
-    ),
+    Measure("latency_max", "The longest of those times.", take=lambda epoch: max(epoch.latencies, default=math.nan)),
     Measure(
         "wait",
-        "Mean epochs that the served requests were carried over; 0 if all were served at once.",
+        "Mean epochs from request to decoding, over the requests served; 0 if all were served at once.",
         "Mean wait",
         "epochs",
-        lambda epoch: _mean(epoch.tally.waits),
+        lambda epoch: _mean([epoch.number - request.asked_epoch for request in epoch.tally.served]),
         summary=Mean(over=_served),
         compared=True,
     ),
-    _count("local_hits", "Requests for a file that the client already held.", lambda epoch: epoch.tally.local_hits),
+    _count(
+        "local_hits", "Requests for a file that the client already held.", lambda epoch: len(epoch.tally.local_hits)
+    ),
     _count(
         "overheard",
         "Files decoded by clients that had no request.",
@@ -124,25 +158,25 @@ _MEASURES = (
         "Requests unserved at the epoch's end: the sum of the next four columns.",
         lambda epoch: epoch.pending,
     ),
-    _count("erased", "Pending because the packet was erased.", lambda epoch: epoch.failed(ERASED)),
+    _count("erased", "Pending because the packet was erased.", lambda epoch: epoch.causes.count(ERASED)),
     _count(
         "undecodable",
         "Pending because the log was stale: the client lacked a file, or was out of range.",
-        lambda epoch: epoch.failed(UNDECODABLE),
+        lambda epoch: epoch.causes.count(UNDECODABLE),
     ),
     _count(
         "deferred",
-        "Pending because of the cap on MBS channels.",
-        lambda epoch: len(epoch.asking) - sum([len(channel.clients) for channel in epoch.channels]),
+        "Pending though the MBS knew of them: the scheduler or the cap let them wait, or their client had others.",
+        lambda epoch: epoch.deferred,
     ),
     _count(
         "unheard",
         "Pending because the report was lost or late.",
-        lambda epoch: epoch.pending + len(epoch.tally.waits) - len(epoch.asking),
+        lambda epoch: epoch.pending - len(epoch.causes) - epoch.deferred,
     ),
     _count(
         "queued",
-        "Rows of the trace, within the library, that are still to be asked.",
+        "Rows of the trace, within the library, that are not yet among the `requests`.",
         lambda epoch: epoch.queued,
         summary=None,
     ),
@@ -187,6 +221,90 @@ _MEASURES = (
         "Coded packets",
         "% of all sent",
         summary=lambda rows: (rows["coded_packets"], rows["fc_channels"] + rows["mbs_channels"]),
+    ),
+    _count(
+        "multicast_channels",
+        "Distinct files among the scheduled requests: what the MBS alone needs without coding.",
+        lambda epoch: epoch.multicast_channels,
+    ),
+    _count(
+        "mbs_alone_channels",
+        "The smaller of that and `baseline_channels`: the paper's scheme with no femtocaches.",
+        lambda epoch: min(epoch.multicast_channels, epoch.baseline_channels),
+    ),
+    Measure(
+        "covered",
+        "The share of clients in range of a working femtocache.",
+        "Clients covered",
+        "%",
+        lambda epoch: epoch.covered,
+        summary=PER_EPOCH,
+    ),
+    _count("late", "Requests that passed their patience in this epoch.", lambda epoch: len(epoch.tally.late)),
+    _count("expired", "Those of them that were dropped for it.", lambda epoch: len(epoch.tally.expired)),
+    Measure(
+        "mbs_airtime",
+        "Seconds of transmission, summed over the MBS's channels.",
+        "MBS airtime per epoch",
+        "s",
+        lambda epoch: math.fsum([channel.duration for channel in epoch.own_channels]),
+        summary=PER_EPOCH,
+        compared=True,
+    ),
+    _count(
+        "backlog",
+        "Rows of a trace whose time has come, but which wait at their client for room in its queue.",
+        lambda epoch: epoch.backlog,
+    ),
+    Measure(
+        "unserved_age",
+        "Mean epochs that the `pending` requests and the `backlog` have waited, this one included; empty if none has.",
+        take=lambda epoch: epoch.total_age / (epoch.pending + epoch.backlog) if epoch.total_age else math.nan,
+    ),
+    Measure(
+        "net_gain",
+        "1 - mean(`mbs_channels`) / mean(`mbs_alone_channels`). Unlike the offloading gain, it leaves out what the MBS "
+        "alone saves by sending each file once.",
+        "Net gain",
+        "%",
+        summary=lambda rows: (rows["mbs_alone_channels"] - rows["mbs_channels"], rows["mbs_alone_channels"]),
+        compared=True,
+    ),
+    Measure(
+        "femtocache_gain",
+        "The share of `channels_per_file` that a scheduler saves against itself with the femtocaches off. It needs "
+        "`control: true`.",
+        "Femtocache gain",
+        "%",
+        summary=SavedAgainstControl("channels_per_file"),
+        by_epoch=False,
+    ),
+    Measure(
+        "unserved_share",
+        "Of all requests, those still pending or in the backlog when the run ends.",
+        "Unserved at the end",
+        "% of requests",
+        summary=lambda rows: (_left_at_the_end(rows), _all_requests(rows)),
+        by_epoch=False,
+        compared=True,
+    ),
+    Measure(
+        "late_share",
+        "Of all requests, those that were late.",
+        "Late",
+        "% of requests",
+        summary=lambda rows: (rows["late"], _all_requests(rows)),
+        by_epoch=False,
+        compared=True,
+    ),
+    Measure(
+        "completion_time",
+        "Seconds until the last request is served, over the runs that end with none unserved.",
+        "Completion time",
+        "s",
+        summary=_completion,
+        by_epoch=False,
+        compared=True,
     ),
 )
 

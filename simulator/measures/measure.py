@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.network.record import EpochRecord
+from simulator.measures.record import EpochRecord
 
 Columns = Mapping[str, Any]
 """Columns of `epochs.csv`, by name."""
@@ -23,6 +23,7 @@ class Measure:
         title, unit: for an axis. A unit of `%`, or one that starts with it, shows a share as a percentage.
         take: its value in one epoch, or NaN if it has none; without it, the measure is only in the summary.
         summary: how the epochs are pooled; without it, the measure is only in `epochs.csv`.
+        by_epoch: whether the summary's formula also makes sense for single epochs, so that it can be drawn over time.
         compared: whether it is also in `differences.csv`.
     """
 
@@ -32,12 +33,18 @@ class Measure:
     unit: str = ""
     take: Callable[[EpochRecord], float] | None = None
     dtype: str = "float64"
-    summary: "Parts | Mean | None" = None
+    summary: "Parts | Mean | SavedAgainstControl | None" = None
+    by_epoch: bool = True
     compared: bool = False
 
     @property
     def label(self) -> str:
         return (self.title or self.name) + (f" ({self.unit})" if self.unit else "")
+
+    @property
+    def heading(self) -> str:
+        """For a table whose cells show their own percent signs."""
+        return self.title if self.is_share else self.label
 
     @property
     def is_share(self) -> bool:
@@ -46,7 +53,7 @@ class Measure:
     def parts(self, columns: Columns) -> tuple[Any, Any]:
         if callable(self.summary):
             return self.summary(columns)
-        values, over = columns[self.name], self.summary and self.summary.over
+        values, over = columns[self.name], getattr(self.summary, "over", None)
         known = ~np.isnan(values)
         weights = over(columns) if over else known
         return np.where(known, values, 0) * weights, weights
@@ -59,6 +66,13 @@ class Mean:
     over: Callable[[Columns], Any] | None = None
 
 
+@dataclass(frozen=True)
+class SavedAgainstControl:
+    """The share of another measure that a scheduler saves against its own control runs."""
+
+    measure: str
+
+
 class Catalogue(dict[str, Measure]):
     """Measures by name, and those of each table in its order."""
 
@@ -66,7 +80,11 @@ class Catalogue(dict[str, Measure]):
         super().__init__({measure.name: measure for measure in measures})
         self.columns = {name: measure for name, measure in self.items() if measure.take}
         self.summarised = [name for name in dict.fromkeys([*summary_starts, *self]) if self[name].summary]
+        self.estimated = [name for name in self.summarised if not isinstance(self[name].summary, SavedAgainstControl)]
         self.compared = [name for name in self.summarised if self[name].compared]
+
+    def extended(self, measures: Iterable[Measure]) -> "Catalogue":
+        return Catalogue([*self.values(), *measures], tuple(self.summarised))
 
     def row(self, epoch: EpochRecord) -> list[float]:
         return [measure.take(epoch) for measure in self.columns.values()]  # type: ignore[misc]

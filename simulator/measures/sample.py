@@ -1,23 +1,24 @@
 """The rows of `summary.csv` and `differences.csv`. Each measure is a ratio of two totals after warm-up."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from simulator.measures.measure import Catalogue
-from simulator.measures.statistics import Interval, difference_interval, ratio_interval
+from simulator.measures.measure import Catalogue, SavedAgainstControl
+from simulator.measures.statistics import Interval, difference_interval, ratio_interval, saving_interval
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The rows of one scheduler at one point, with the replication and the scheme of each."""
+    """The rows of one scheduler at one point, with the replication, scheme and CPU seconds of each."""
 
     measures: Catalogue
     columns: Mapping[str, np.ndarray]
     replications: np.ndarray
     schemes: list[str]
+    cpu_seconds: np.ndarray
     seconds: float
     warmup: int
 
@@ -27,6 +28,11 @@ class Sample:
         kept = self.columns["epoch"] >= self.warmup
         replications, groups = np.unique(self.replications[kept], return_inverse=True)
         return {name: column[kept] for name, column in self.columns.items()}, replications, groups
+
+    @property
+    def counted(self) -> dict[str, np.ndarray]:
+        """The columns after warm-up."""
+        return self._counted[0]
 
     @property
     def runs(self) -> np.ndarray:
@@ -41,20 +47,25 @@ class Sample:
         return ratio_interval(*self.totals(measure))
 
 
-def summary_row(sample: Sample) -> dict[str, float]:
-    return _with_limits((measure, sample.interval(measure)) for measure in sample.measures.summarised) | {
-        "runs": len(sample.runs)
-    }
+def summary_row(sample: Sample, control: Sample | None) -> dict[str, float]:
+    def interval(name: str) -> Interval:
+        if not isinstance(how := sample.measures[name].summary, SavedAgainstControl):
+            return sample.interval(name)
+        return _paired(saving_interval, sample, control, how.measure) if control else Interval(np.nan)
+
+    return _with_limits((name, interval(name)) for name in sample.measures.summarised) | {"runs": len(sample.runs)}
 
 
 def difference_row(first: Sample, second: Sample) -> dict[str, float]:
-    """The first less the second, over the replications that both have."""
-    shared, in_first, in_second = np.intersect1d(first.runs, second.runs, return_indices=True)
-    intervals = (
-        (measure, difference_interval(first.totals(measure)[:, in_first], second.totals(measure)[:, in_second]))
-        for measure in first.measures.compared
-    )
-    return _with_limits(intervals) | {"runs": len(shared)}
+    """The first less the second."""
+    intervals = ((name, _paired(difference_interval, first, second, name)) for name in first.measures.compared)
+    return _with_limits(intervals) | {"runs": len(np.intersect1d(first.runs, second.runs))}
+
+
+def _paired(compare: Callable[..., Interval], first: Sample, second: Sample, measure: str) -> Interval:
+    """Over the replications that both have."""
+    _, in_first, in_second = np.intersect1d(first.runs, second.runs, assume_unique=True, return_indices=True)
+    return compare(first.totals(measure)[:, in_first], second.totals(measure)[:, in_second])
 
 
 def interval_columns(measures: Iterable[str]) -> list[str]:

@@ -57,10 +57,18 @@ def difference_interval(first: np.ndarray, second: np.ndarray) -> Interval:
     """
     if not first[1].sum() or not second[1].sum():
         return Interval(math.nan)
-
-    def linearised(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-        ratio = top.sum() / bottom.sum()
-        return ratio + (top - ratio * bottom) / bottom.mean()
-
     estimate = float(first[0].sum() / first[1].sum() - second[0].sum() / second[1].sum())
-    return mean_interval(linearised(*first) - linearised(*second))._replace(estimate=estimate)
+    return mean_interval(_linearised(*first) - _linearised(*second))._replace(estimate=estimate)
+
+
+def saving_interval(first: np.ndarray, second: np.ndarray) -> Interval:
+    """The share of the second ratio that the first saves: Fieller's interval, on the two linearised."""
+    if not first[1].sum() or not second[1].sum() or not second[0].sum():
+        return Interval(math.nan)
+    return ratio_interval(_linearised(*second) - _linearised(*first), _linearised(*second))
+
+
+def _linearised(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """An observation for each replication, whose mean is the ratio and whose spread is the ratio's to first order."""
+    ratio = top.sum() / bottom.sum()
+    return ratio + (top - ratio * bottom) / bottom.mean()

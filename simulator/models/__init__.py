@@ -1,6 +1,7 @@
 """Small named models of the cell. Each kind has a registry, and users can replace any model with their own function."""
 
 from simulator.models.eviction import EVICTIONS
+from simulator.models.has_sets import HAS_SETS
 from simulator.models.layout import LAYOUTS
 from simulator.models.loss import DELAYS, LOSSES
 from simulator.models.mobility import MOBILITIES
@@ -11,6 +12,7 @@ from simulator.models.popularity import REQUESTS, Popularity
 __all__ = [
     "DELAYS",
     "EVICTIONS",
+    "HAS_SETS",
     "LAYOUTS",
     "LOSSES",
     "MOBILITIES",

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.registry import Registry
 
-EVICTIONS = Registry("eviction policy", "held")
+EVICTIONS = Registry("eviction policy", "held", offers=("client",))
 
 
 @dataclass(slots=True)

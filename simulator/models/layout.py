@@ -1,6 +1,7 @@
 """Where femtocaches and clients stand: a layout returns `count` rows of (x, y), in metres from the MBS."""
 
 import math
+from functools import lru_cache
 from itertools import count as count_from
 from typing import Annotated
 
@@ -11,6 +12,9 @@ from simulator.quantities import WHOLE, Metres
 from simulator.registry import Registry
 
 LAYOUTS = Registry("layout", "count", "radius")
+
+_PLACES = 100_000
+"""The points among which `even` chooses: as many as a cell can have clients."""
 
 
 @LAYOUTS.register("grid")
@@ -36,6 +40,24 @@ def grid(count: int, radius: float) -> np.ndarray:
         chosen[pick] = True
         gaps = np.minimum(gaps, ((points[tied] - points[pick]) ** 2).sum(axis=1))
     return points[chosen] * (radius / side)
+
+
+@LAYOUTS.register("even")
+def even(count: int, radius: float) -> np.ndarray:
+    """Each site goes in the largest gap left by those before it, so a larger count only adds sites."""
+    return radius * _even_in_unit_disc(count)
+
+
+@lru_cache(maxsize=32)
+def _even_in_unit_disc(count: int) -> np.ndarray:
+    turns = np.arange(_PLACES)
+    places = np.sqrt(turns / _PLACES) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * turns)  # a sunflower's seeds
+    gaps = 2 * (1 - np.abs(places))  # the edge counts as a mirror, so sites keep half a gap from it
+    sites = np.empty(count, complex)
+    for number in range(count):
+        sites[number] = places[gaps.argmax()]
+        np.minimum(gaps, np.abs(places - sites[number]), out=gaps)
+    return np.stack([sites.real, sites.imag], axis=1)
 
 
 @LAYOUTS.register("random")

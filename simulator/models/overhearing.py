@@ -10,7 +10,7 @@ import numpy as np
 
 from simulator.registry import Registry
 
-OVERHEARINGS = Registry("overhearing policy", "packets", "has")
+OVERHEARINGS = Registry("overhearing policy", "packets", "has", offers=("client",))
 
 
 @OVERHEARINGS.register("decodable")

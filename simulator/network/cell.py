@@ -1,98 +1,145 @@
-"""One run: the cell's actors, and the loop that takes them from epoch to epoch."""
+"""One run: the cell's actors, and the steps that take them from epoch to epoch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
+import numpy as np
 import simpy
 
-from simulator.choices.choice import Choice
-from simulator.choices.scheduling import checked_scheduler
+from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
-from simulator.models.coverage import NO_GATEWAY
-from simulator.models.demand import Demand, RandomDemand, TraceDemand, first_has_sets
+from simulator.measures.record import EpochRecord
+from simulator.measures.requests import Request
+from simulator.network.air import Air
 from simulator.network.caches import Caches
-from simulator.network.client import Client, Surroundings
+from simulator.network.client import Surroundings
+from simulator.network.clock import Clock
 from simulator.network.conditions import Conditions
 from simulator.network.controller import Controller
-from simulator.network.epoch import Epoch
 from simulator.network.femtocache import Femtocache
+from simulator.network.ledger import Ledger
 from simulator.network.library import Library
-from simulator.network.messages import Batch, Report
-from simulator.network.record import EpochRecord, Tally
-from simulator.network.storage import BoundedStorage, Storage
+from simulator.network.popularity import KnownPopularity, SeenPopularity
+from simulator.network.population import make_clients, make_demand
 from simulator.network.streams import Streams
 from simulator.scenario.point import Point
 
 
 class Cell:
-    """A network under one scheduler, in one replication. Iterate over `epochs()` to run it."""
+    """A network in one replication. Each epoch is `begin()`, a scheduler's work, and `finish(schedule)`."""
 
-    def __init__(self, point: Point, scheduler: Choice, replication: int) -> None:
-        self.point, self.settings = point, point.settings
-        self.streams = streams = Streams(self.settings.seed, replication)
-        self.env = env = simpy.Environment()
-        self.library = Library(self.settings.library.files, streams.rng("payloads"))
-        self.conditions = Conditions(point, streams)
-        self.demand = self._demand()
-        schedule = checked_scheduler(scheduler, lambda: streams.rng("scheduler"))
-        self.controller = Controller(env, point, schedule, self.library, self.conditions)
+    def __init__(self, point: Point, replication: int) -> None:
+        self.point, self.settings = point, (settings := point.settings)
+        self.streams = streams = Streams(settings.seed, replication)
+        self.env = simpy.Environment()
+        self.clock = clock = Clock(self.env)
+        self.ledger = Ledger(clock)
+        self.library = Library(settings.library.files, streams.rng("payloads"))
+        self.conditions = conditions = Conditions(point, streams)
+        self.demand = make_demand(point, streams)
+        self.popularity = (
+            SeenPopularity(self.demand, streams.rng("file order"))
+            if settings.macrocell.popularity == "seen"
+            else KnownPopularity(self.demand)
+        )
+        self.controller = Controller(clock, point, self.library, conditions, self.popularity)
+        self.log, inbox = self.controller.log, self.controller.inbox
         self.femtocaches = [
-            Femtocache(env, number, self.settings, self.conditions, self.controller.inbox.receive)
-            for number in range(self.settings.femtocaches.count)
+            Femtocache(clock, number, settings.backhaul, conditions, inbox.receive)
+            for number in range(settings.femtocaches.count)
         ]
-        self.clients = list(self._clients())
-        self.bits_so_far = 0
-        self.caches = Caches(point, streams, self.library, self.femtocaches, self.controller.log)
-        self.caches.place(self.demand.popularity, self.conditions.coverage.in_range.T)
+        send = Air(clock, conditions, self.femtocaches, inbox).send
+        log_can_lag = bool(settings.faults.report_loss or settings.macrocell.deadline)
+        around = Surroundings(clock, conditions, self.ledger, self.library.checksums, send, log_can_lag)
+        self.clients = list(make_clients(point, streams, self.library, self.demand, around))
+        self.caches = Caches(point, streams, self.library, self.femtocaches, self.log, self.popularity)
+        self.caches.place(conditions.coverage.in_range)
+        self.held = np.array([len(client.has) for client in self.clients])
+        self.done, self.bits_so_far = False, 0
 
-    def epochs(self) -> Iterator[EpochRecord]:
-        """Run the network, pausing as each epoch finishes."""
-        env, epoch = self.env, Epoch(self.env, 0)
-        env.process(self.controller.run(epoch, self.femtocaches, self.clients))
+        self.env.process(self.controller.run(self.femtocaches, self.clients))
         for femtocache in self.femtocaches:
-            env.process(femtocache.run(epoch, self.clients))
+            self.env.process(femtocache.run(self.clients))
         for client in self.clients:
-            env.process(client.run(epoch))
-        while True:
-            try:
-                yield self._play(epoch)
-            except FemtosimError as error:
-                raise type(error)(f"epoch {epoch.number}: {error}") from error
-            if epoch.number + 1 == self.settings.epochs or all(client.is_done() for client in self.clients):
-                return
-            if (idle := epoch.start_time + self.settings.epoch_length - env.now) > 0:
-                env.run(env.timeout(idle))
-            epoch = epoch.following
+            self.env.process(client.run())
+        self.env.run(self.env.timeout(0))  # until everyone waits for the first epoch
 
-    def _play(self, epoch: Epoch) -> EpochRecord:
-        tally = Tally()
+    def epochs(self, scheduler: Callable[[View], Schedule]) -> Iterator[EpochRecord]:
+        """Run the network, pausing as each epoch finishes."""
+        while not self.done:
+            try:
+                yield self.finish(scheduler(self.begin()))
+            except FemtosimError as error:
+                raise type(error)(f"epoch {self.clock.epoch.number}: {error}") from error
+
+    def begin(self) -> View:
+        """Start the next epoch, and run until the MBS needs a schedule."""
+        if self.clock.coming.number:
+            idle = self.clock.epoch.start_time + self.settings.epoch_length - self.env.now
+            if idle > 0:
+                self.env.run(self.env.timeout(idle))
+        epoch = self.clock.advance()
+        epoch.started.succeed()
         self.conditions.advance(epoch.number)
         if replaced := self.demand.start_epoch(epoch.number):
             self._replace(replaced)
-        refresh = self.settings.femtocaches.refresh
-        if refresh and epoch.number and epoch.number % refresh == 0:
-            fetched = self.caches.place(self.demand.popularity, self.controller.log.covers)
-            tally.refresh_bits = fetched * round(self.settings.library.file_bits)
-        held = [len(client.has) for client in self.clients]
-        epoch.start_time, epoch.following = self.env.now, Epoch(self.env, epoch.number + 1)
-        epoch.started.succeed(tally)
+        self.refresh_bits = self._refresh_caches(epoch.number)
+        for client in (*self.demand.callers, *self.conditions.links_changed):
+            self.clients[client].wake()
         epoch.reported.succeed()
-        schedule, asking = self.env.run(epoch.finished)  # type: ignore[misc]
-        return EpochRecord(
+        return self.env.run(epoch.heard)  # type: ignore[return-value]
+
+    def finish(self, schedule: Schedule) -> EpochRecord:
+        """Run the rest of the epoch under a checked schedule."""
+        epoch, ledger = self.clock.epoch, self.ledger
+        epoch.scheduled.succeed(schedule)
+        self.env.run(epoch.finished)
+        for request in ledger.find_late():
+            self._drop_if_it_expires(request)
+        tally = ledger.close_epoch()
+        view: Any = epoch.heard.value
+        record = EpochRecord(
             number=epoch.number,
             start_time=epoch.start_time,
             end_time=self.env.now,
             files=self.settings.library.files,
-            max_channels=self.settings.macrocell.max_channels,
-            held=held,
-            asking=asking,
+            held=self.held,
+            view=view,
             schedule=schedule,
             channels=epoch.on_air.value,  # type: ignore[arg-type]
             tally=tally,
-            pending=sum([client.wants is not None for client in self.clients]),
-            queued=self.demand.queued,
-            femtocaches_down=int(self.conditions.down.sum()),
+            pending=ledger.unserved - ledger.backlog,
+            deferred=sum(map(len, self.log.requests.values())),
+            backlog=ledger.backlog,
+            total_age=ledger.total_age,
+            queued=self.demand.queued + ledger.backlog,
+            femtocaches_down=len(self.femtocaches) - len(self.conditions.working),
+            covered=self.conditions.covered,
             message_bits=self._message_bits(),
+            refresh_bits=self.refresh_bits,
         )
+        del epoch.heard, epoch.scheduled  # the instance can be large, and the next is about to be built
+        listeners = [client for clients in tally.overheard.values() for client in clients]
+        self._count_held(listeners + [request.client for request in tally.served])
+        self.done = epoch.number + 1 == self.settings.epochs or (
+            not ledger.unserved and self.demand.is_over(client.has for client in self.clients)
+        )
+        return record
+
+    def unserved(self) -> Iterator[Request]:
+        for client in self.clients:
+            yield from (*client.pending.values(), *client.queue.backlog)
+
+    def _drop_if_it_expires(self, request: Request) -> None:
+        if (queue := self.clients[request.client].queue).rules.expire:
+            if queue.drop(request):
+                self.ledger.take_up()  # so that it counts among the requests made
+            self.ledger.expire(request)
+
+    def _count_held(self, changed: list[int]) -> None:
+        if changed:
+            self.held = self.held.copy()  # the last epoch's record keeps its own
+            self.held[changed] = [len(self.clients[client].has) for client in changed]
 
     def _message_bits(self) -> int:
         """Those sent since the last epoch ended: a late report can travel between two epochs."""
@@ -100,55 +147,21 @@ class Cell:
         self.bits_so_far = sum([femtocache.uplink.bits + femtocache.downlink.bits for femtocache in self.femtocaches])
         return self.bits_so_far - before
 
-    def _demand(self) -> Demand:
-        files, requests = self.settings.library.files, self.settings.requests
-        if self.point.replay:
-            return TraceDemand(self.point.replay.requests, files)
-        model = self.streams.bind(requests, "popularity")(files)
-        return RandomDemand(
-            model, files, self.settings.clients.count, rng=self.streams.rng("requests"), **requests.shared
-        )
-
-    def _clients(self) -> Iterator[Client]:
-        settings, streams = self.settings.clients, self.streams
-        around = Surroundings(
-            self.env,
-            self.demand,
-            self.conditions,
-            self.library.checksums,
-            inboxes=[femtocache.inbox for femtocache in self.femtocaches] + [self.controller.inbox.direct],
-            send_late=self._send_late,
-            log_can_lag=bool(self.settings.faults.report_loss or self.settings.macrocell.deadline),
-        )
-        has_sets = first_has_sets(
-            self.demand.popularity, settings.count, settings.initial_files, streams.rng("first has sets")
-        )
-        for number, (name, files) in enumerate(zip(self.point.client_names, has_sets, strict=True)):
-            if settings.storage is None:
-                storage = Storage(self.library.copies(files))
-            else:
-                evict = streams.bind(settings.eviction, "eviction", number)
-                storage = BoundedStorage(self.library.copies(files), settings.storage, evict)
-            overhear = streams.bind(settings.overhearing, "overhearing", number) if settings.overhearing else None
-            yield Client(number, name, storage, around, overhear)
-
-    def _send_late(self, report: Report, gateway: int, epoch: int, delay: float) -> None:
-        """A delayed report misses its batch, and is passed on alone, unless its gateway has gone down."""
-
-        def arrive(_: simpy.Event) -> None:
-            batch = Batch(gateway, epoch, [report], extra=True)
-            if gateway == NO_GATEWAY:
-                self.controller.inbox.receive(batch)
-            elif not self.conditions.down[gateway]:
-                self.femtocaches[gateway].uplink.send(batch)
-
-        self.env.timeout(delay).callbacks.append(arrive)
+    def _refresh_caches(self, epoch: int) -> int:
+        """Place the files anew if that is due, and return the bits fetched."""
+        refresh = self.settings.femtocaches.refresh
+        if not refresh or not epoch or epoch % refresh or self.point.is_control:
+            return 0
+        return self.caches.place(self.log.in_range) * round(self.settings.library.file_bits)
 
     def _replace(self, files: Sequence[int]) -> None:
         """New files take over these numbers, and every copy of the old ones is dropped."""
         self.library.publish(files)
+        self.caches.drop(files)
+        self.popularity.forget(files)
         for file in files:
-            self.caches.drop(file)
-            for client in self.clients:
-                if file in client.has:
-                    client.storage.drop(file)
+            holders = [client for client in self.clients if file in client.has]
+            for client in holders:
+                client.storage.drop(file)
+                client.wake()
+            self._count_held([client.number for client in holders])

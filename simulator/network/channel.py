@@ -12,17 +12,24 @@ class Channel:
 
     Attributes:
         femtocache: the sender, or None for the MBS.
-        files: the files whose XOR it carries.
         clients: the clients that are told to tune to it.
-        packet: the event by which listeners get the packet, which is on the air from `start` to `end`.
+        wants: the file that each of them is to get.
+        files: the files whose XOR it carries.
+        packet: the event by which listeners get the packet, which is on the air for `duration` seconds until `end`.
     """
 
-    __slots__ = ("clients", "end", "femtocache", "files", "packet", "start")
+    __slots__ = ("clients", "duration", "end", "femtocache", "files", "packet", "start", "wants")
 
     def __init__(
-        self, env: simpy.Environment, femtocache: int | None, files: tuple[int, ...], clients: Sequence[int]
+        self,
+        env: simpy.Environment,
+        femtocache: int | None,
+        clients: Sequence[int],
+        wants: Sequence[int],
+        duration: float,
     ) -> None:
-        self.femtocache, self.files, self.clients = femtocache, files, clients
+        self.femtocache, self.clients, self.wants, self.duration = femtocache, clients, wants, duration
+        self.files = tuple(sorted(set(wants)))
         self.packet = simpy.Event(env)
         self.start = self.end = 0.0
 

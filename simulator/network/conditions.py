@@ -8,7 +8,8 @@ import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.errors import SimulationError
-from simulator.models.coverage import Coverage
+from simulator.models.coverage import NO_GATEWAY, Coverage
+from simulator.network.channel import Channel
 from simulator.network.streams import Streams
 from simulator.scenario.point import Point, Sites
 
@@ -18,8 +19,9 @@ class Conditions:
 
     Attributes:
         gateways: the femtocache through which each client reports, or NO_GATEWAY.
-        range_changed: whether the femtocaches in range of each client differ from the last epoch's.
-        down: whether each femtocache is down.
+        links_changed: the clients for which the femtocaches in range differ from the last epoch's.
+        covered: the share of the clients that a working femtocache covers.
+        down: whether each femtocache is down; `working` has the numbers of the others.
         erased: `erased[client, femtocache]` is true if that link loses its packet; the last column is the MBS's.
     """
 
@@ -34,33 +36,40 @@ class Conditions:
         )
         self.client_positions = self._lay_out(point.client_sites, clients.layout, clients.count, "client positions")
         self.coverage = Coverage(self.client_positions, self.femtocache_positions, self.radius)
-        self.down = np.zeros(femtocaches.count, bool)
+        self.down = np.full(femtocaches.count, point.is_control)
 
         # Clients move by a fixed time for each epoch, so that they take the same paths under every scheduler.
-        on_air = settings.library.file_bits / min(settings.macrocell.rate, femtocaches.rate)
-        walk = self.client_positions.copy(), self.cell_radius, max(settings.epoch_length, on_air)
+        walk = self.client_positions.copy(), self.cell_radius, settings.mobility_step
         self._moves = self._series(clients.mobility, "mobility", float, (clients.count, 2), *walk)
-        self._outages = self._series(faults.outage, "outage", bool, (femtocaches.count,))
+        self._outages = self._series(None if point.is_control else faults.outage, "outage", bool, (femtocaches.count,))
         self._erasures = self._series(faults.erasure, "erasure", bool, (clients.count, femtocaches.count + 1))
         self._report_losses = self._series(faults.report_loss, "report loss", bool, (clients.count,))
         self._report_delays = self._series(faults.report_delay, "report delay", float, (clients.count,))
 
     def advance(self, epoch: int) -> None:
         moved, down = next(self._moves) if epoch else None, next(self._outages)
-        self.range_changed = [False] * len(self.client_positions)
+        self.links_changed: set[int] = set()
         if moved is not None:
             before, self.client_positions = self.coverage.in_range, moved
             self.coverage = Coverage(moved, self.femtocache_positions, self.radius)
-            self.range_changed = (self.coverage.in_range != before).any(axis=1).tolist()
+            self.links_changed = set(np.flatnonzero((self.coverage.in_range != before).any(axis=1)).tolist())
         if down is not None:
             self.down = down
         if epoch == 0 or moved is not None or down is not None:
             self.gateways = self.coverage.gateways(self.down)
+            self.working: list[int] = np.flatnonzero(~self.down).tolist()
+            self.covered = 1 - self.gateways.count(NO_GATEWAY) / len(self.gateways)
         self.erased = next(self._erasures)
         self.report_lost = next(self._report_losses)
         self.report_delays = next(self._report_delays)
         if self.report_delays is not None and self.report_delays.min() < 0:
             raise SimulationError("the delay model gave a negative delay")
+
+    def reaches(self, client: int, channel: Channel) -> bool:
+        return channel.femtocache is None or self.coverage.in_range[client, channel.femtocache]
+
+    def is_erased(self, client: int, channel: Channel) -> bool:
+        return self.erased is not None and self.erased[client, -1 if channel.femtocache is None else channel.femtocache]
 
     def _lay_out(self, sites: Sites | None, layout: Choice, count: int, purpose: str) -> np.ndarray:
         if sites:

@@ -1,21 +1,22 @@
-"""The MBS controller: it collects reports, schedules from its log, instructs everyone and transmits."""
+"""The MBS controller: it collects reports, has its log scheduled, instructs everyone and transmits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-import simpy
+import numpy as np
 from simpy.events import ProcessGenerator
 
-from simulator.coding import Instance, Schedule
+from simulator.coding import Schedule, View
 from simulator.coding.xor import encode
 from simulator.network.channel import Channel
 from simulator.network.client import Client
+from simulator.network.clock import Clock
 from simulator.network.conditions import Conditions
-from simulator.network.epoch import Epoch
 from simulator.network.femtocache import Femtocache
 from simulator.network.inbox import Inbox
 from simulator.network.library import Library
-from simulator.network.log import NOTHING, Log
-from simulator.network.messages import Instruction
+from simulator.network.log import Log
+from simulator.network.messages import Instruction, Tuning
+from simulator.network.popularity import KnownPopularity
 from simulator.scenario.point import Point
 
 
@@ -23,85 +24,110 @@ class Controller:
     """Of the conditions it reads only which femtocaches are down, which their backhaul links tell it."""
 
     def __init__(
-        self,
-        env: simpy.Environment,
-        point: Point,
-        scheduler: Callable[[Instance], Schedule],
-        library: Library,
-        conditions: Conditions,
+        self, clock: Clock, point: Point, library: Library, conditions: Conditions, popularity: KnownPopularity
     ) -> None:
-        self.env, self.scheduler, self.library, self.conditions = env, scheduler, library, conditions
-        self.settings = point.settings.macrocell
-        self.transmission_time = point.settings.library.file_bits / self.settings.rate
-        self.inbox = Inbox(
-            env, self.settings.deadline, expect_stragglers=point.settings.faults.report_delay is not None
-        )
-        self.log = Log(point)
+        self.env, self.clock, self.library, self.conditions = clock.env, clock, library, conditions
+        self.popularity, self.log = popularity, Log(point)
+        settings = point.settings
+        self.settings = settings.macrocell
+        self.durations = [settings.library.file_bits / sender.rate for sender in (settings.femtocaches, self.settings)]
+        self.inbox = Inbox(self.env, self.settings.deadline, expect_stragglers=settings.faults.report_delay is not None)
+        patience = [rules.patience for rules in point.rules]
+        self.patience = patience[0] if len(set(patience)) == 1 else np.array(patience)
+        self.requests_expire = any(rules.expire for rules in point.rules)
 
-    def run(self, epoch: Epoch, femtocaches: Sequence[Femtocache], clients: Sequence[Client]) -> ProcessGenerator:
+    def run(self, femtocaches: Sequence[Femtocache], clients: Sequence[Client]) -> ProcessGenerator:
         while True:
-            yield epoch.reported
-            working = [
-                femtocache
-                for femtocache, down in zip(femtocaches, self.conditions.down.tolist(), strict=True)
-                if not down
-            ]
-            for batch in (yield from self.inbox.collect(epoch.number, len(working))):
-                self.log.record(batch)
-            asking = self.log.asking()
-            schedule = self.scheduler(self.log.instance(asking, self.conditions.down))
-            channels = self.open_channels(schedule, asking)
+            yield self.clock.coming.reported
+            epoch = self.clock.epoch
+            working = [femtocaches[number] for number in self.conditions.working]
+            self.log.record((yield from self.inbox.collect(epoch.number, len(working))), epoch.number)
+            self.popularity.observe(self.log)
+            epoch.heard.succeed(self.view())
+            channels = self.open_channels(epoch.heard.value, (yield epoch.scheduled))  # type: ignore[arg-type]
             yield self.env.timeout(self.settings.scheduling_time)
-            yield self.env.timeout(self.instruct(epoch, channels, working, clients))
+            yield self.env.timeout(self.instruct(channels, working, clients))
             epoch.on_air.succeed(channels)
             yield from self.transmit(channels)
-            epoch.finished.succeed((schedule, asking))
-            del schedule  # its instance can be large, and the next is about to be built
-            epoch = epoch.following
+            if self.requests_expire:
+                self.log.expire(epoch.number)
+            epoch.finished.succeed()
 
-    def open_channels(self, schedule: Schedule, asking: list[int]) -> list[Channel]:
+    def view(self) -> View:
+        asking = sorted(self.log.requests)
+        return View(
+            self.log.instance(asking, self.conditions.down),
+            asking,
+            [self.log.requests[client] for client in asking],
+            self.popularity.now(),
+            self.patience,
+            self.clock.epoch.number,
+            self.env.now,
+            self.settings.max_channels,
+        )
+
+    def open_channels(self, view: View, schedule: Schedule) -> list[Channel]:
         """The schedule's channels, less any of the MBS's that are over its cap."""
+        in_cell, wants = view.clients_of(schedule.instance), schedule.instance.wants.tolist()
         channels = [
-            Channel(self.env, femtocache, files, [asking[client] for client in clients])
-            for femtocache, files, clients in schedule.transmissions
+            Channel(
+                self.env,
+                femtocache,
+                [in_cell[client] for client in clients],
+                [wants[client] for client in clients],
+                self.durations[femtocache is None],
+            )
+            for femtocache, clients in schedule.groups()
         ]
         if self.settings.max_channels is None or schedule.mbs_channels <= self.settings.max_channels:
             return channels
-        first_own, since = len(channels) - schedule.mbs_channels, self.log.since
+        first_own = len(channels) - schedule.mbs_channels
+        age = dict(zip(in_cell, view.age[view.requests_of(schedule.instance)].tolist(), strict=True))
         channels[first_own:] = sorted(
             channels[first_own:],
-            key=lambda channel: (min(since[client] for client in channel.clients), -len(channel.clients)),
+            key=lambda channel: (-max(age[client] for client in channel.clients), -len(channel.clients)),
         )
         return channels[: first_own + self.settings.max_channels]
 
-    def instruct(
-        self, epoch: Epoch, channels: list[Channel], working: Sequence[Femtocache], clients: Sequence[Client]
-    ) -> float:
+    def instruct(self, channels: list[Channel], working: Sequence[Femtocache], clients: Sequence[Client]) -> float:
         """Tell each client its channel, through its gateway. Returns how long the last instruction takes to arrive."""
-        log = self.log
-        tunings: dict[int, list[tuple[int, Channel, bool]]] = {femtocache.number: [] for femtocache in working}
-        for channel in channels:
-            for client in channel.clients:
-                log.wants[client], log.last_scheduled[client] = NOTHING, epoch.number
-                if log.gateways[client] in tunings:
-                    tunings[log.gateways[client]].append((client, channel, log.stale[client]))
-                else:
-                    clients[client].tune(channel, log.stale[client])
+        relayed: dict[int, list[Tuning]] = {femtocache.number: [] for femtocache in working}
+        for tuning in self.tunings(channels):
+            if (gateway := self.log.gateways[tuning[0]]) in relayed:
+                relayed[gateway].append(tuning)
+            else:
+                clients[tuning[0]].tune(*tuning[1:])
         sending = {channel.femtocache: channel for channel in channels}
         delays = [
-            femtocache.downlink.send(Instruction(sending.get(femtocache.number), tunings[femtocache.number]))
+            femtocache.downlink.send(Instruction(sending.get(femtocache.number), relayed[femtocache.number]))
             for femtocache in working
         ]
         return max(delays, default=0.0)
 
+    def tunings(self, channels: list[Channel]) -> list[Tuning]:
+        """A client whose entry is stale is asked for its whole Has set, even if it is left waiting.
+
+        Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
+        """
+        log, epoch, tunings = self.log, self.clock.epoch.number, dict[int, Tuning]()
+        for channel in channels:
+            for client, file in zip(channel.clients, channel.wants, strict=True):
+                log.strike(client, file, epoch)
+                tunings[client] = client, channel, file, client in log.stale
+        for client in log.stale & log.requests.keys():
+            tunings.setdefault(client, (client, None, 0, True))
+        return list(tunings.values())
+
     def transmit(self, channels: list[Channel]) -> ProcessGenerator:
         """Send on the MBS's own channels, and wait until the femtocaches have finished too."""
+        own: dict[float, list[Channel]] = {}
         for channel in channels:
             channel.start = self.env.now
-        if own := [channel for channel in channels if channel.femtocache is None]:
-            packets = [encode(channel.files, self.library.payloads) for channel in own]
-            yield self.env.timeout(self.transmission_time)
-            for channel, packet in zip(own, packets, strict=True):
-                channel.deliver(packet)
+            if channel.femtocache is None:
+                own.setdefault(channel.duration, []).append(channel)
+        for duration, end in [(duration, self.env.timeout(duration)) for duration in sorted(own)]:
+            yield end
+            for channel in own[duration]:
+                channel.deliver(encode(channel.files, self.library.payloads))
         for channel in reversed(channels):
             yield channel.packet

@@ -8,42 +8,35 @@ from simpy.events import ProcessGenerator
 from simulator.coding.xor import encode
 from simulator.network.backhaul import Link
 from simulator.network.client import Client
+from simulator.network.clock import Clock
 from simulator.network.conditions import Conditions
-from simulator.network.epoch import Epoch
 from simulator.network.messages import Batch, Report
-from simulator.scenario.schema import Settings
+from simulator.scenario.schema import Backhaul
 
 
 class Femtocache:
     def __init__(
-        self,
-        env: simpy.Environment,
-        number: int,
-        settings: Settings,
-        conditions: Conditions,
-        to_mbs: Callable[[Batch], None],
+        self, clock: Clock, number: int, backhaul: Backhaul, conditions: Conditions, to_mbs: Callable[[Batch], None]
     ) -> None:
-        self.env, self.number, self.conditions = env, number, conditions
-        self.transmission_time = settings.library.file_bits / settings.femtocaches.rate
+        self.env, self.clock, self.number, self.conditions = clock.env, clock, number, conditions
         self.cache: dict[int, int] = {}
         self.inbox: list[Report] = []
-        self.instructed = env.event()
-        self.uplink = Link(env, settings.backhaul, to_mbs)
-        self.downlink = Link(env, settings.backhaul, lambda instruction: self.instructed.succeed(instruction))
+        self.instructed = self.env.event()
+        self.uplink = Link(self.env, backhaul, to_mbs)
+        self.downlink = Link(self.env, backhaul, lambda instruction: self.instructed.succeed(instruction))
 
-    def run(self, epoch: Epoch, clients: Sequence[Client]) -> ProcessGenerator:
+    def run(self, clients: Sequence[Client]) -> ProcessGenerator:
         while True:
-            yield epoch.reported
+            yield self.clock.coming.reported
             if not self.conditions.down[self.number]:
-                self.uplink.send(Batch(self.number, epoch.number, self.inbox.copy()))
-                self.inbox.clear()
+                self.uplink.send(Batch(self.number, self.clock.epoch.number, self.inbox))
+                self.inbox = []
                 channel, tunings = yield self.instructed
                 self.instructed = simpy.Event(self.env)
-                for client, tune_to, report_whole in tunings:
-                    clients[client].tune(tune_to, report_whole)
+                for client, *tuning in tunings:
+                    clients[client].tune(*tuning)
                 if channel:
-                    yield epoch.on_air
+                    yield self.clock.epoch.on_air
                     packet = encode(channel.files, self.cache)
-                    yield self.env.timeout(self.transmission_time)
+                    yield self.env.timeout(channel.duration)
                     channel.deliver(packet)
-            epoch = epoch.following

@@ -12,19 +12,18 @@ WORD_BITS = 32
 
 
 class Report(NamedTuple):
-    """A client's request, and what has changed since its last report.
+    """A client's pending requests, and what has changed since its last report.
 
     Attributes:
         number: counts the client's reports, so that the MBS notices a gap.
-        since: the epoch in which the request was first made.
+        requests: for each, oldest first, the epoch in which it was made and its file.
         whole: the whole Has set, a bit for each file, in place of the changes; usually None.
         in_range: which femtocaches cover the client; None if that has not changed.
     """
 
     client: int
     number: int
-    wants: int | None
-    since: int
+    requests: list[tuple[int, int]]
     gained: Sequence[int]
     lost: Sequence[int]
     whole: bytes | None
@@ -34,7 +33,7 @@ class Report(NamedTuple):
     def words(self) -> int:
         covering = 0 if self.in_range is None else int(np.count_nonzero(self.in_range))
         files = len(self.gained) + len(self.lost) if self.whole is None else int.from_bytes(self.whole).bit_count()
-        return 4 + files + covering
+        return 2 + 2 * (len(self.requests) or 1) + files + covering
 
 
 class Batch(NamedTuple):
@@ -50,14 +49,15 @@ class Batch(NamedTuple):
         return HEADER_BITS + WORD_BITS * sum([report.words for report in self.reports])
 
 
-class Instruction(NamedTuple):
-    """What a femtocache is to transmit, if anything, and what it is to tell the clients that report through it.
+Tuning = tuple[int, Channel | None, int, bool]
+"""A client, its channel if it has one, the file to expect there, and whether to send its whole Has set again."""
 
-    Each tuning is a client, its channel, and whether it should send its whole Has set again.
-    """
+
+class Instruction(NamedTuple):
+    """What a femtocache is to transmit, if anything, and what it is to tell the clients that report through it."""
 
     channel: Channel | None
-    tunings: Sequence[tuple[int, Channel, bool]]
+    tunings: Sequence[Tuning]
 
     @property
     def bits(self) -> int:

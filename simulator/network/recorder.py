@@ -1,104 +1,69 @@
-"""Recording a run: every transmission, and every epoch's instance, as two Arrow tables."""
+"""Recording a run: every transmission, every epoch's view and every request, as Arrow tables."""
 
 import zlib
+from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from simulator.coding.instance import MBS
+from simulator.measures.record import EpochRecord
+from simulator.measures.requests import DECODED, Request
+from simulator.network.arrow_rows import ArrowRows
 from simulator.network.cell import Cell
-from simulator.network.log import NOTHING
-from simulator.network.record import DECODED, EpochRecord
+from simulator.network.recorded_tables import NOTHING, SCHEMAS
 
-_NAMES = pa.list_(pa.string())
-_POSITIONS = pa.list_(pa.float32())
-
-SCHEMAS = {
-    "transmissions": pa.schema(
-        {
-            "epoch": pa.int32(),
-            "sender": pa.string(),
-            "channel": pa.int32(),
-            "start_time": pa.float64(),
-            "end_time": pa.float64(),
-            "files": _NAMES,
-            "clients": _NAMES,
-            "outcomes": _NAMES,
-            "overheard_by": _NAMES,
-        }
-    ),
-    # From `client_names` on, a cell is null where its value is that of the epoch before.
-    "instances": pa.schema(
-        {
-            "epoch": pa.int32(),
-            "start_time": pa.float64(),
-            "wants": pa.list_(pa.int32()),
-            "down": pa.list_(pa.int32()),
-            "client_names": _NAMES,
-            "file_names": _NAMES,
-            "femtocache_names": _NAMES,
-            "cell_radius": pa.float64(),
-            "femtocache_radius": pa.float64(),
-            "femtocache_positions": _POSITIONS,
-            "client_positions": _POSITIONS,
-            "has": pa.binary(),
-            "caches": pa.binary(),
-            "covers": pa.binary(),
-        }
-    ),
-}
 _ROWS_PER_BATCH = 1000
-
-
-class _Table:
-    """Rows that become compressed Arrow bytes as they come, so that a long run holds few Python objects."""
-
-    def __init__(self, schema: pa.Schema) -> None:
-        self.schema, self.sink = schema, pa.BufferOutputStream()
-        self.writer = pa.ipc.new_stream(
-            self.sink, schema, options=pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
-        )
-        self.rows: list[tuple[Any, ...]] = []
-
-    def flush(self, at_least: int) -> None:
-        if len(self.rows) >= at_least:
-            columns = zip(*self.rows, strict=True)
-            self.writer.write_batch(
-                pa.record_batch(
-                    [pa.array(column, field.type) for column, field in zip(columns, self.schema, strict=True)],
-                    schema=self.schema,
-                )
-            )
-            self.rows = []
-
-    def finish(self) -> bytes:
-        self.flush(1)
-        self.writer.close()
-        return self.sink.getvalue().to_pybytes()
+_FEW = 0.1
+"""Where less than this share of the clients ask or change, only they are listed, so that idle ones cost nothing."""
 
 
 class Recorder:
     def __init__(self, cell: Cell) -> None:
-        self.conditions, self.log = cell.conditions, cell.controller.log
-        self.client_names = self.log.client_names.tolist()
-        self.tables = {name: _Table(schema) for name, schema in SCHEMAS.items()}
+        self.cell, self.conditions, self.log = cell, cell.conditions, cell.log
+        self.tables = {name: ArrowRows(schema) for name, schema in SCHEMAS.items()}
         self.packed: dict[str, np.ndarray] = {}
         self.positions: np.ndarray | None = None
+        self.caches: np.ndarray | None = None
 
     def record(self, epoch: EpochRecord) -> None:
         self._record_transmissions(epoch)
         self._record_instance(epoch)
+        self._record_requests(epoch.tally.local_hits + epoch.tally.served + epoch.tally.expired)
         for table in self.tables.values():
             table.flush(_ROWS_PER_BATCH)
 
     def finish(self) -> dict[str, bytes]:
-        """Each table as an Arrow stream."""
+        """Each table as an Arrow stream. Requests are in the order in which they ended, and the unserved come last."""
+        self._record_requests(self.cell.unserved())
         return {name: table.finish() for name, table in self.tables.items()}
 
+    def _record_requests(self, requests: Iterable[Request]) -> None:
+        clients, files, senders = self.log.client_names, self.log.file_names, self.log.femtocache_names
+        self.tables["requests"].rows += [
+            (
+                clients[request.client],
+                None,
+                files[request.file],
+                request.asked_epoch,
+                request.asked_time,
+                request.served_epoch,
+                request.served_time,
+                None if request.sender is None else MBS if request.sender < 0 else senders[request.sender],
+                request.attempts,
+                request.outcome,
+            )
+            for request in sorted(requests, key=attrgetter("asked_epoch", "client"))
+        ]
+
     def _record_transmissions(self, epoch: EpochRecord) -> None:
-        clients, files, senders = self.client_names, self.log.file_names, self.log.femtocache_names
-        first_own = sum([channel.femtocache is not None for channel in epoch.channels])
+        clients, files, senders = self.log.client_names, self.log.file_names, self.log.femtocache_names
+        first_own, failures, overheard = (
+            len(epoch.channels) - len(epoch.own_channels),
+            epoch.tally.failures,
+            epoch.tally.overheard,
+        )
         self.tables["transmissions"].rows += [
             (
                 epoch.number,
@@ -108,48 +73,62 @@ class Recorder:
                 channel.end,
                 [files[file] for file in channel.files],
                 [clients[client] for client in channel.clients],
-                [epoch.tally.failures.get(client, DECODED) for client in channel.clients],
-                [clients[client] for client in sorted(epoch.tally.overheard.get(channel, ()))],
+                [failures[client][1] if client in failures else DECODED for client in channel.clients],
+                [clients[client] for client in sorted(overheard[channel])] if channel in overheard else (),
             )
             for index, channel in enumerate(epoch.channels)
         ]
 
     def _record_instance(self, epoch: EpochRecord) -> None:
-        """The log changes only as an epoch's reports are entered, so it still holds what the scheduler saw."""
-        log, conditions = self.log, self.conditions
-        wants = np.full(len(self.client_names), NOTHING, np.int32)
-        wants[epoch.asking] = epoch.schedule.instance.wants
+        """Has sets and coverage change in the log only as reports are entered, so they are what the scheduler saw."""
+        log, conditions, view = self.log, self.conditions, epoch.view
+        few = _FEW * len(log.client_names)
+        asking, wants = view.clients_of(view.oldest), view.oldest.wants.astype(np.int32)
+        if len(asking) >= few:
+            wants = np.full(len(log.client_names), NOTHING, np.int32)
+            wants[asking] = view.oldest.wants
         fixed: tuple[Any, ...] = (None,) * 6
         if epoch.number == 0:
-            sites = conditions.femtocache_positions.astype(np.float32).ravel()
-            fixed = (
-                self.client_names,
-                log.file_names,
-                log.femtocache_names,
-                conditions.cell_radius,
-                conditions.radius,
-                sites,
-            )
+            names = log.client_names, log.file_names, log.femtocache_names
+            fixed = *names, conditions.cell_radius, conditions.radius, _flat(conditions.femtocache_positions)
         moved, self.positions = conditions.client_positions is not self.positions, conditions.client_positions
+        placed, self.caches = log.caches is not self.caches, log.caches
+        changed = sorted(set(log.changed)) if len(log.changed) < few else None
         self.tables["instances"].rows.append(
             (
                 epoch.number,
                 epoch.start_time,
                 wants,
-                np.flatnonzero(conditions.down).astype(np.int32),
+                conditions.down.nonzero()[0].tolist(),
                 *fixed,
-                self.positions.astype(np.float32).ravel() if moved else None,
-                self._flips("has", log.has_bits),
-                self._flips("caches", np.packbits(log.caches, axis=1)),
-                self._flips("covers", np.packbits(log.covers, axis=1)),
+                _flat(self.positions) if moved else None,
+                None if changed == [] else self._flips("has", log.has_bits, changed),
+                self._flips("caches", np.packbits(log.caches, axis=1)) if placed else None,
+                self._flips("covers", np.packbits(log.in_range.T, axis=1)) if log.moved else None,
+                asking if len(asking) < few else None,
+                changed,
+                *self._waiting(epoch),
             )
         )
 
-    def _flips(self, name: str, packed: np.ndarray) -> bytes | None:
-        """The bits that differ from the last epoch's, packed row by row and compressed; None if none does."""
+    def _waiting(self, epoch: EpochRecord) -> tuple[Any, ...]:
+        """The view's requests, client by client, unless each client has just one new one; and those scheduled."""
+        view, instance = epoch.view, epoch.schedule.instance
+        scheduled = None if instance is view.oldest else view.requests_of(instance).tolist()
+        requests = [request for listed in view.listed for request in listed]
+        if len(requests) == len(view.listed) and {asked for asked, _ in requests} <= {epoch.number}:
+            return None, None, None, scheduled
+        return list(map(len, view.listed)), *zip(*requests, strict=True), scheduled
+
+    def _flips(self, name: str, packed: np.ndarray, rows: list[int] | None = None) -> bytes | None:
+        """The bits of some or all rows that differ from the last epoch's, compressed; None if none does."""
         if (known := self.packed.get(name)) is None:
-            known = self.packed[name] = np.zeros_like(packed)
-        known ^= packed
-        flips = zlib.compress(known.data, 1) if known.any() else None
-        known[:] = packed
-        return flips
+            known = self.packed[name] = np.zeros(packed.shape, np.uint8)
+        chosen = slice(None) if rows is None else rows
+        flips = np.ascontiguousarray(known[chosen] ^ packed[chosen])
+        known[chosen] = packed[chosen]
+        return zlib.compress(flips.data, 1) if flips.any() else None
+
+
+def _flat(positions: np.ndarray) -> np.ndarray:
+    return positions.astype(np.float32).ravel()

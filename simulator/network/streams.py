@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,9 @@ PURPOSES = (
     "report loss",
     "report delay",
     "outage",
+    "initial requests",
+    "file order",
+    "measures",
 )
 
 
@@ -40,3 +44,14 @@ class Streams:
 
     def bind(self, choice: Choice, purpose: str, *owner: int) -> Callable[..., Any]:
         return choice.bind(lambda: self.rng(purpose, *owner))
+
+    def bind_for_each(self, choice: Choice, purpose: str) -> Callable[[int], Callable[..., Any]]:
+        """Gives each client's policy. A function draws from the client's own stream; a class is made once for all."""
+        shared = self.bind(choice, purpose) if choice.is_class or not choice.takes("rng") else None
+        takes_client = choice.takes("client")
+
+        def policy(client: int) -> Callable[..., Any]:
+            bound = shared or self.bind(choice, purpose, client)
+            return partial(bound, client=client) if takes_client else bound
+
+        return policy

@@ -7,6 +7,7 @@ from simulator.report.epoch_plots import (
     plot_coded_share,
     plot_latency,
     plot_mbs_channels,
+    plot_measure,
     plot_offloading_gain,
     plot_side_info,
 )
@@ -15,6 +16,7 @@ from simulator.report.page import render_report
 from simulator.report.style import figure_bytes, new_figure, scheduler_style, scheduler_styles
 from simulator.report.sweep_plots import plot_sweep
 from simulator.report.timeline import plot_timeline
+from simulator.report.wait_plots import plot_fairness, plot_waits
 
 __all__ = [
     "draw_conflict_graph",
@@ -25,12 +27,15 @@ __all__ = [
     "plot_cell_map",
     "plot_channels_against_side_info",
     "plot_coded_share",
+    "plot_fairness",
     "plot_latency",
     "plot_mbs_channels",
+    "plot_measure",
     "plot_offloading_gain",
     "plot_side_info",
     "plot_sweep",
     "plot_timeline",
+    "plot_waits",
     "render_report",
     "save_graph_figure",
     "scheduler_style",

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.report.labels import describe_values, shortened
+from simulator.results import highlights
 from simulator.results.results import Results
 
 MOST_ROWS = 300
@@ -27,14 +28,16 @@ class Estimate(NamedTuple):
 class Table(NamedTuple):
     """Rows by the sweep point that they belong to, and how many more the stored table has."""
 
+    measures: list[Measure]
     groups: dict[str, list[dict[str, Any]]]
     left_out: int
 
 
-def _estimate(row: dict[str, Any], measure: str, sign: str = "", unit: str = "") -> Estimate:
+def _estimate(row: dict[str, Any], measure: Measure, sign: str) -> Estimate:
     """With a further digit or more where a value would otherwise look like zero."""
-    scale, digits = (100, 1) if BUILT_IN[measure].is_share else (1, 2)
-    value, low, high = (scale * row[column] for column in interval_columns([measure]))
+    scale, digits = (100, 1) if measure.is_share else (1, 3 if measure.name == "channels_per_file" else 2)
+    unit = "%" if measure.is_share and not sign else ""
+    value, low, high = (scale * row[column] for column in interval_columns([measure.name]))
     if math.isnan(value):
         return Estimate("\N{EN DASH}", "", False)
     clear = low > 0 or high < 0
@@ -46,33 +49,30 @@ def _estimate(row: dict[str, Any], measure: str, sign: str = "", unit: str = "")
     return Estimate(texts[0] + unit, without_limits if math.isnan(low) else " to ".join(texts[1:]), clear)
 
 
-def _grouped(results: Results, table: pd.DataFrame, rows: list[dict[str, Any]]) -> Table:
-    groups: dict[str, list[dict[str, Any]]] = {}
-    for row in rows:
-        values = describe_values({key: row[key] for key in results.swept})
-        groups.setdefault(shortened(values, 400), []).append(row)
-    return Table(groups, len(table) - len(rows))
+def _tables(results: Results, table: pd.DataFrame, rows: list[dict[str, Any]], sign: str) -> Iterator[Table]:
+    """One for each group of measures that is worth showing."""
+    for names in highlights.measure_groups(results):
+        measures = [results.measures[name] for name in names if name in table]
+        groups: dict[str, list[dict[str, Any]]] = {}
+        for row in rows:
+            values = describe_values({key: row[key] for key in results.swept})
+            cells = [_estimate(row, measure, sign) for measure in measures]
+            groups.setdefault(shortened(values, 400), []).append(row | {"cells": cells})
+        yield Table(measures, groups, len(table) - len(rows))
 
 
-def summary_table(results: Results) -> Table:
+def summary_tables(results: Results) -> list[Table]:
     rows = results.summary.head(MOST_ROWS).to_dict("records")
     longest = results.summary.head(MOST_ROWS)[["mbs_channels", "baseline_channels"]].max().max()
-    for row in rows:
-        row["channels"] = _estimate(row, "mbs_channels")
-        row["gain"] = _estimate(row, "offloading_gain", unit="%")
-        row["waited"] = _estimate(row, "wait")
+    for row, cpu in zip(rows, highlights.cpu_times(results), strict=False):
+        row["cpu time"] = cpu
         if row["runs"] and longest > 0:
-            row["bar"] = [round(100 * row[name] / longest, 1) for name in ("mbs_channels", "baseline_channels")]
-    return _grouped(results, results.summary, rows)
+            row["bar widths"] = [round(100 * row[name] / longest, 1) for name in ("mbs_channels", "baseline_channels")]
+    return list(_tables(results, results.summary, rows, ""))
 
 
-def differences_table(results: Results) -> Table:
-    rows = results.differences.head(MOST_ROWS).to_dict("records")
-    for row in rows:
-        row["channels"] = _estimate(row, "mbs_channels", "+")
-        row["gain"] = _estimate(row, "offloading_gain", "+")
-        row["waited"] = _estimate(row, "wait", "+")
-    return _grouped(results, results.differences, rows)
+def differences_tables(results: Results) -> list[Table]:
+    return list(_tables(results, results.differences, results.differences.head(MOST_ROWS).to_dict("records"), "+"))
 
 
 def headline(results: Results) -> str:
@@ -92,6 +92,10 @@ def headline(results: Results) -> str:
     verb = "used" if len(summary) == 1 else "had the lowest mean:" if len(best) == 1 else "tied for the lowest mean:"
     gain = best["offloading_gain"].iloc[0]
     gained = f", an offloading gain of {gain:z.1%}" if best["offloading_gain"].nunique() == 1 and pd.notna(gain) else ""
+    if gained and highlights.net_gain_differs(results):
+        gained += f" and a net gain of {best['net_gain'].iloc[0]:z.1%}"
+    if (unserved := best.get("unserved_share", pd.Series([0])).max()) > 0.01:
+        gained += f", with {unserved:.1%} of the requests unserved at the end"
     return f"{who} {verb} {channels.min():,.2f} MBS channels per epoch{gained}."
 
 
@@ -108,6 +112,7 @@ def summary_remarks(results: Results) -> Iterator[str]:
             if len(warmups) == 1
             else "Warm-up epochs are left out."
         )
-    yield "The offloading gain is the share of channels saved against the baseline: the MBS alone, on the same epochs."
-    if (summary["deferred"] > 0).any():
+    yield "The offloading gain is the share of channels saved against the baseline: no-fc on the same requests."
+    yield from highlights.remarks(results)
+    if (summary["mbs_channels_needed"] > summary["mbs_channels"]).any():
         yield "The cap on MBS channels was reached. It holds for the baseline too, so read the gain beside the wait."

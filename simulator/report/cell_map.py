@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from simulator.network.record import DECODED
+from simulator.measures.requests import DECODED
 from simulator.report.frames import FROM_MBS, Frame, frames
 from simulator.report.recorded_run import MOST_VECTOR_SHAPES, TALL, open_run
 from simulator.report.style import ALERT, INK, MUTED, add_legend, axes_or_new, literal
@@ -58,7 +58,7 @@ def plot_cell_map(
         _Marks("no request known", positions[fates["idle"]], ".", size, "#b9bec6", "#b9bec6"),
         _Marks("served by the MBS", positions[fates["mbs"]], "o", size, MUTED, "white"),
         _Marks("served by an FC", positions[fates["fc"]], "o", size, colour, colour),
-        _Marks("deferred by the cap", positions[frame.deferred], "D", size, ALERT, "white"),
+        _Marks("left waiting", positions[frame.deferred], "D", size, ALERT, "white"),
         _Marks("not decoded", positions[fates["failed"]], "X", size, ALERT, ALERT),
         _Marks("femtocache (FC)", working, "s", site_size, INK, INK),
         _Marks("FC down", sites[frame.down], "s", site_size, ALERT, "white"),

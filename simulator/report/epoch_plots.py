@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from simulator.errors import InputError, suggestion
 from simulator.measures.catalogue import BUILT_IN
 from simulator.report.estimates import (
     Curve,
@@ -47,14 +48,15 @@ class _Chart:
         check_point(results, point)
         rows = results.at_point(results.epochs, point)
         labels, remark = choose_schedulers(rows["scheduler"].unique().tolist(), schedulers)
+        self.measures = results.measures
         self.rows = {label: rows[rows["scheduler"] == label] for label in labels}
         self.ax, self.styles, self.window = axes_or_new(ax), scheduler_styles(results.schedulers), window_for(rows)
         self.last_epoch = int(rows["epoch"].max()) if len(rows) else 0
-        self.warmup = next(series["warmup"] for series in results.manifest["series"] if series["point"] == point)
+        self.warmup = results.warmup(point)
         self.title = legend_title(results.points[point], remark)
 
     def curves(self, measure: str) -> dict[str, Curve]:
-        return {label: over_epochs(rows, measure, self.window) for label, rows in self.rows.items()}
+        return {label: over_epochs(rows, self.measures[measure], self.window) for label, rows in self.rows.items()}
 
     def draw(self, curves: dict[str, Curve], as_dots: bool) -> dict[str, Line2D]:
         draw = draw_dots if as_dots else draw_band
@@ -87,10 +89,10 @@ class _Chart:
             self.ax.plot([], [], label=name, **look.line(linewidth=width))
 
     def finish(self, measure: str, empty: str = "") -> Axes:
-        label_measure(self.ax, measure)
+        label_measure(self.ax, self.measures[measure])
         if not len(drawn_values([self.ax])):
             return say_empty(self.ax, empty if self.rows else "No run finished")
-        fit_y([self.ax], measure)
+        fit_y([self.ax], self.measures[measure])
         add_legend(self.ax, title=self.title)
         return self.ax
 
@@ -162,8 +164,25 @@ def plot_backhaul(results: Results, ax: Axes | None = None, *, point: int = 0, s
     if len(means) and 0 < 1000 * means.min() < means.max():
         ax.set_ylim(means.min() / 3, means.max() * 3)
         ax.set_yscale("log")
-        label_measure(ax, "backhaul_bits")
+        label_measure(ax, BUILT_IN["backhaul_bits"])
     return ax
+
+
+def plot_measure(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    measure: str = "channels_per_file",
+    point: int = 0,
+    schedulers: Labels = None,
+) -> Axes:
+    """Any measure of the summary that has a value in each epoch, your own included."""
+    known = [
+        name for name in results.measures.summarised if results.measures[name].by_epoch and name in results.summary
+    ]
+    if measure not in known:
+        raise InputError(f"there is no measure {measure} to draw by epoch; {suggestion(measure, known)}")
+    return _plot_measure(_Chart(results, ax, point, schedulers), measure, "Undefined in every epoch")
 
 
 def _plot_measure(chart: _Chart, measure: str, empty: str = "") -> Axes:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
 
-from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.measure import Measure
 from simulator.measures.statistics import ratio_interval
 from simulator.report.style import MUTED, Style, literal
 
@@ -44,9 +44,9 @@ def window_for(rows: pd.DataFrame) -> int:
     return 1 if epochs <= MOST_SINGLE_EPOCHS else math.ceil(epochs / MOST_WINDOWS)
 
 
-def over_epochs(rows: pd.DataFrame, measure: str, window: int) -> Curve:
+def over_epochs(rows: pd.DataFrame, measure: Measure, window: int) -> Curve:
     """A measure of one scheduler at one point, for each window of epochs. A replication is one observation."""
-    top, bottom = BUILT_IN[measure].parts(rows)
+    top, bottom = measure.parts(rows)
     steps = rows["epoch"] // window
     totals = pd.DataFrame({"top": top, "bottom": bottom}).groupby([steps, rows["replication"]]).sum()
     starts = np.flatnonzero(np.diff(totals.index.get_level_values(0))) + 1
@@ -95,31 +95,31 @@ def drawn_values(axes: list[Axes]) -> np.ndarray:
     return values[np.isfinite(values)]
 
 
-def label_measure(ax: Axes, measure: str) -> None:
-    ax.set_ylabel(BUILT_IN[measure].label)
-    if BUILT_IN[measure].is_share:
+def label_measure(ax: Axes, measure: Measure) -> None:
+    ax.set_ylabel(literal(measure.label))
+    if measure.is_share:
         ax.yaxis.set_major_formatter(as_percent)
-    elif measure.endswith("_bits"):
+    elif measure.name.endswith("_bits"):
         ax.yaxis.set_major_formatter(EngFormatter())
 
 
-def fit_y(axes: list[Axes], measure: str) -> None:
+def fit_y(axes: list[Axes], measure: Measure) -> None:
     """Start at zero, so that small differences look small, and let no very wide interval flatten the lines."""
     means = drawn_values(axes)
     least, most = means.min(initial=0), means.max(initial=0)
     # Against a baseline near zero a loss can be thousands of percent, which would hide every gain.
-    if cut := measure == "offloading_gain" and least < _LOWEST_GAIN and most > 0:
+    if cut := measure.name.endswith("_gain") and least < _LOWEST_GAIN and most > 0:
         least = _LOWEST_GAIN
     span = most - least or 1.0
     lows, highs = zip(*(ax.dataLim.intervaly for ax in axes), strict=True)
-    bottom = max(min(least, *lows), least - span / 2) if least < 0 or measure == "offloading_gain" else 0
+    bottom = max(min(least, *lows), least - span / 2) if least < 0 or measure.name.endswith("_gain") else 0
     bottom = least if cut else bottom
     top = min(max(most, *highs), most + span / 2) if most > least else span
-    top = min(top, 1) if BUILT_IN[measure].is_share else top
+    top = min(top, 1) if measure.is_share else top
     for ax in axes:
         ax.set_ylim(bottom - 0.03 * span, top + 0.05 * span)
         if cut and drawn_values([ax]).min(initial=0) < least:
             note = "lines go on below the axis"
             ax.text(0.01, 0.02, note, transform=ax.transAxes, fontsize="x-small", color=MUTED)
-        if measure.endswith("_bits"):
+        if measure.name.endswith("_bits"):
             ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

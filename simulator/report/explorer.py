@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simulator.network.record import DECODED
+from simulator.measures.requests import DECODED
 from simulator.report.frames import Frame, frames
 from simulator.report.labels import describe_values, shortened
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
@@ -82,7 +82,8 @@ def _encode_run(recording: Recording, about: dict[str, Any], style: Style, share
     kept, unit = list(frames(recording, range(0, len(recording), stride))), recording.cell_radius / _GRID
     reach = recording.femtocache_radius
     while True:
-        used = sorted({file for frame in kept for packet in frame.packets for file in packet.files})
+        sent = {file for frame in kept for packet in frame.packets for file in packet.files}
+        used = sorted(sent | {file for frame in kept for _, file, _ in frame.waiting})
         run = about | {
             "colour": style.colour,
             "shades": style.shades,
@@ -107,11 +108,11 @@ def _encode_frame(frame: Frame, before: Frame | None, unit: float) -> list[Any]:
     """In the order that explorer-data.js reads. Positions are left out where nobody has moved."""
     packets = []
     for packet in frame.packets:
-        uneventful = not packet.overheard_by and set(packet.outcomes) <= {DECODED}
+        uneventful = not packet.overheard_by and set(packet.outcomes) <= {DECODED} and not any(packet.ages)
         packets.append(packet[:5] if uneventful else packet)
     moved = before is None or not np.array_equal(frame.positions, before.positions)
     positions = _on_grid(frame.positions, unit) if moved else None
-    return [frame.epoch, round(frame.start_time, 6), packets, frame.deferred, frame.down, positions]
+    return [frame.epoch, round(frame.start_time, 6), packets, frame.deferred, frame.down, positions, frame.waiting]
 
 
 def _on_grid(positions: np.ndarray, unit: float) -> list[int]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.measures.catalogue import BUILT_IN
 from simulator.report import epoch_plots
 from simulator.report.cell_map import plot_cell_map
 from simulator.report.estimates import window_for
@@ -15,12 +14,14 @@ from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spr
 from simulator.report.style import default_settings, figure_bytes
 from simulator.report.sweep_plots import slices, sweep_figure, values_of
 from simulator.report.timeline import plot_timeline
+from simulator.report.wait_plots import plot_fairness, plot_waits
+from simulator.results import highlights
 from simulator.results.folder import safe_name
 from simulator.results.results import Results
 
 MOST_KEYS, MOST_PANELS = 4, 6
 _ALWAYS_SWEPT = ("mbs_channels", "offloading_gain")
-_SWEPT_IF_VARYING = ("wait", "latency", "coded_share", "backhaul_bits")
+_SWEPT_IF_VARYING = ("wait", "latency", "coded_share", "backhaul_bits", "covered")
 _LEAST_VARIATION = 0.02
 
 _EPOCH_FIGURES = (
@@ -79,12 +80,32 @@ def draw_pictures(results: Results) -> list[Picture]:
             Picture(section, name, caption, _files(plot(results, point=point)))
             for section, name, plot, caption in _EPOCH_FIGURES
         ]
-        return [*over_time, *_run_pictures(results, point), *_sweep_pictures(results)]
+        return [
+            *over_time,
+            *_further_pictures(results, point),
+            *_run_pictures(results, point),
+            *_sweep_pictures(results),
+        ]
 
 
 def _files(ax: Axes) -> dict[str, bytes]:
     assert isinstance(ax.figure, Figure)
     return figure_bytes(ax.figure)
+
+
+def _further_pictures(results: Results, point: int) -> Iterator[Picture]:
+    """Those that a study of the paper's model has no use for."""
+    own, costs = results.manifest.get("measures", []), highlights.cost_measures(results)
+    sections = {name: "channels" for name in ("net_gain", "mbs_airtime") if name in costs} | dict.fromkeys(own, "own")
+    for name, section in sections.items():
+        ax = epoch_plots.plot_measure(results, measure=name, point=point)
+        caption = results.measures[name].meaning.replace("`", "") or f"Your measure {name}, in each epoch."
+        yield Picture(section, safe_name(name if section == "channels" else f"own-{name}"), caption, _files(ax))
+    if highlights.anyone_waited(results) and results.has_table("requests") and recorded_schedulers(results, point):
+        caption = "How soon the recorded requests are served. A line that ends below 100% left some unserved."
+        yield Picture("waits", "waits", caption, _files(plot_waits(results, point=point)))
+        caption = "How evenly the waiting falls on the clients: a level line is fair."
+        yield Picture("waits", "fairness", caption, _files(plot_fairness(results, point=point)))
 
 
 def _run_pictures(results: Results, point: int) -> Iterator[Picture]:
@@ -103,6 +124,8 @@ def _keys_drawn(results: Results) -> list[str]:
 
 def _varies(results: Results, measure: str) -> bool:
     """Whether it changes from point to point, for any one scheduler."""
+    if measure not in results.summary:  # they are in an earlier format
+        return False
     values = results.summary.groupby("scheduler")[measure]
     return bool((values.max() - values.min() > _LEAST_VARIATION * values.max()).any())
 
@@ -112,10 +135,11 @@ def _sweep_pictures(results: Results) -> Iterator[Picture]:
         every = slices(results, key)
         panels = spread(every, MOST_PANELS)
         thinned = f" Shown: {len(panels)} of the other keys' {len(every):,} settings." if every != panels else ""
-        further = [measure for measure in _SWEPT_IF_VARYING if rank == 0 and _varies(results, measure)]
-        for measure in (*_ALWAYS_SWEPT, *further):
+        further = [name for group in highlights.measure_groups(results) for name in group]
+        further += [measure for measure in _SWEPT_IF_VARYING if _varies(results, measure)]
+        for measure in dict.fromkeys([*_ALWAYS_SWEPT, *(further if rank == 0 else ())]):
             files = figure_bytes(sweep_figure(results, measure, key, panels))
-            caption = f"{BUILT_IN[measure].title} against {key}.{thinned}"
+            caption = f"{results.measures[measure].title or measure} against {key}.{thinned}"
             yield Picture("sweep", safe_name(f"sweep-{measure}-{key}"), caption, files, wide=len(panels) > 1)
 
 

@@ -13,7 +13,7 @@ FROM_MBS = -1
 
 
 class Packet(NamedTuple):
-    """`sender` is a femtocache's number or FROM_MBS. `wants` and `outcomes` have an entry for each of `clients`."""
+    """`sender` is a femtocache's number or FROM_MBS. `wants`, `outcomes` and `ages` have one for each client."""
 
     sender: int
     channel: int
@@ -22,10 +22,14 @@ class Packet(NamedTuple):
     wants: list[int]
     outcomes: list[str]
     overheard_by: list[int]
+    ages: list[int]
 
 
 class Frame(NamedTuple):
-    """`deferred` are the clients whose request the MBS knew, but for whom its cap left no channel."""
+    """`waiting` has the client, the file and the age of each request that the MBS knew of and did not answer.
+
+    `deferred` are those of its clients that got no packet at all.
+    """
 
     epoch: int
     start_time: float
@@ -33,6 +37,7 @@ class Frame(NamedTuple):
     deferred: list[int]
     down: list[int]
     positions: np.ndarray
+    waiting: list[tuple[int, int, int]]
 
 
 def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
@@ -45,23 +50,38 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
     bounds = np.searchsorted(sent["epoch"], np.arange(len(recording) + 1))
     columns = [sent[name].to_numpy() for name in ("sender", "channel", "files", "clients", "outcomes", "overheard_by")]
     for recorded in islice(recording.epochs(epochs), len(epochs)):
-        unserved = dict(zip(recorded.asking.tolist(), recorded.wants.tolist(), strict=True))
+        unserved = {
+            client: {file: recorded.epoch - asked for asked, file in listed}
+            for client, listed in zip(recorded.asking.tolist(), recorded.waiting, strict=True)
+        }
         rows = slice(*bounds[recorded.epoch : recorded.epoch + 2])
         packets = []
         for sender, channel, xor, names, outcomes, overheard_by in zip(
             *(cells[rows] for cells in columns), strict=True
         ):
             listeners = [clients[name] for name in names]
+            # A listener holds the packet's other files, so it has a request for only one of them.
+            wants = [next(files[name] for name in xor if files[name] in unserved[client]) for client in listeners]
+            ages = [unserved[client].pop(file) for client, file in zip(listeners, wants, strict=True)]
             packets.append(
                 Packet(
                     senders[sender],
                     int(channel),
                     [files[name] for name in xor],
                     listeners,
-                    [unserved.pop(client) for client in listeners],
+                    wants,
                     list(outcomes),
                     [clients[name] for name in overheard_by],
+                    ages,
                 )
             )
-        down = recorded.down.tolist()
-        yield Frame(recorded.epoch, recorded.start_time, packets, list(unserved), down, recorded.client_positions)
+        listening = {client for packet in packets for client in packet.clients}
+        yield Frame(
+            recorded.epoch,
+            recorded.start_time,
+            packets,
+            [client for client in unserved if client not in listening],
+            recorded.down.tolist(),
+            recorded.client_positions,
+            [(client, file, age) for client, ages in unserved.items() for file, age in ages.items()],
+        )

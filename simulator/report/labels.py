@@ -15,7 +15,7 @@ _KEYS_BY_UNIT = {
     "B": ("library.file_size",),
     "m/s": ("clients.mobility.speed",),
     "files": ("femtocaches.cache", "clients.initial_files", "clients.storage"),
-    "epochs": ("warmup", "femtocaches.refresh"),
+    "epochs": ("warmup", "femtocaches.refresh", "requests.patience"),
 }
 UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys}
 

@@ -10,11 +10,13 @@ from simulator.report.explorer import Explorer, build_explorer
 from simulator.report.figures import Picture
 from simulator.report.labels import describe_values, shortened
 from simulator.report.style import scheduler_styles
+from simulator.results import highlights
 from simulator.results.results import Results
 
 MOST_PAGE_BYTES = 9_900_000
 _MOST_IMAGE_BYTES = 4_500_000
 _MOST_LISTED = 20
+_FURTHER_SECTIONS = {"waits": "Waits", "own": "Your measures"}
 _MOST_SETTINGS_CHARACTERS = 100_000
 
 
@@ -44,12 +46,17 @@ def _content(results: Results, pictures: list[Picture]) -> dict[str, Any]:
         "manifest": results.manifest,
         "colours": {label: style.colour for label, style in scheduler_styles(results.schedulers).items()},
         "headline": answer.headline(results),
-        "summary": answer.summary_table(results),
+        "summary": answer.summary_tables(results),
         "summary_remarks": list(answer.summary_remarks(results)),
-        "differences": answer.differences_table(results),
-        "anyone_waited": bool((results.summary["wait"] > 0).any()),
+        "differences": answer.differences_tables(results),
+        "has_cpu_times": any(highlights.cpu_times(results)),
         "has_intervals": bool(results.summary["mbs_channels_ci_low"].notna().any()),
         "pictures": pictures,
+        "further_sections": {
+            name: title
+            for name, title in _FURTHER_SECTIONS.items()
+            if any(picture.section == name for picture in pictures)
+        },
         "images": _images(pictures),
         "epoch_remarks": list(figures.epoch_remarks(results)) if pictures else [],
         "sweep_remarks": list(figures.sweep_remarks(results)),

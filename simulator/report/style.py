@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from simulator.report.labels import describe_values, shortened
+from simulator.scenario.schema import CONTROL
 
 INK, MUTED, FAINT, ALERT = "#22262b", "#6b7280", "#e3e5e8", "#b2182b"
 SIZE = (5.6, 3.7)
@@ -71,7 +72,7 @@ def scheduler_styles(labels: Iterable[str]) -> dict[str, Style]:
     """A different style for each of a study's schedulers.
 
     A built-in name always has the same one. Any other label's follows from its text, and gives way only to an
-    earlier label of the study that has that colour.
+    earlier label of the study that has that colour. A control run is a paler, dotted form of its scheduler.
     """
     styles: dict[str, Style] = {}
     dashes, colours, others = [style.dashes for style in _BUILT_IN.values()], len(OTHER_COLOURS), 0
@@ -79,6 +80,9 @@ def scheduler_styles(labels: Iterable[str]) -> dict[str, Style]:
     for label in dict.fromkeys(labels):
         if label in _BUILT_IN:
             styles[label] = _BUILT_IN[label]
+            continue
+        if label.endswith(CONTROL) and (own := styles.get(label.removesuffix(CONTROL))):
+            styles[label] = Style(own.shades[1], "|", (0, (1, 1)))
             continue
         lap, slot = others // colours, zlib.crc32(label.encode()) % colours
         while lap * colours + slot in taken:

@@ -72,7 +72,7 @@ def plot_sweep(
     held = {other: results.points[point][other] for other in held_keys(results, key)}
     ax = axes_or_new(ax)
     _draw_slice(results, ax, measure, key, held, labels)
-    fit_y([ax], measure)
+    fit_y([ax], results.measures[measure])
     add_legend(ax, title=legend_title(held, remark))
     return ax
 
@@ -95,7 +95,7 @@ def sweep_figure(results: Results, measure: str, key: str, panels: Sequence[dict
         )
         if place % columns:
             ax.set_ylabel("")
-    fit_y(figure.axes, measure)
+    fit_y(figure.axes, results.measures[measure])
     if lines := {line.get_label(): line for ax in figure.axes for line in ax.lines}:
         figure.legend(loc="outside upper left", **legend_options(list(lines.values()), size[0], remark))
     return figure
@@ -118,7 +118,7 @@ def _draw_slice(
         draw(ax, curve, styles[label], label, Turn(place, len(drawn)))
     moving = [other for other in results.swept if other != key and other not in held]
     ax.set_xlabel(literal(key_label(key)) + (f"\nwith {literal(', '.join(moving), 36)}" if moving else ""))
-    label_measure(ax, measure)
+    label_measure(ax, results.measures[measure])
     if not drawn:
         say_empty(ax, "Undefined at every point")
     elif numeric:

@@ -12,7 +12,7 @@ from pyarrow import csv
 
 from simulator.errors import InputError
 from simulator.measures.catalogue import BUILT_IN
-from simulator.network.recorder import SCHEMAS
+from simulator.network.recorded_tables import SCHEMAS
 from simulator.results.folder import MANIFEST, SCENARIO, STORE, TABLES
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import as_text
@@ -21,7 +21,7 @@ _LABELS = ("scheduler", "versus", "scheme")
 
 
 def recorded_paths(folder: Path) -> dict[str, Path]:
-    return {name: folder / f"{name}.parquet" for name in SCHEMAS}
+    return {name: folder / f"{name}.parquet" for name in (*SCHEMAS, "timings")}
 
 
 def load_results(folder: str | PathLike[str]) -> Results:
@@ -73,4 +73,4 @@ def _read_csv(path: Path, points: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
         else:
             values = {as_text(point[name]): point[name] for point in points}
         table[name] = pd.Series([values[text] for text in column], dtype=object)
-    return table.infer_objects()
+    return table.infer_objects().copy()  # in a few blocks, or pandas warns whoever adds a column

@@ -4,16 +4,17 @@ import zlib
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow.dataset import Expression, field
 
-from simulator.coding import Instance
+from simulator.coding import Instance, View
 from simulator.errors import InputError
-from simulator.network.log import NOTHING
+from simulator.network.recorded_tables import NOTHING
 
 
 class _Bits(NamedTuple):
@@ -26,15 +27,17 @@ class _Bits(NamedTuple):
     def zeros(cls, rows: int, columns: int) -> "_Bits":
         return cls(np.zeros((rows, (columns + 7) // 8), np.uint8), columns)
 
-    def flipped(self, flips: bytes | None) -> "_Bits":
-        """The next epoch's matrix."""
-        if flips is None:
-            return self
-        changes = np.frombuffer(zlib.decompress(flips), np.uint8).reshape(self.packed.shape)
-        return _Bits(self.packed ^ changes, self.columns)
+    def flip(self, flips: bytes | None, rows: list[int] | None) -> None:
+        """Become the next epoch's matrix."""
+        if flips is not None:
+            changes = np.frombuffer(zlib.decompress(flips), np.uint8).reshape(-1, self.packed.shape[1])
+            self.packed[slice(None) if rows is None else rows] ^= changes
 
-    def rows(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return np.unpackbits(self.packed[chosen], axis=1, count=self.columns).view(bool)
+    def copy(self, rows: np.ndarray | slice = slice(None)) -> "_Bits":
+        return _Bits(self.packed[rows].copy(), self.columns)
+
+    def rows(self) -> np.ndarray:
+        return np.unpackbits(self.packed, axis=1, count=self.columns).view(bool)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +46,7 @@ class RecordedEpoch:
 
     Attributes:
         asking: the number in the cell of each client whose request was in the log.
-        wants: the request of each of them.
+        wants: the oldest request of each of them.
         client_positions: of all the cell's clients, in metres from the MBS.
         down: the numbers of the femtocaches that were down.
     """
@@ -56,6 +59,25 @@ class RecordedEpoch:
     down: np.ndarray
     _matrices: dict[str, _Bits]
     _recording: "Recording"
+    _row: dict[str, Any]
+
+    @cached_property
+    def waiting(self) -> list[list[tuple[int, int]]]:
+        """For each client that is `asking`, its requests in the log, oldest first: the epoch asked and the file.
+
+        Results in format 1 have no ages, and give this epoch.
+        """
+        if (counts := self._row.get("request_counts")) is None:
+            return [[(self.epoch, file)] for file in self.wants.tolist()]
+        requests = zip(self._row["request_epochs"], self._row["request_files"], strict=True)
+        return [list(islice(requests, count)) for count in counts]
+
+    @cached_property
+    def scheduled(self) -> Instance:
+        """The instance of the requests that the scheduler chose to serve; `instance`, unless it took a `view`."""
+        if (chosen := self._row.get("scheduled")) is None:
+            return self.instance
+        return View(self.instance, self.asking.tolist(), self.waiting, np.empty(0), epoch=self.epoch).instance(chosen)
 
     @cached_property
     def instance(self) -> Instance:
@@ -64,7 +86,7 @@ class RecordedEpoch:
         usable, run = covers.rows()[:, self.asking], self._recording
         usable[self.down] = False
         names = [run.client_names[client] for client in self.asking], run.file_names, run.femtocache_names
-        return Instance(self.wants, has.rows(self.asking), caches.rows(), usable, *names)
+        return Instance(self.wants, has.rows(), caches.rows(), usable, *names)
 
 
 class Recording:
@@ -107,15 +129,25 @@ class Recording:
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
         shapes = {"has": (clients, files), "caches": (femtocaches, files), "covers": (femtocaches, clients)}
         matrices, positions = {name: _Bits.zeros(*shape) for name, shape in shapes.items()}, np.empty((0, 2))
+        kept: dict[str, _Bits] = {}
         for epoch in range(len(self)):
             (row,) = self._instances.slice(epoch, 1).to_pylist()
-            matrices = {name: matrix.flipped(row[name]) for name, matrix in matrices.items()}
+            for name, matrix in matrices.items():
+                matrix.flip(row[name], row.get(f"{name}_rows"))
+                if row[name] is not None:
+                    kept.pop(name, None)
             if row["client_positions"]:
                 positions = np.reshape(row["client_positions"], (-1, 2))
             if chosen is None or epoch in chosen:
-                wants, down = np.array(row["wants"]), np.array(row["down"], int)
-                asking = np.flatnonzero(wants != NOTHING)
-                yield RecordedEpoch(epoch, row["start_time"], asking, wants[asking], positions, down, matrices, self)
+                wants, down = np.array(row["wants"], int), np.array(row["down"], int)
+                if row.get("asking") is None:
+                    asking, wants = np.flatnonzero(wants != NOTHING), wants[wants != NOTHING]
+                else:
+                    asking = np.array(row["asking"], int)
+                for name in ("caches", "covers"):  # one copy serves until the matrix changes
+                    kept[name] = kept.get(name) or matrices[name].copy()
+                now = {"has": matrices["has"].copy(asking), "caches": kept["caches"], "covers": kept["covers"]}
+                yield RecordedEpoch(epoch, row["start_time"], asking, wants, positions, down, now, self, row)
 
     def epoch(self, number: int) -> RecordedEpoch:
         check_epoch(self, number)

@@ -11,9 +11,11 @@ import pyarrow as pa
 import pyarrow.dataset as datasets
 
 from simulator.errors import FemtosimError, InputError, suggestion
+from simulator.measures.measure import Catalogue
+from simulator.measures.own import catalogue_with
 from simulator.results.recording import Recording
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +62,10 @@ class Results:
         """Each failed run, which is in none of the tables."""
         return self.manifest["failures"]
 
+    def warmup(self, point: int = 0) -> int:
+        """How many first epochs the summary leaves out at a sweep point."""
+        return next(series["warmup"] for series in self.manifest["series"] if series["point"] == point)
+
     def at_point(self, table: pd.DataFrame, point: int) -> pd.DataFrame:
         """The rows of one of the tables that belong to a sweep point, numbered from 0."""
         for key, value in self.points[point].items():
@@ -70,6 +76,30 @@ class Results:
     def transmissions(self) -> pd.DataFrame:
         """Who sent which XOR on which channel, when and to whom, in the recorded replications."""
         return self._read("transmissions").to_pandas()
+
+    @cached_property
+    def requests(self) -> pd.DataFrame:
+        """What became of each request, in the recorded replications."""
+        return self._read("requests").to_pandas()
+
+    def requests_of(self, scheduler: str, point: int, columns: list[str]) -> pd.DataFrame:
+        """Some columns of `requests`, for one scheduler at one point, without loading the rest."""
+        chosen = (datasets.field("point") == point) & (datasets.field("scheduler") == scheduler)
+        return self._read("requests", filter=chosen, columns=columns).to_pandas(strings_to_categorical=True)
+
+    @cached_property
+    def timings(self) -> pd.DataFrame:
+        """The scheduler's CPU seconds in each epoch of every run."""
+        return self._read("timings").to_pandas()
+
+    @cached_property
+    def measures(self) -> Catalogue:
+        """The definition of each measure, by name. Results of an earlier format lack the later measures' columns."""
+        return catalogue_with(self.manifest.get("measures", ()))
+
+    def has_table(self, table: str) -> bool:
+        """Whether their format has this Parquet table."""
+        return self.manifest["format_version"] >= 2 or table in ("transmissions", "instances")
 
     @cached_property
     def recorded(self) -> list[tuple[int, str, int]]:
@@ -94,6 +124,8 @@ class Results:
         return Recording(self._read, run)
 
     def _read(self, table: str, **selection: Any) -> pa.Table:
+        if not self.has_table(table):
+            raise InputError(f"these results are in format 1, which has no table of {table}; run the scenario again")
         try:
             return datasets.dataset(self._recorded[table]).to_table(**selection)
         except (OSError, pa.ArrowInvalid):

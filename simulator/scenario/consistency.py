@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from simulator.documents.validation import Problem
-from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_PAIRS
-from simulator.scenario.point import Point
+from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_PAIRS, MAX_ROWS
+from simulator.scenario import schema
+from simulator.scenario.point import Point, rules_of
 
 
 def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
@@ -16,6 +17,7 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
         settings.requests,
         settings.precision,
     )
+    queueing = rules_of(requests)
     files, radius = settings.library.files, settings.macrocell.radius
     library = f"but the library has only {files} files"
     longest_list = (
@@ -58,6 +60,21 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
             "does not apply to a trace, which says when each client asks",
         ),
         (
+            settings.control and any(scheduler.label.endswith(schema.CONTROL) for scheduler in settings.schedulers),
+            "control schedulers",
+            f"marks its runs with{schema.CONTROL}, so no scheduler's label may end in that",
+        ),
+        (
+            queueing.initial > queueing.queue,
+            "requests.initial requests.queue",
+            f"is {queueing.initial}, but requests.queue is only {queueing.queue}; raise that, or make it unlimited",
+        ),
+        (
+            not point.replay and queueing.initial > max(files - clients.initial_files, 0),
+            "requests.initial library.files clients.initial_files",
+            f"is {queueing.initial}, but a client lacks only {files - clients.initial_files} of the {files} files",
+        ),
+        (
             precision and (precision.relative is None) == (precision.absolute is None),
             "precision",
             "takes one of relative and absolute, as in {relative: 2%}",
@@ -78,6 +95,7 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
         (femtocaches.count, MAX_FEMTOCACHES, "femtocaches.count"),
         (clients.count * files, MAX_CLIENT_FILES, "library.files clients.count"),
         (clients.count * clients.initial_files, MAX_PAIRS, "clients.initial_files clients.count"),
+        (clients.count * queueing.initial, MAX_ROWS, "requests.initial clients.count"),
         (femtocaches.count * files, MAX_PAIRS, "femtocaches.count library.files"),
         (femtocaches.count * clients.count, MAX_PAIRS, "femtocaches.count clients.count"),
     ):
@@ -89,17 +107,8 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
             yield Problem(tuple(keys.split()[0].split(".")), message), keys.split()
 
 
-def idle_settings(point: Point) -> Iterator[str]:
-    """Settings that were given but can have no effect."""
-    clients, requests = point.settings.clients, point.settings.requests
-    if clients.storage is None and clients.eviction.name != "lru":
-        yield "clients.eviction has no effect without clients.storage"
-    if clients.overhearing and not point.replay and requests.shared == {"probability": 1, "repeats": False}:
-        yield "clients.overhearing needs idle clients, but all ask in every epoch; see requests.probability"
-
-
 def most_rows(point: Point) -> int:
     """The most rows that a point can add to `epochs.csv`."""
     settings = point.settings
     replications = settings.precision.max_replications if settings.precision else settings.replications
-    return replications * len(settings.schedulers) * settings.epochs
+    return replications * settings.series * settings.epochs

@@ -7,10 +7,13 @@ from simulator.choices.choice import Choice
 from simulator.coding.instance import numbered
 from simulator.documents.validation import Invalid, Section
 from simulator.errors import InputError
+from simulator.limits import MAX_EPOCHS
+from simulator.models.demand import UNLIMITED, Rules
+from simulator.models.has_sets import explicit as explicit_has_sets
 from simulator.models.placement import explicit
 from simulator.scenario.geography import place_sites, sites_of_trace_clients
 from simulator.scenario.inputs import Inputs
-from simulator.scenario.point import Point, Replay
+from simulator.scenario.point import Point, Replay, rules_of
 from simulator.scenario.schema import Settings
 from simulator.tables import read_positions, read_trace
 
@@ -38,7 +41,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         files = settings.library.files or len(trace.file_names)
         if files > len(trace.file_names):
             raise Invalid.at("library.files", f"is {files}, but the trace requests only {len(trace.file_names)} files")
-        replay = inputs.replay(trace, files)
+        replay = inputs.replay(trace, files, timed=settings.requests.options["epochs_by"] == "time")
         inputs.note(_accounting(settings, replay))
     macrocell, sites = place_sites(settings.macrocell, tables)
     if sites:
@@ -53,13 +56,17 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     if replay:
         listed["clients"] = {"the trace": len(replay.client_names)}
     if placement.target is explicit:
-        placement = _numbered_placement(placement, replay, files)
+        placement = _numbered(placement, "femtocache", _file_numbers(replay, files), replay)
         cache = max(map(len, placement.options["files"]), default=0)
         listed.setdefault("femtocaches", {})["the explicit placement"] = len(placement.options["files"])
     initial_files = 0 if replay else min(files // 10, _given(clients.storage, files))
+    if (has_sets := clients.placement).target is explicit_has_sets:
+        has_sets = _numbered_has_sets(has_sets, _file_numbers(replay, files), replay, inputs)
+        initial_files = max(map(len, has_sets.options["files"]), default=0)
+        listed.setdefault("clients", {})["the explicit placement"] = len(has_sets.options["files"])
 
     filled = {
-        "epochs": settings.epochs or (replay.epochs if replay else 20),
+        "epochs": settings.epochs or _epochs_needed(rules_of(settings.requests), replay),
         "library": settings.library.model_copy(update={"files": files}),
         "macrocell": macrocell,
         "femtocaches": femtocaches.model_copy(
@@ -79,6 +86,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         settings.model_copy(update=filled),
         {},
         placement,
+        has_sets,
         replay,
         sites.get("femtocaches"),
         sites.get("clients"),
@@ -112,17 +120,44 @@ def _count(section: str, count: int | None, listed: Mapping[str, Mapping[str, in
     return _given(count, default)
 
 
-def _numbered_placement(placement: Choice, replay: Replay | None, files: int) -> Choice:
-    numbers = {name: number for number, name in enumerate(replay.file_names if replay else numbered("f", files))}
+def _epochs_needed(rules: Rules, replay: Replay | None) -> int:
+    """A run that has a last request ends by itself, so it can be given room for every request to use its patience."""
+    if replay:
+        turns = replay.epochs
+    elif rules.initial and not rules.probability:
+        turns = 20 * rules.initial
+    else:
+        return 20
+    needed = turns + rules.patience if rules.queue == UNLIMITED or not replay else turns * (1 + rules.patience)
+    return max(min(needed, MAX_EPOCHS), turns)
+
+
+def _file_numbers(replay: Replay | None, files: int) -> dict[str, int]:
+    return {name: number for number, name in enumerate(replay.file_names if replay else numbered("f", files))}
+
+
+def _numbered(placement: Choice, holder: str, numbers: Mapping[str, int], replay: Replay | None) -> Choice:
+    """An explicit placement, with numbers in place of the files' names."""
+    key, files, lists = f"{holder}s.placement.files", len(numbers), placement.options["files"]
     library = f"the library is the trace's {files} most requested files" if replay else f"the files are f1 to f{files}"
-    for names in placement.options["files"]:
+    for names in lists:
         if unknown := [name for name in names if name not in numbers]:
-            raise Invalid.at("femtocaches.placement.files", f"names {unknown[0]!r}, but {library}")
+            raise Invalid.at(key, f"names {unknown[0]!r}, but {library}")
         if len(set(names)) < len(names):
-            raise Invalid.at("femtocaches.placement.files", "names a file twice for one femtocache")
-    return replace(
-        placement, options={"files": [[numbers[name] for name in names] for names in placement.options["files"]]}
-    )
+            raise Invalid.at(key, f"names a file twice for one {holder}")
+    return replace(placement, options={"files": [[numbers[name] for name in names] for names in lists]})
+
+
+def _numbered_has_sets(placement: Choice, numbers: Mapping[str, int], replay: Replay | None, inputs: Inputs) -> Choice:
+    """A client may well hold files that a trace never asks for. They cannot help in decoding, so they are left out."""
+    lists = placement.options["files"]
+    named = dict.fromkeys(name for names in lists for name in names)
+    if replay and 0 < len(outside := [name for name in named if name not in numbers]) < len(named):
+        inputs.note(
+            f"clients.placement: {len(outside):,} files outside the library, such as {outside[0]}, are left out"
+        )
+        placement = replace(placement, options={"files": [[n for n in names if n in numbers] for names in lists]})
+    return _numbered(placement, "client", numbers, replay)
 
 
 def _accounting(settings: Settings, replay: Replay) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from simulator.choices.choice import Choice
 from simulator.choices.user_code import UserFunction
 from simulator.errors import InputError
-from simulator.models.demand import Recorded
+from simulator.models.replay import Recorded
 from simulator.scenario.point import Replay
 from simulator.tables import Trace
 
@@ -56,12 +56,12 @@ class Inputs:
             raise self._tables[key]
         return self._tables[key]
 
-    def replay(self, trace: Trace, files: int) -> Replay:
+    def replay(self, trace: Trace, files: int, timed: bool) -> Replay:
         """The trace's requests for its `files` most requested files."""
         if (key := (id(trace), files)) not in self._replays:
             kept = trace.files < files
             starts = np.searchsorted(trace.clients[kept], np.arange(len(trace.client_names) + 1))
-            requests = Recorded(starts, trace.files[kept], trace.epochs[kept])
+            requests = Recorded(starts, trace.files[kept], trace.epochs[kept], timed)
             due = np.unique(requests.epochs(), return_counts=True)
             self._replays[key] = Replay(requests, trace.client_names, trace.file_names[:files], len(kept), *due)
         return self._replays[key]

@@ -17,10 +17,11 @@ from simulator.documents.yaml_writer import to_yaml
 from simulator.errors import InputError
 from simulator.limits import MAX_ROWS
 from simulator.scenario import sweep_labels, writing
-from simulator.scenario.consistency import idle_settings, inconsistencies, most_rows
+from simulator.scenario.consistency import inconsistencies, most_rows
 from simulator.scenario.defaults import resolve
 from simulator.scenario.editing import assign, by_position
 from simulator.scenario.inputs import Inputs
+from simulator.scenario.notes import notes_on
 from simulator.scenario.point import Cell, Point
 from simulator.scenario.schema import Settings, sections
 from simulator.scenario.sources import Remarks, apply_overrides, find_key, read_scenario, with_parent
@@ -61,7 +62,7 @@ class Scenario:
     @property
     def runs(self) -> int:
         """How many runs it makes, before any that `precision` adds."""
-        return sum(point.settings.replications * len(point.settings.schedulers) for point in self.points)
+        return sum(point.settings.replications * point.settings.series for point in self.points)
 
     def with_values(self, overrides: Overrides) -> "Scenario":
         """A new scenario with dotted keys set, such as `{"clients.count": 50}`."""
@@ -119,7 +120,7 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
         point = replace(point, values=dict(zip(names, values, strict=True)))
         if points.setdefault(values, point) is not point:
             raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")
-        inputs.note(*idle_settings(point))
+        remarks.notes += [note for note in notes_on(point) if note not in remarks.notes]
     if (rows_in_all := sum(map(most_rows, points.values()))) > MAX_ROWS:
         message = f"times epochs, schedulers and sweep points is {rows_in_all:,} rows, but the limit is {MAX_ROWS:,}"
         problems.append(Problem(("replications",), message).describe(document, place))

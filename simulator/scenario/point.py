@@ -8,7 +8,8 @@ import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.coding.instance import numbered
-from simulator.models.demand import Recorded
+from simulator.models.demand import UNLIMITED, Rules
+from simulator.models.replay import Recorded
 from simulator.scenario.schema import Settings
 
 Cell = str | int | float | bool
@@ -49,17 +50,30 @@ class Point:
     Attributes:
         settings: with every `auto` filled in.
         values: each swept key's value, as it stands in the result tables.
-        placement: the chosen placement, with any files' names turned into numbers.
+        placement, client_placement: those chosen, with any files' names turned into numbers.
         checksums: the SHA-256 of each file that the settings name.
+        is_control: whether the femtocaches and their backhaul are off.
     """
 
     settings: Settings
     values: Mapping[str, Cell]
     placement: Choice
+    client_placement: Choice
     replay: Replay | None
     femtocache_sites: Sites | None
     client_sites: Sites | None
     checksums: Mapping[Path, str]
+    is_control: bool = False
+
+    @property
+    def rules(self) -> Sequence[Rules]:
+        """How each client's requests queue."""
+        return [rules_of(self.settings.requests)] * self.settings.clients.count
+
+    @property
+    def measures_completion(self) -> bool:
+        """Whether all requests are there at the start."""
+        return all(rules.initial and not rules.probability for rules in set(self.rules))
 
     @property
     def file_names(self) -> Sequence[str]:
@@ -75,6 +89,10 @@ class Point:
 
     def describe(self) -> str:
         return ", ".join(f"{key}={value}" for key, value in self.values.items())
+
+
+def rules_of(requests: Choice) -> Rules:
+    return Rules(**{**requests.shared, "queue": requests.shared["queue"] or UNLIMITED})
 
 
 def _names(sites: Sites | None, prefix: str, count: int) -> Sequence[str]:

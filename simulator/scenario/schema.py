@@ -14,6 +14,8 @@ from simulator.choices.scheduling import SCHEDULER
 from simulator.documents.text import Text
 from simulator.documents.validation import Or, Section
 from simulator.limits import MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_REPLICATIONS
+from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.own import OTHER_COLUMNS, column_of
 from simulator.quantities import (
     LENGTH,
     WHOLE,
@@ -28,7 +30,11 @@ from simulator.quantities import (
     Probability,
     Seconds,
 )
+from simulator.registry import Registry
 from simulator.tables import read_positions, read_trace
+
+CONTROL = " (control)"
+"""What follows a scheduler's label in its control runs."""
 
 AUTO: Any = None
 """The default of a key whose value follows from the others. In a Point's settings each has been filled in."""
@@ -38,20 +44,52 @@ models.REQUESTS.register("trace")(read_trace)
 
 Replications = Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE]
 
+REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
+    "probability": (
+        Probability,
+        1.0,
+        "The chance that a client with room in its queue asks in an epoch. Not for a trace.",
+    ),
+    "repeats": (bool, False, "Whether a client may ask for a file that it holds. Not for a trace."),
+    "queue": (
+        Annotated[PositiveCount | None, Or("unlimited")],
+        1,
+        "The most requests that a client has pending. With `unlimited`, the load does not depend on the scheduler.",
+    ),
+    "patience": (
+        Annotated[int, Field(ge=0, le=MAX_EPOCHS), WHOLE],
+        0,
+        "The epochs that a request may wait without being late.",
+    ),
+    "expire": (bool, False, "Whether a request is dropped once it is late."),
+    "initial": (
+        Count,
+        0,
+        "The requests that each client has pending at the start. With `probability: 0`, the run ends with them.",
+    ),
+}
+"""The keys that every request model takes, each with its type, default and meaning."""
+
 LAYOUT = OneOf(models.LAYOUTS)
 PLACEMENT = OneOf(models.PLACEMENTS)
 REQUESTS = OneOf(
     models.REQUESTS,
     usual="uniform",
     name_key="model",
-    shared={"probability": Option(TypeAdapter(Probability), 1.0), "repeats": Option(TypeAdapter(bool), False)},
+    # A user's model that has a parameter such as `patience` keeps it, as it did before there was such a key.
+    shared={
+        name: Option(TypeAdapter(kind), default, reserved=name in ("probability", "repeats"))
+        for name, (kind, default, _) in REQUEST_KEYS.items()
+    },
 )
+HAS_SETS = OneOf(models.HAS_SETS)
+MEASURE = OneOf(Registry("measure", "epoch"), shared=SCHEDULER.shared)
 EVICTION = OneOf(models.EVICTIONS)
 MOBILITY = OneOf(models.MOBILITIES, usual="random-waypoint")
 OVERHEARING = OneOf(models.OVERHEARINGS, usual="decodable")
 LOSS = OneOf(models.LOSSES, usual="independent", shorthand="probability")
 DELAY = OneOf(models.DELAYS, usual="exponential", shorthand="mean")
-KINDS = (SCHEDULER, REQUESTS, LAYOUT, PLACEMENT, MOBILITY, EVICTION, OVERHEARING, LOSS, DELAY)
+KINDS = (SCHEDULER, REQUESTS, LAYOUT, PLACEMENT, HAS_SETS, MOBILITY, EVICTION, OVERHEARING, LOSS, DELAY)
 
 
 def _typed(default: Any) -> Any:
@@ -85,6 +123,9 @@ class Macrocell(Section):
     """How long after the epoch's start the MBS stops waiting for reports."""
     max_channels: Annotated[Count | None, Or("none")] = None
     """A cap on MBS channels. Those with the oldest requests go first, then the fullest; the rest carry over."""
+    popularity: Annotated[Literal["known", "seen"], BeforeValidator(lower_case)] = "known"
+    """What placements and schedulers are told of the files' popularity: `known`, the truth, which for a trace includes
+    the future; or `seen`, the requests reported so far."""
 
 
 class Femtocaches(Section):
@@ -106,10 +147,12 @@ class Femtocaches(Section):
 
 class Clients(Section):
     count: Annotated[int, Field(ge=1, le=MAX_CLIENTS), WHOLE, Or("auto")] = AUTO
-    """How many clients there are. Auto: 150, or as many as a trace or a positions file lists."""
+    """How many clients there are. Auto: 150, or as many as a trace, a positions file or an explicit placement lists."""
     initial_files: Annotated[Count, Or("auto")] = AUTO
     """How many files each holds at the start. Auto: a tenth of the library, rounded down and within `storage`;
     0 with a trace."""
+    placement: Annotated[Choice, HAS_SETS] = _typed("popular")
+    """Which files each holds at the start: a client placement."""
     layout: Annotated[Choice, LAYOUT] = _typed("random")
     """Where they start: a layout."""
     mobility: Annotated[Choice | None, MOBILITY, Or("none")] = None
@@ -141,10 +184,8 @@ class Faults(Section):
 
 
 class Precision(Section):
-    measure: Annotated[
-        Literal["mbs_channels", "offloading_gain", "side_info", "latency", "wait"], BeforeValidator(lower_case)
-    ] = "mbs_channels"
-    """Whose interval must become narrow: `mbs_channels`, `offloading_gain`, `side_info`, `latency` or `wait`."""
+    measure: Annotated[Literal[tuple(BUILT_IN.estimated)], BeforeValidator(lower_case)] = "mbs_channels"  # type: ignore[valid-type]
+    """Whose interval must become narrow: any built-in measure of `summary.csv` but `femtocache_gain`."""
     relative: Annotated[NonNegative | None, Or("none")] = None
     """Stop once the interval's half-width is at most this share of the estimate, such as `2%`."""
     absolute: Annotated[NonNegative | None, Or("none")] = None
@@ -154,7 +195,7 @@ class Precision(Section):
 
 
 def as_list(value: Any) -> Any:
-    """Schedulers as a list, also if they were typed as `a` or `a, b`."""
+    """Schedulers or measures as a list, also if they were typed as `a` or `a, b`."""
     if isinstance(value, Text):
         return [Text.at(value.place, name.strip()) for name in value.split(",")]
     return value if isinstance(value, list) else [value]
@@ -175,6 +216,16 @@ def _labelled(schedulers: list[Choice]) -> list[Choice]:
     return labelled
 
 
+def _distinct_columns(measures: list[Choice]) -> list[Choice]:
+    taken = {*BUILT_IN, *OTHER_COLUMNS, *Settings.model_fields}
+    for name in map(column_of, measures):
+        if name in taken or name.endswith(("_ci_low", "_ci_high")) or not name.isidentifier():
+            reason = "is taken" if name.isidentifier() else "is not a word of letters, digits and _"
+            raise ValueError(f"the column name {name} {reason}; give the measure another label")
+        taken.add(name)
+    return measures
+
+
 class Settings(Section):
     """The settings of one sweep point."""
 
@@ -185,7 +236,8 @@ class Settings(Section):
     seed: Count = 1
     """The seed of every random stream."""
     epochs: Annotated[int, Field(ge=1, le=MAX_EPOCHS), WHOLE, Or("auto")] = AUTO
-    """The most epochs in a run; it ends sooner once nobody will ask again. Auto: 20, or what a trace needs."""
+    """The most epochs in a run; it ends sooner once nobody will ask again. Auto: 20, or what a trace or
+    the `initial` requests need."""
     epoch_length: Seconds = 0.0
     """The least time from one epoch's start to the next. An epoch always lasts until its last transmission ends."""
     warmup: Count = 0
@@ -201,8 +253,7 @@ class Settings(Section):
     femtocaches: Femtocaches = _typed({})
     clients: Clients = _typed({})
     requests: Annotated[Choice, REQUESTS] = _typed("uniform")
-    """What clients ask for: a request model, named by `model`. With any but a trace, `probability` is the chance that
-    a client asks in an epoch, and `repeats: true` lets it ask for a file that it holds."""
+    """What clients ask for: a request model, named by `model`. Every model also takes the keys below."""
     backhaul: Backhaul = _typed({})
     faults: Faults = _typed({})
     schedulers: Annotated[
@@ -212,6 +263,25 @@ class Settings(Section):
         AfterValidator(_labelled),
     ] = _typed(["onc-broadcast"])
     """The schedulers to compare. Each takes a `label` for tables and figures."""
+    control: bool = False
+    """Also run every scheduler in the same cell with the femtocaches and their backhaul off, for `femtocache_gain`."""
+    measures: Annotated[
+        list[Annotated[Choice, MEASURE]],
+        Field(max_length=100),
+        BeforeValidator(as_list),
+        AfterValidator(_distinct_columns),
+    ] = _typed([])
+    """Measures of your own, such as `mine.py:energy`. Each becomes a column, named by its `label` or its function."""
+
+    @property
+    def series(self) -> int:
+        """How many runs each replication makes."""
+        return len(self.schedulers) * (2 if self.control else 1)
+
+    @property
+    def mobility_step(self) -> float:
+        """The seconds that clients move between two epochs."""
+        return max(self.epoch_length, self.library.file_bits / min(self.macrocell.rate, self.femtocaches.rate))
 
 
 @cache

@@ -13,7 +13,7 @@ from simulator.errors import InputError, suggestion
 from simulator.quantities import split_quantity
 
 MAX_POINTS = 10_000
-_FIXED = ("name", "description", "extends", "sweep")
+_FIXED = ("name", "description", "extends", "sweep", "measures")
 
 
 @dataclass(frozen=True)

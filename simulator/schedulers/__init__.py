@@ -10,7 +10,7 @@ from simulator.schedulers.optimal import optimal
 from simulator.schedulers.separate import separate
 from simulator.schedulers.tabu import tabu
 
-SCHEDULERS = Registry("scheduler", "instance")
+SCHEDULERS = Registry("scheduler", "instance", offers=("view",))
 SCHEDULERS.update(
     {
         "no-fc": no_fc,

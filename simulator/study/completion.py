@@ -1,10 +1,11 @@
-"""Doing the runs that are missing, and adding replications until each series is precise enough."""
+"""Doing the runs that are missing, and adding replications until each point is precise enough."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from simulator.study.finished_runs import Store
-from simulator.study.plan import Series
+from simulator.study.plan import Series, by_point
+from simulator.study.precision import is_precise, next_replications
 from simulator.study.workers.dispatch import Dispatcher
 from simulator.study.workers.one_run import Finished, Run
 
@@ -29,8 +30,22 @@ def complete(planned: Sequence[Series], store: Store, dispatcher: Dispatcher, pr
                 if run.recorded or run[:2] not in missing:
                     missing[run.key, run.replication] = run
         _execute(list(missing.values()), store, dispatcher, account, progress)
-        growing = [series for series in growing if series.key not in account.failures and series.extend(store)]
+        growing = [series for group in by_point(growing) for series in _extended(group, store, account)]
     return account
+
+
+def _extended(group: list[Series], store: Store, account: Account) -> list[Series]:
+    """All of a point's series, with more replications, if any is not precise yet: their differences need pairs."""
+    precision, replications = group[0].point.settings.precision, group[0].replications
+    group = [series for series in group if series.key not in account.failures]
+    if not precision or replications == precision.max_replications:
+        return []
+    judged = (series for series in group if not series.point.is_control)
+    if all(is_precise(precision, series.sample(store), series.scheduler.name) for series in judged):
+        return []
+    for series in group:
+        series.replications = next_replications(precision, replications)
+    return group
 
 
 def _execute(runs: list[Run], store: Store, dispatcher: Dispatcher, account: Account, progress: Progress) -> None:

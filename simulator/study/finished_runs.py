@@ -22,10 +22,12 @@ PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
 CREATE TABLE IF NOT EXISTS series (key TEXT PRIMARY KEY, point TEXT, scenario TEXT, description TEXT);
 CREATE TABLE IF NOT EXISTS runs (
-    key TEXT, replication INTEGER, rows BLOB, schemes TEXT, seconds REAL, transmissions BLOB, instances BLOB,
-    PRIMARY KEY (key, replication)
+    key TEXT, replication INTEGER, rows BLOB, schemes TEXT, seconds REAL, PRIMARY KEY (key, replication)
 );
+CREATE TABLE IF NOT EXISTS recordings (key TEXT, replication INTEGER, name TEXT, piece BLOB);
+CREATE INDEX IF NOT EXISTS recordings_by_run ON recordings (key, replication, name);
 """
+_PIECE_BYTES = 64_000_000  # SQLite takes no value over 1 GB
 
 
 class Store:
@@ -63,16 +65,29 @@ class Store:
 
     def discard(self, keys: Iterable[str]) -> None:
         with self.database:
-            self.database.executemany("DELETE FROM runs WHERE key = ?", ((key,) for key in keys))
+            for key in keys:
+                for table in ("runs", "recordings"):
+                    self.database.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
 
     def add(self, runs: Iterable[tuple[str, int, Finished]]) -> None:
         with self.database:
-            rows = ((key, replication, *finished) for key, replication, finished in runs)
-            self.database.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+            for key, replication, (*result, recording) in runs:
+                query = "INSERT OR REPLACE INTO runs (key, replication, rows, schemes, seconds) VALUES (?, ?, ?, ?, ?)"
+                self.database.execute(query, (key, replication, *result))
+                pieces = (
+                    (key, replication, name, memoryview(stream)[start : start + _PIECE_BYTES])
+                    for name, stream in recording.items()
+                    for start in range(0, len(stream), _PIECE_BYTES)
+                )
+                self.database.executemany("INSERT INTO recordings VALUES (?, ?, ?, ?)", pieces)
 
     def finished(self, key: str) -> dict[int, bool]:
         """A series' finished replications, and whether each was recorded."""
-        return dict(self.database.execute("SELECT replication, length(instances) > 0 FROM runs WHERE key = ?", (key,)))
+        return {
+            replication: table == "recordings"
+            for table in ("runs", "recordings")
+            for (replication,) in self.database.execute(f"SELECT replication FROM {table} WHERE key = ?", (key,))
+        }
 
     def runs(self, key: str, replications: int) -> Iterator[tuple[int, Finished]]:
         """The finished ones among a series' first replications, in order, without their recordings."""
@@ -80,9 +95,9 @@ class Store:
         for replication, *result in self.database.execute(query, (key, replications)):
             yield replication, Finished(*result)
 
-    def recording(self, key: str, replication: int, table: str) -> bytes | None:
-        query = f"SELECT {table} FROM runs WHERE key = ? AND replication = ?"
-        return self.database.execute(query, (key, replication)).fetchone()[0]
+    def recording(self, key: str, replication: int, table: str) -> bytes:
+        query = "SELECT piece FROM recordings WHERE key = ? AND replication = ? AND name = ? ORDER BY rowid"
+        return b"".join(piece for (piece,) in self.database.execute(query, (key, replication, table)))
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from simulator.version import VERSION
 
 PACKAGES = ("numpy", "scipy", "numba", "simpy", "networkx", "pandas", "pyarrow", "pydantic", "matplotlib")
 
-_NOT_PART_OF_A_RUN = {"name", "description", "replications", "warmup", "precision", "record"}
+_NOT_PART_OF_A_RUN = {"name", "description", "replications", "warmup", "precision", "record", "control"}
 
 
 @cache

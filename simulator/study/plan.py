@@ -1,9 +1,9 @@
 """What a scenario asks for, against what the store already has."""
 
 import json
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +11,16 @@ import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.errors import InputError
-from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.measure import Catalogue
+from simulator.measures.own import catalogue_with, column_of
 from simulator.measures.sample import Sample
 from simulator.results.folder import HOW_TO_GO_ON
 from simulator.scenario import Point, Scenario
+from simulator.scenario.schema import CONTROL
 from simulator.study import identity
 from simulator.study.finished_runs import Store
+from simulator.study.precision import first_replications
 from simulator.study.workers.one_run import Run
-
-FIRST_LOOK = 10
-"""Replications before precision is first judged: with fewer, a spread is too often small by chance."""
 
 
 @dataclass(eq=False)
@@ -30,10 +30,12 @@ class Series:
     index: int
     point: Point
     scheduler: Choice
+    measures: Catalogue
     description: dict[str, Any]
     point_key: str
     key: str
     replications: int
+    control: "Series | None" = None
 
     def is_recorded(self, replication: int) -> bool:
         return self.point.settings.record == "all" or (self.point.settings.record == "first" and replication == 0)
@@ -45,55 +47,49 @@ class Series:
             if replication not in finished or (recorded and not finished[replication]):
                 yield Run(self.key, replication, self.point, self.scheduler, recorded)
 
+    @property
+    def label(self) -> str:
+        return self.scheduler.label + (CONTROL if self.point.is_control else "")
+
     def sample(self, store: Store) -> Sample:
         runs = dict(store.runs(self.key, self.replications))
-        rows = np.frombuffer(b"".join(run.rows for run in runs.values())).reshape(-1, len(BUILT_IN.columns))
+        rows = np.frombuffer(b"".join(run.rows for run in runs.values())).reshape(-1, len(self.measures.columns) + 1)
         schemes = [json.loads(run.schemes) for run in runs.values()]
-        replications = np.repeat(np.array(list(runs), int), np.array(list(map(len, schemes)), int))
-        seconds = sum(run.seconds for run in runs.values())
-        columns = dict(zip(BUILT_IN.columns, rows.T, strict=True))
         return Sample(
-            BUILT_IN,
-            columns,
-            replications,
+            self.measures,
+            dict(zip(self.measures.columns, rows.T, strict=False)),
+            np.repeat(np.array(list(runs), int), np.array(list(map(len, schemes)), int)),
             [scheme for run in schemes for scheme in run],
-            seconds,
+            rows[:, -1],
+            sum(run.seconds for run in runs.values()),
             self.point.settings.warmup,
         )
 
-    def is_precise(self, sample: Sample) -> bool:
-        if (precision := self.point.settings.precision) is None:
-            return True
-        estimate, low, high = sample.interval(precision.measure)
-        return (high - low) / 2 <= (precision.absolute or (precision.relative or 0) * abs(estimate))
-
-    def extend(self, store: Store) -> bool:
-        """Ask for half as many replications again if precision needs and allows it. Jobs and resuming do not matter."""
-        precision = self.point.settings.precision
-        if not precision or self.replications == precision.max_replications or self.is_precise(self.sample(store)):
-            return False
-        self.replications = min(math.ceil(1.5 * self.replications), precision.max_replications)
-        return True
-
     def describe(self) -> str:
-        return ", ".join(filter(None, [self.point.describe(), f"scheduler {self.scheduler.label}"]))
+        return ", ".join(filter(None, [self.point.describe(), f"scheduler {self.label}"]))
+
+
+def by_point(planned: Iterable[Series]) -> Iterator[list[Series]]:
+    return (list(group) for _, group in groupby(planned, lambda series: series.index))
 
 
 def plan(scenario: Scenario) -> list[Series]:
-    """In the order of the result tables."""
-    series = []
+    """In the order of the result tables: at each point the schedulers, and then their control runs."""
+    planned, measures = [], catalogue_with(map(column_of, scenario.settings.measures))
     for index, point in enumerate(scenario.points):
         settings = point.settings
         description, schedulers = identity.describe(point)
-        point_key, replications = identity.fingerprint(description), settings.replications
-        if settings.precision:
-            replications = min(max(replications, FIRST_LOOK), settings.precision.max_replications)
+        point_key, replications = identity.fingerprint(description), first_replications(settings)
+        here = []
         for scheduler, written in zip(settings.schedulers, schedulers, strict=True):
             key = identity.fingerprint(
                 [point_key, written, dict(point.values) if identity.is_opaque(point, scheduler) else None]
             )
-            series.append(Series(index, point, scheduler, description, point_key, key, replications))
-    return series
+            here.append(Series(index, point, scheduler, measures, description, point_key, key, replications))
+        for series in here if settings.control else ():
+            series.control = replace(series, point=replace(point, is_control=True), key=f"{series.key}-control")
+        planned += here + [series.control for series in here if series.control]
+    return planned
 
 
 def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool, fresh: bool) -> None:

@@ -11,7 +11,8 @@ from scipy import stats
 
 from simulator.models import EVICTIONS, layout, loss, mobility, placement, popularity
 from simulator.models.coverage import NO_GATEWAY, Coverage
-from simulator.models.demand import RandomDemand, first_has_sets
+from simulator.models.demand import RandomDemand, Rules
+from simulator.models.has_sets import popular
 from simulator.network.storage import BoundedStorage
 
 
@@ -78,9 +79,9 @@ def test_lazy_greedy_placement_equals_the_plain_one(seed, cache):
 @pytest.mark.parametrize("has", [set(), {1}, {0, 1, 2}])
 def test_requests_follow_popularity_among_the_files_not_held(has):
     weights = popularity.zipf(6, exponent=2)
-    demand = RandomDemand(weights, 6, 20_000, 1.0, False, default_rng(1))
+    demand = RandomDemand(weights, 6, 20_000, Rules(1.0, False, 1, 0, False, 0), default_rng(1), default_rng(2))
     demand.start_epoch(0)
-    counts = np.bincount([demand.request(client, has) for client in range(20_000)], minlength=6)
+    counts = np.bincount([demand.arrivals(client, has, (), 1)[0] for client in range(20_000)], minlength=6)
     lacking = sorted(set(range(6)) - has)
     assert counts[lacking].sum() == 20_000
     assert stats.chisquare(counts[lacking], weights[lacking] / weights[lacking].sum() * 20_000).pvalue > 0.01
@@ -88,7 +89,7 @@ def test_requests_follow_popularity_among_the_files_not_held(has):
 
 def test_first_has_sets_are_successive_draws_by_popularity():
     p = np.array([0.5, 0.3, 0.15, 0.05])
-    drawn = list(first_has_sets(p, 20_000, 2, default_rng(2)))
+    drawn = popular(p, 20_000, 2, default_rng(2)).tolist()
     pairs = list(permutations(range(4), 2))
     expected = [20_000 * p[a] * p[b] / (1 - p[a]) for a, b in pairs]
     assert stats.chisquare([drawn.count(list(pair)) for pair in pairs], expected).pvalue > 0.01

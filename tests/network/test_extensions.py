@@ -54,14 +54,14 @@ def test_invariants_hold_under_any_combination_of_models(changes, lateness):
     cell = cells.cell(changes | lateness)
     totals = Counter()
     storage, cap = cell.settings.clients.storage, cell.settings.macrocell.max_channels
-    for epoch in cell.epochs():
+    for epoch in cells.epochs(cell):
         row = dict(zip(BUILT_IN.columns, BUILT_IN.row(epoch), strict=True))
         totals.update(row)
         assert totals["requests"] == totals["served_fc"] + totals["served_mbs"] + totals["local_hits"] + row["pending"]
         causes = [row[cause] for cause in ("erased", "undecodable", "deferred", "unheard")]
         assert min(causes) >= 0
         assert sum(causes) == row["pending"]
-        assert sum(len(channel.clients) for channel in epoch.channels) == len(epoch.tally.latencies) + len(
+        assert sum(len(channel.clients) for channel in epoch.channels) == len(epoch.tally.served) + len(
             epoch.tally.failures
         )
 
@@ -78,7 +78,7 @@ def test_invariants_hold_under_any_combination_of_models(changes, lateness):
         for client in cell.clients:
             assert storage is None or len(client.has) <= storage
             assert client.has.items() <= cell.library.payloads.items()
-            assert client.wants not in client.has
+            assert client.pending.keys().isdisjoint(client.has)
 
 
 def test_models_that_are_on_but_idle_change_nothing():
@@ -135,7 +135,7 @@ def test_the_mbs_recovers_from_a_stale_log():
 
     changes = {"faults.report_loss": lost_for_a_while, "clients.storage": 12, "clients.initial_files": 12, "epochs": 40}
     cell = cells.cell(changes | {"faults.erasure": "none", "clients.overhearing": True, "requests.probability": 0.6})
-    failures = [len(epoch.tally.failures) for epoch in cell.epochs()]
+    failures = [len(epoch.tally.failures) for epoch in cells.epochs(cell)]
     assert sum(failures[:30]) > 0
     assert sum(failures[33:]) == 0
     for client, logged in zip(cell.clients, cell.controller.log.has(np.arange(15)), strict=True):

@@ -101,7 +101,7 @@ def test_an_epoch_lasts_its_length_or_until_its_last_transmission():
 
 def test_the_controller_knows_only_what_was_reported():
     cell = cells.cell({"clients.initial_files": 0})
-    epochs = cell.epochs()
+    epochs = cells.epochs(cell)
     next(epochs)
     client = cell.clients[0]
     secret = next(file for file in range(20) if file not in client.has)
@@ -138,7 +138,7 @@ def test_a_client_decodes_with_its_own_bytes():
     for client in cell.clients:
         client.has.update({file: payload ^ (1 << file) for file, payload in client.has.items()})
     with pytest.raises(SimulationError, match=r"epoch 0: client u\d+ decoded a corrupted packet"):
-        next(cell.epochs())
+        next(cells.epochs(cell))
 
 
 @pytest.mark.parametrize(

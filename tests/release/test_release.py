@@ -13,6 +13,8 @@ from tests.release import interface, pin
 RELEASE = pin.HERE / "0.1.0"
 PINNED = json.loads((RELEASE / "interface.json").read_text())
 SCENARIOS = sorted({path.name.partition(".")[0] for path in RELEASE.glob("*.csv.gz")})
+CORRECTED = {"timed-trace": ("wait", "latency")}
+"""Columns in which the release was wrong: it left out the time that a timed row waits at its client."""
 
 
 def accepts_the_same_calls(old, new):
@@ -60,7 +62,9 @@ def test_columns_keep_their_places_and_values(scenario):
     for name, table in pin.tables(scenario).items():
         released = pd.read_csv(RELEASE / f"{scenario}.{name}.csv.gz")
         now = pd.read_csv(io.StringIO(table.to_csv(index=False))).iloc[:, : len(released.columns)]
-        pd.testing.assert_frame_equal(now, released, rtol=1e-9, atol=1e-12, obj=name)
+        kept = [column for column in released if not column.startswith(CORRECTED.get(scenario, ()))]
+        assert list(now) == list(released)
+        pd.testing.assert_frame_equal(now[kept], released[kept], rtol=1e-9, atol=1e-12, obj=name)
 
 
 def test_the_scenarios_use_every_released_scheduler_and_model():

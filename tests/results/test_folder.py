@@ -9,6 +9,7 @@ import simulator
 from simulator import FemtosimError, InputError
 from simulator.results import saving
 from simulator.results.folder import safe_name
+from simulator.results.results import FORMAT_VERSION
 from tests import cells
 from tests.cells import executed
 
@@ -48,7 +49,7 @@ def test_a_cut_table_or_a_later_format_is_refused(out):
     (out / "epochs.csv").write_text("".join((out / "epochs.csv").read_text().splitlines(keepends=True)[:-1]))
     with pytest.raises(InputError, match=r"epochs\.csv is missing or has been changed \(it has 5 rows, not 6\)"):
         simulator.load_results(out)
-    (out / "manifest.json").write_text(json.dumps({"format_version": 2}))
+    (out / "manifest.json").write_text(json.dumps({"format_version": FORMAT_VERSION + 1}))
     with pytest.raises(InputError, match="upgrade"):
         simulator.load_results(out)
 

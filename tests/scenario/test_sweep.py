@@ -143,7 +143,8 @@ def test_a_swept_model_keeps_the_settings_that_are_not_its_own(tmp_path):
     base = {"requests": {"model": "zipf", "exponent": 1.5, "probability": 0.3}, "faults.erasure": 0.3}
     sweep = {"requests": ["uniform", "zipf"], "faults.erasure.name": ["independent"]}
     uniform, zipf = (point.settings for point in cells.scenario(base | {"sweep": sweep}).points)
-    assert uniform.requests.shared == zipf.requests.shared == {"probability": 0.3, "repeats": False}
+    assert uniform.requests.shared == zipf.requests.shared
+    assert (zipf.requests.shared["probability"], zipf.requests.shared["repeats"]) == (0.3, False)
     assert (zipf.requests.options, zipf.faults.erasure.options) == ({"exponent": 1.5}, {"probability": 0.3})
     cells.run(base | {"sweep": sweep}, out=tmp_path)
     assert simulator.load_results(tmp_path).summary["requests.model"].tolist() == ["uniform", "zipf"]

@@ -6,8 +6,9 @@ function pairs(flat) {
   return Array.from({ length: flat.length / 2 }, (_, index) => [flat[2 * index], flat[2 * index + 1]]);
 }
 
-function unpackPacket([sender, channel, files, clients, wants, outcomes, overheardBy = []]) {
-  return { sender, channel, files, clients, wants, outcomes: outcomes ?? clients.map(() => "decoded"), overheardBy };
+function unpackPacket([sender, channel, files, clients, wants, outcomes, overheardBy = [], ages = []]) {
+  outcomes ??= clients.map(() => "decoded");
+  return { sender, channel, files, clients, wants, outcomes, overheardBy, ages };
 }
 
 function unpackRun(run) {
@@ -17,11 +18,12 @@ function unpackRun(run) {
   let reach = run.radius;
   const takeIn = (places) => places.forEach(([x, y]) => (reach = Math.max(reach, Math.abs(x), Math.abs(y))));
   takeIn(sites);
-  const frames = run.frames.map(([epoch, startTime, packed, deferred, down, moved]) => {
+  const frames = run.frames.map(([epoch, startTime, packed, deferred, down, moved, unanswered]) => {
     if (moved) takeIn((positions = pairs(moved)));
     const packets = packed.map(unpackPacket);
     mbsLanes = Math.max(mbsLanes, packets.filter((packet) => packet.sender === FROM_MBS).length);
-    return { epoch, startTime, packets, deferred, down, positions };
+    const waiting = unanswered.map(([client, file, age]) => ({ client, file, age })).sort((a, b) => b.age - a.age);
+    return { epoch, startTime, packets, deferred, down, positions, waiting };
   });
   return { ...run, sites, frames, mbsLanes, reach };
 }

@@ -5,7 +5,7 @@ function mapLooks(run) {
     idle: { label: "no request known", fill: "#c9cdd3" },
     mbs: { label: "served by the MBS", fill: "white", edge: MUTED },
     fc: { label: "served by an FC", fill: run.colour },
-    deferred: { label: "deferred by the cap", shape: "diamond", fill: "white", edge: ALERT },
+    deferred: { label: "left waiting (larger for longer)", shape: "diamond", fill: "white", edge: ALERT },
     failed: { label: "not decoded", shape: "cross", edge: ALERT, weight: 1.8 },
     site: { label: "femtocache (FC)", shape: "square", fill: INK },
     down: { label: "FC down", shape: "square", fill: "white", edge: ALERT },
@@ -55,9 +55,13 @@ class CellMap {
     for (const sent of frame.packets.filter(({ sender }) => sender !== FROM_MBS)) {
       this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));
     }
+    const oldest = new Map([...frame.waiting].reverse().map(({ client, age }) => [client, age]));
+    const longest = Math.max(frame.waiting[0]?.age ?? 0, 1);
     for (const [fate, clients] of Object.entries(clientsByFate(frame))) {
-      const radius = fate === "idle" ? 0.6 * this.dot : this.dot;
-      for (const client of clients) drawMarker(pen, this.toPixels(frame.positions[client]), radius, this.looks[fate]);
+      for (const client of clients) {
+        const size = fate === "idle" ? 0.6 : fate === "deferred" ? 0.7 + (0.7 * oldest.get(client)) / longest : 1;
+        drawMarker(pen, this.toPixels(frame.positions[client]), size * this.dot, this.looks[fate]);
+      }
     }
     pen.globalAlpha = packet ? 0.6 : 1;
     this.run.sites.forEach((site, number) => {

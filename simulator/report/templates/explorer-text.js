@@ -13,6 +13,20 @@ function counted(number, noun) {
   return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }
 
+function describeAge(age) {
+  return age ? `asked ${counted(age, "epoch")} ago` : "asked in this epoch";
+}
+
+/** The requests left waiting, the oldest first. */
+function describeWaiting(run, waiting) {
+  if (!waiting.length) return [];
+  const items = waiting
+    .slice(0, MOST_LISTENERS)
+    .map(({ client, file, age }) => element("li", "", element("b", "", run.clients[client]), ` waits for ${run.files[file]}, ${describeAge(age)}`));
+  if (waiting.length > MOST_LISTENERS) items.push(element("li", "", `… and ${counted(waiting.length - MOST_LISTENERS, "other")}`));
+  return [element("ul", "waiting", ...items)];
+}
+
 function describeEpoch(run, frame) {
   const fates = clientsByFate(frame);
   const own = frame.packets.filter((packet) => packet.sender === FROM_MBS).length;
@@ -22,7 +36,9 @@ function describeEpoch(run, frame) {
     `femtocaches serve ${counted(fates.fc.length, "client")} on ${counted(frame.packets.length - own, "channel")}.`,
   ];
   if (fates.failed.length) parts.push(`${counted(fates.failed.length, "client")} could not decode.`);
-  if (fates.deferred.length) parts.push(`${counted(fates.deferred.length, "request")} deferred by the cap.`);
+  if (frame.waiting.length) {
+    parts.push(`${counted(frame.waiting.length, "request")} left waiting, the oldest ${describeAge(frame.waiting[0].age)}.`);
+  }
   if (frame.down.length) parts.push(`${counted(frame.down.length, "femtocache")} down.`);
   return parts.join(" ");
 }
@@ -48,7 +64,7 @@ function describeListener(run, packet, place) {
     undecodable: "undecodable: the MBS's log of this client was stale",
   }[outcome];
   const who = element("b", "", run.clients[packet.clients[place]]);
-  return element("li", outcome === "decoded" ? "" : "failed", who, ` wants ${run.files[wants]} `, element("span", "", how));
+  return element("li", outcome === "decoded" ? "" : "failed", who, ` wants ${run.files[wants]}${packet.ages[place] ? `, ${describeAge(packet.ages[place])}` : ""} `, element("span", "", how));
 }
 
 function describePacket(run, packet, pointedClient) {
@@ -72,13 +88,14 @@ function describePacket(run, packet, pointedClient) {
 
 /** The detail panel's content for whatever is pointed at. */
 function describeFocus(run, frame, { packet, client, site }) {
-  if (packet) return describePacket(run, packet, client);
+  const own = frame.waiting.filter((request) => request.client === client);
+  if (packet) return [...describePacket(run, packet, client), ...describeWaiting(run, own)];
   let text = frame.packets.length ? "Point at a packet, or step through them." : "No packet is sent in this epoch.";
   if (client !== undefined) {
-    const deferred = frame.deferred.includes(client);
-    text = `${run.clients[client]} ${deferred ? "waits: the cap left no MBS channel for it" : "has no request that the MBS knows of"}.`;
+    text = `${run.clients[client]} ${own.length ? "gets no packet in this epoch" : "has no request that the MBS knows of"}.`;
   } else if (site !== undefined) {
     text = `Femtocache ${run.femtocaches[site]} ${frame.down.includes(site) ? "is down" : "sends nothing"} in this epoch.`;
   }
-  return [element("p", "remark", text)];
+  const listed = client === undefined && site === undefined ? frame.waiting : own;
+  return [element("p", "remark", text), ...describeWaiting(run, listed)];
 }

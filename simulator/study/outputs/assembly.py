@@ -6,7 +6,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from simulator.network.recorder import SCHEMAS
+import numpy as np
+
+from simulator.measures.own import column_of
+from simulator.network.recorded_tables import SCHEMAS
 from simulator.results.loading import recorded_paths
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import write_results
@@ -49,21 +52,26 @@ def assemble(
             "runs_executed": account.executed,
         },
         "rows": {name: len(frame) for name, frame in frames.items()},
+        "measures": [column_of(measure) for measure in scenario.settings.measures],
         "points": [dict(point.values) for point in scenario.points],
         "series": [
             {
                 "point": series.index,
-                "scheduler": series.scheduler.label,
+                "scheduler": series.label,
                 "replications": series.replications,
                 "warmup": sample.warmup,
                 "seconds": sample.seconds,
+                "cpu_seconds_per_epoch": _median(sample.cpu_seconds),
+                "control": series.point.is_control,
+                "patience": max(rules.patience for rules in set(series.point.rules)),
+                "completion": series.point.measures_completion,
             }
             for series, sample in samples.items()
         ],
         "failures": [
             {
                 "point": series.index,
-                "scheduler": series.scheduler.label,
+                "scheduler": series.label,
                 "seed": series.point.settings.seed,
                 "replication": replication,
                 "cause": cause,
@@ -75,8 +83,13 @@ def assemble(
     }
     scenario_yaml = scenario.to_yaml(folder or Path())
     readers = {name: tables.recorded_table(name, samples, swept, store) for name in SCHEMAS}
+    readers["timings"] = tables.timings_table(samples, swept)
     if folder:
         write_results(folder, frames, readers, scenario_yaml, manifest)
     recorded = recorded_paths(folder) if folder else {name: reader.read_all() for name, reader in readers.items()}
     epochs, summary, differences = (frame.infer_objects() for frame in frames.values())
     return Results(epochs, summary, differences, manifest, scenario_yaml, folder, recorded)
+
+
+def _median(seconds: np.ndarray) -> float | None:
+    return float(np.median(known)) if len(known := seconds[~np.isnan(seconds)]) else None

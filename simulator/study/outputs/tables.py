@@ -1,18 +1,18 @@
 """Building the result tables from the store, in an order that does not depend on when each run finished."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, groupby
+from itertools import combinations, starmap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.measure import Catalogue
 from simulator.measures.sample import Sample, difference_row, interval_columns, summary_row
-from simulator.network.recorder import SCHEMAS
+from simulator.network.recorded_tables import SCHEMAS
 from simulator.study.finished_runs import Store
-from simulator.study.plan import Series
+from simulator.study.plan import Series, by_point
 
 Samples = Mapping[Series, Sample]
 _NULLABLE = ("Int64", "boolean")
@@ -21,60 +21,101 @@ _NULLABLE = ("Int64", "boolean")
 def _keys(planned: Sequence[Series], swept: Sequence[str], rows: Any = 1) -> dict[str, pd.Series]:
     """The swept keys and the scheduler, repeated for each series' `rows`."""
     columns = {key: [series.point.values[key] for series in planned] for key in swept}
-    columns["scheduler"] = [series.scheduler.label for series in planned]
+    columns["scheduler"] = [series.label for series in planned]
     return {key: pd.Series(np.repeat(np.array(values, object), rows), dtype=object) for key, values in columns.items()}
 
 
-def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+def _measures(samples: Samples) -> Catalogue:
+    return next(iter(samples)).measures
+
+
+def _run_keys(samples: Samples, swept: Sequence[str]) -> dict[str, Any]:
+    """The first columns of a table with a row for each epoch."""
     columns: dict[str, Any] = _keys(list(samples), swept, [len(sample.replications) for sample in samples.values()])
-    columns["replication"] = np.concatenate([sample.replications for sample in samples.values()])
-    for name, column in BUILT_IN.columns.items():
+    return columns | {"replication": np.concatenate([sample.replications for sample in samples.values()])}
+
+
+def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+    columns = _run_keys(samples, swept)
+    for name, column in _measures(samples).columns.items():
         values = np.concatenate([sample.columns[name] for sample in samples.values()])
         columns[name] = pd.array(values, column.dtype) if column.dtype in _NULLABLE else values.astype(column.dtype)
-    columns["scheme"] = pd.Series([scheme for sample in samples.values() for scheme in sample.schemes], dtype=object)
-    return pd.DataFrame(columns, copy=False)
+    schemes = pd.Series([scheme for sample in samples.values() for scheme in sample.schemes], dtype=object)
+    return _inserted(pd.DataFrame(columns, copy=False), "end_time", "scheme", schemes)
 
 
 def summary_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
-    return _joined(
-        _keys(list(samples), swept), [summary_row(sample) for sample in samples.values()], BUILT_IN.summarised
-    )
+    rows = [
+        summary_row(sample, samples[series.control] if series.control else None) for series, sample in samples.items()
+    ]
+    return _joined(_keys(list(samples), swept), rows, _measures(samples).summarised, "proven")
 
 
 def differences_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
-    """Each scheduler against each that comes before it in the scenario."""
-    pairs = [pair for _, group in groupby(samples, lambda series: series.index) for pair in combinations(group, 2)]
+    """Each scheduler against each that comes before it in the scenario, and then each against its control."""
+    pairs: list[tuple[Series, Series]] = []
+    for group in by_point(samples):
+        pairs += combinations([series for series in group if not series.point.is_control], 2)
+        pairs += [(series.control, series) for series in group if series.control]
     keys = _keys([later for _, later in pairs], swept)
-    keys["versus"] = pd.Series([earlier.scheduler.label for earlier, _ in pairs], dtype=object)
-    return _joined(
-        keys, [difference_row(samples[later], samples[earlier]) for earlier, later in pairs], BUILT_IN.compared
-    )
+    keys["versus"] = pd.Series([earlier.label for earlier, _ in pairs], dtype=object)
+    rows = [difference_row(samples[later], samples[earlier]) for earlier, later in pairs]
+    return _joined(keys, rows, _measures(samples).compared, "wait")
 
 
-def _joined(keys: dict[str, pd.Series], rows: list[dict[str, float]], measures: Sequence[str]) -> pd.DataFrame:
+def _joined(
+    keys: dict[str, pd.Series], rows: list[dict[str, float]], measures: Sequence[str], before_runs: str
+) -> pd.DataFrame:
     numbers = {name: np.array([row[name] for row in rows], float) for name in interval_columns(measures)}
-    return pd.DataFrame(keys | numbers | {"runs": np.array([row["runs"] for row in rows], np.int64)})
+    runs = np.array([row["runs"] for row in rows], np.int64)
+    return _inserted(pd.DataFrame(keys | numbers), f"{before_runs}_ci_high", "runs", runs)
+
+
+def _inserted(table: pd.DataFrame, after: str, name: str, values: Any) -> pd.DataFrame:
+    """Released columns keep their places, so one that used to end its table stands among the measures."""
+    table.insert(table.columns.get_loc(after) + 1, name, values)
+    return table
+
+
+def _run_fields(samples: Samples, swept: Sequence[str]) -> dict[str, pa.DataType]:
+    fields = {key: _arrow_type([series.point.values[key] for series in samples]) for key in swept}
+    return fields | {"point": pa.int32(), "scheduler": pa.string()}
+
+
+def _labelled(series: Series, fields: Mapping[str, pa.DataType], rows: int) -> list[pa.Array]:
+    """The columns that say which series some rows belong to."""
+    values = zip([*series.point.values.values(), series.index, series.label], fields.values(), strict=True)
+    return [pa.repeat(pa.scalar(str(value) if kind == pa.string() else value, kind), rows) for value, kind in values]
+
+
+def timings_table(samples: Samples, swept: Sequence[str]) -> pa.RecordBatchReader:
+    """The scheduler's CPU time in each epoch. It differs from run to run, so it stays out of the CSV files."""
+    fields = _run_fields(samples, swept)
+    own = {"replication": pa.int32(), "epoch": pa.int32(), "cpu_seconds": pa.float64()}
+    schema = pa.schema(fields | own)
+
+    def batch(series: Series, sample: Sample) -> pa.RecordBatch:
+        columns = zip((sample.replications, sample.columns["epoch"], sample.cpu_seconds), own.values(), strict=True)
+        arrays = [pa.array(values, from_pandas=True).cast(kind) for values, kind in columns]
+        return pa.record_batch(_labelled(series, fields, len(sample.replications)) + arrays, schema=schema)
+
+    return pa.RecordBatchReader.from_batches(schema, starmap(batch, samples.items()))
 
 
 def recorded_table(name: str, samples: Samples, swept: Sequence[str], store: Store) -> pa.RecordBatchReader:
-    """`transmissions` or `instances` of every recorded run, read one run at a time."""
-    fields = {key: _arrow_type([series.point.values[key] for series in samples]) for key in swept}
-    fields |= {"point": pa.int32(), "scheduler": pa.string(), "replication": pa.int32()}
-    schema = pa.schema([*fields.items(), *SCHEMAS[name]])
+    """One of the recorded tables, of every recorded run, read one run at a time."""
+    fields = _run_fields(samples, swept)
+    schema = pa.schema([*fields.items(), ("replication", pa.int32()), *SCHEMAS[name]])
 
     def batches() -> Iterator[pa.RecordBatch]:
         for series, sample in samples.items():
             for replication in filter(series.is_recorded, np.unique(sample.replications).tolist()):
-                values = [*series.point.values.values(), series.index, series.scheduler.label, replication]
-                keys = [
-                    pa.scalar(str(v) if t == pa.string() else v, t)
-                    for v, t in zip(values, fields.values(), strict=True)
-                ]
-                if stream := store.recording(series.key, replication, name):
-                    for batch in pa.ipc.open_stream(stream):
-                        yield pa.record_batch(
-                            [pa.repeat(key, len(batch)) for key in keys] + batch.columns, schema=schema
-                        )
+                stream = store.recording(series.key, replication, name)
+                for batch in pa.ipc.open_stream(stream) if stream else ():
+                    numbers = pa.repeat(pa.scalar(replication, pa.int32()), len(batch))
+                    yield pa.record_batch(
+                        [*_labelled(series, fields, len(batch)), numbers, *batch.columns], schema=schema
+                    )
 
     return pa.RecordBatchReader.from_batches(schema, batches())
 

@@ -1,41 +1,132 @@
-"""What a reader of the summary must know."""
+"""What a reader of the summary must know: each way in which a right number can invite a wrong conclusion."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
+import numpy as np
+
+from simulator.measures.catalogue import ends_run
+from simulator.measures.sample import Sample
 from simulator.study.outputs.tables import Samples
+from simulator.study.outputs.waiting import expiries, growing_queues, hidden_waits, unfinished_runs
 from simulator.study.plan import Series
+from simulator.study.precision import is_falsely_certain, is_precise
+
+Check = Callable[[Series, Sample], str | None]
+"""Says what is the matter with one series, if anything."""
+
+_NOTICEABLE = 0.01
 
 
 def warnings(samples: Samples) -> Iterator[str]:
-    """What a reader of the summary must know, once for each kind of trouble."""
+    """Once for each kind of trouble, with the first series that has it."""
+    yield from _unequal_lengths(samples)
+    for check in _CHECKS:
+        found = [(series, trouble) for series, sample in samples.items() if (trouble := check(series, sample))]
+        if found:
+            (series, trouble), others = found[0], f" and {len(found) - 1} more" if len(found) > 1 else ""
+            yield f"{series.describe()}{others}: {trouble}"
+    yield from _falling_coverage(samples)
 
-    def column(series: Series, name: str) -> Any:
-        return samples[series].columns[name]
 
-    def cut_short(series: Series) -> bool:
-        last = column(series, "epoch") == series.point.settings.epochs - 1
-        return bool(column(series, "queued")[last].any())
+def _imprecise(series: Series, sample: Sample) -> str | None:
+    precision = series.point.settings.precision
+    if not precision or series.point.is_control or is_precise(precision, sample, series.scheduler.name):
+        return None
+    return "the precision was not reached"
 
-    for applies, trouble in (
-        (lambda series: not series.is_precise(samples[series]), "the precision was not reached"),
-        (
-            lambda series: (column(series, "proven") == 0).any(),
-            "some epochs were not proven (see the column proven), so their answers can depend on the machine's speed",
-        ),
-        (
-            lambda series: len(samples[series].runs) < (column(series, "epoch") == 0).sum(),
-            "some runs ended within the warm-up, and are not in the summary",
-        ),
-        (
-            cut_short,
-            "the last epoch came before the trace's end (see the column queued); raise epochs to replay it all",
-        ),
-    ):
-        if affected := [series for series in samples if applies(series)]:
-            others = f" and {len(affected) - 1} more" if len(affected) > 1 else ""
-            yield f"{affected[0].describe()}{others}: {trouble}"
 
+def _no_width(series: Series, sample: Sample) -> str | None:
+    precision, runs = series.point.settings.precision, len(sample.runs)
+    for measure in ["mbs_channels", *([precision.measure] if precision else [])]:
+        if is_falsely_certain(sample, measure, series.scheduler.name) and not _is_forced(series, sample, measure):
+            return (
+                f"all {runs} runs gave the same {measure}, so its interval has no width. That is no certainty: "
+                f"up to {1 - 0.05 ** (1 / runs):.0%} of further runs could differ"
+            )
+    return None
+
+
+def _is_forced(series: Series, sample: Sample, measure: str) -> bool:
+    """Whether it is the cap that makes all runs agree."""
+    return (
+        measure == "mbs_channels" and sample.interval(measure).estimate == series.point.settings.macrocell.max_channels
+    )
+
+
+def _unproven(series: Series, sample: Sample) -> str | None:
+    if not (sample.columns["proven"] == 0).any():
+        return None
+    return "some epochs were not proven (see the column proven), so their answers can depend on the machine's speed"
+
+
+def _ended_in_warmup(series: Series, sample: Sample) -> str | None:
+    if len(sample.runs) == (sample.columns["epoch"] == 0).sum():
+        return None
+    return "some runs ended within the warm-up, and are not in the summary"
+
+
+def _cut_short(series: Series, sample: Sample) -> str | None:
+    if not sample.columns["queued"][ends_run(sample.columns)].any():
+        return None
+    return "the last epoch came before the trace's end (see the column queued); raise epochs to replay it all"
+
+
+def _binding_cap(series: Series, sample: Sample) -> str | None:
+    if (cap := series.point.settings.macrocell.max_channels) is None or not len(sample.runs):
+        return None
+    rows = sample.counted
+    at_cap = (rows["baseline_channels"] == cap) & (rows["multicast_channels"] > cap)
+    if (share := np.mean(at_cap | (rows["mbs_channels_needed"] > cap))) <= _NOTICEABLE:
+        return None
+    return (
+        f"macrocell.max_channels held back the scheduler or its baseline in {share:.0%} of the epochs, so channels and "
+        "gains show the cap and not the scheduler; compare channels_per_file, wait and unserved_share"
+    )
+
+
+def _unheard(series: Series, sample: Sample) -> str | None:
+    settings, rows = series.point.settings, sample.counted
+    open_requests = sum(rows[name].sum() for name in ("pending", "served_fc", "served_mbs"))
+    if (share := rows["unheard"].sum() / max(open_requests, 1)) <= _NOTICEABLE:
+        return None
+    causes = ["reports were lost (faults.report_loss)"] if settings.faults.report_loss else []
+    if settings.macrocell.deadline and settings.faults.report_delay:
+        causes.append("reports came after macrocell.deadline")
+    elif settings.macrocell.deadline and (not causes or settings.macrocell.deadline <= settings.backhaul.latency):
+        causes.append("the backhaul cannot bring the reports within macrocell.deadline")
+    return (
+        f"the MBS did not hear of {share:.0%} of an epoch's requests, because {' and '.join(causes)}. Serving fewer "
+        "at a time lowers its channels and shifts the gains; compare channels_per_file and wait"
+    )
+
+
+def _slow_walkers(series: Series, sample: Sample) -> str | None:
+    settings, rows = series.point.settings, sample.columns
+    if not settings.clients.mobility or not rows["epoch"].any():
+        return None
+    window = settings.requests.options["window"] if series.point.replay else None
+    lasts = float(np.maximum(rows["end_time"] - rows["start_time"], settings.epoch_length).mean())
+    if max(lasts, window or 0) <= 1.1 * settings.mobility_step:
+        return None
+    if window and window > lasts:
+        what, mend = f"stands for a window of {window:,.6g} s of the trace", f"{window:.6g} s"
+    else:
+        longest = float((rows["end_time"] - rows["start_time"]).max())
+        what, mend = f"lasts {lasts:,.3g} s", f"{1.01 * longest:.3g} s or more"
+    return (
+        f"clients move for only {settings.mobility_step:,.3g} s in each epoch, but an epoch {what}, so they are "
+        f"slower than their speed; set epoch_length to {mend}"
+    )
+
+
+_CHECKS: tuple[Check, ...] = (
+    *(_imprecise, _no_width, _unproven, _ended_in_warmup, _cut_short, _binding_cap, _unheard),
+    *(hidden_waits, expiries, growing_queues, unfinished_runs, _slow_walkers),
+)
+
+
+def _unequal_lengths(samples: Samples) -> Iterator[str]:
     lengths = {
         series: len(sample.replications) / runs
         for series, sample in samples.items()
@@ -48,3 +139,21 @@ def warnings(samples: Samples) -> Iterator[str]:
                 f"runs last from {shortest:.0f} to {longest:.0f} epochs, ending when nobody asks any more, so means "
                 "per epoch do not compare; use channels_per_file, or fewer epochs"
             )
+
+
+def _falling_coverage(samples: Samples) -> Iterator[str]:
+    """Among points that differ only in their number of femtocaches."""
+    key, coverage = "femtocaches.count", dict[object, dict[int, float]]()
+    for series, sample in samples.items():
+        if key in (values := series.point.values) and not series.point.is_control and len(sample.runs):
+            others = tuple(value for name, value in values.items() if name != key)
+            coverage.setdefault(others, {})[series.point.settings.femtocaches.count] = sample.counted["covered"].mean()
+    for by_count in coverage.values():
+        for (fewer, before), (more, after) in pairwise(sorted(by_count.items())):
+            if after < before - _NOTICEABLE:
+                yield (
+                    f"{more} femtocaches cover {after:.0%} of the clients, but {fewer} cover {before:.0%}, so the "
+                    "sweep mixes the effect of their number with that of their places. With femtocaches.layout: even, "
+                    "a larger count only adds sites"
+                )
+                return

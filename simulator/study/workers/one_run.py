@@ -2,17 +2,20 @@
 
 import gc
 import json
+import math
 import pickle
 import time
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from simulator.choices.choice import Choice
+from simulator.choices.scheduling import checked_scheduler
 from simulator.choices.user_code import describe
+from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
-from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.own import Meter, column_of
 from simulator.network.cell import Cell
 from simulator.scenario import Point
 from simulator.study.identity import versions
@@ -31,13 +34,18 @@ class Run(NamedTuple):
 
 
 class Finished(NamedTuple):
-    """A run's result as it is stored: rows of doubles, a JSON list of schemes, and Arrow streams if recorded."""
+    """A run's result as it is stored.
+
+    Attributes:
+        rows: doubles: for each epoch its measures, and then the scheduler's CPU seconds.
+        schemes: a JSON list.
+        recording: an Arrow stream for each recorded table.
+    """
 
     rows: bytes
     schemes: str
     seconds: float
-    transmissions: bytes | None = None
-    instances: bytes | None = None
+    recording: Mapping[str, bytes] = {}
 
 
 Outcome = Finished | str
@@ -70,22 +78,50 @@ def _rarer_garbage_collection() -> Iterator[None]:
 
 def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finished:
     start = time.perf_counter()
-    cell = Cell(run.point, run.scheduler, run.replication)
-    recorder = None
+    cell, recorder = Cell(run.point, run.replication), None
+    scheduler = _Timed(checked_scheduler(run.scheduler, lambda: cell.streams.rng("scheduler")), run.scheduler)
+    meter = meter_for(cell)
     if run.recorded:
         from simulator.network.recorder import Recorder
 
         recorder = Recorder(cell)
     rows, schemes = array("d"), []
-    for epoch in cell.epochs():
-        rows.extend(BUILT_IN.row(epoch))
-        schemes.append(str(epoch.schedule.scheme))
+    for epoch in cell.epochs(scheduler):
         if recorder:
             recorder.record(epoch)
+        schemes.append(str(epoch.schedule.scheme))
+        rows.extend(meter.row(epoch))
+        rows.append(scheduler.seconds)
         if on_progress:
             on_progress((epoch.number + 1) / run.point.settings.epochs)
-    tables = recorder.finish() if recorder else {}
-    return Finished(rows.tobytes(), json.dumps(schemes), time.perf_counter() - start, **tables)
+        del epoch  # its instance can be large, and the next is about to be built
+    recording = recorder.finish() if recorder else {}
+    return Finished(rows.tobytes(), json.dumps(schemes), time.perf_counter() - start, recording)
+
+
+def meter_for(cell: Cell) -> Meter:
+    own = enumerate(cell.settings.measures)
+    return Meter({column_of(choice): cell.streams.bind(choice, "measures", number) for number, choice in own})
+
+
+class _Timed:
+    """A scheduler, and the CPU seconds of its last call, with the check of its answer.
+
+    They are NaN where there was nothing to schedule, and for the first call in a process, which loads or compiles code.
+    """
+
+    loaded: ClassVar[set[str]] = set()
+
+    def __init__(self, scheduler: Callable[[View], Schedule], choice: Choice) -> None:
+        self.scheduler, self.name, self.seconds = scheduler, choice.label, math.nan
+
+    def __call__(self, view: View) -> Schedule:
+        start = time.process_time()
+        schedule = self.scheduler(view)
+        self.seconds = time.process_time() - start if view.listed and self.name in self.loaded else math.nan
+        if len(schedule.channels):
+            self.loaded.add(self.name)
+        return schedule
 
 
 def execute_batch(wanted: dict[str, str], pickled_runs: bytes) -> list[Outcome]:

@@ -1,0 +1,77 @@
+"""Driving a run from outside, an epoch at a time, on the same processes as any other run."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral
+from os import PathLike
+from typing import Any
+
+from simulator.choices.scheduling import check_answer, checked_scheduler
+from simulator.coding import Instance, Schedule, View
+from simulator.errors import InputError
+from simulator.measures.own import catalogue_with
+from simulator.network.cell import Cell
+from simulator.scenario import Point, Scenario, load_scenario
+from simulator.study.workers.one_run import meter_for
+
+_TYPES = {"int64": int, "Int64": int, "boolean": bool, "float64": float}
+
+
+class Episode:
+    """One replication of a scenario, paused where the MBS needs a schedule.
+
+    Attributes:
+        view: all that the MBS knows in the current epoch. Once `done`, it is the last epoch's.
+        rng: the random stream that the scheduler has in an ordinary run of this replication.
+        settings: the scenario's settings, with every `auto` filled in.
+    """
+
+    def __init__(self, point: Point, replication: int) -> None:
+        self._cell, self.settings = Cell(point, replication), point.settings
+        self._meter = meter_for(self._cell)
+        self._columns = catalogue_with(self._meter.own).columns
+        self.rng = self._cell.streams.rng("scheduler")
+        self._scheduler = checked_scheduler(point.settings.schedulers[0], lambda: self.rng)
+        self.view: View = self._cell.begin()
+
+    @property
+    def instance(self) -> Instance:
+        """Each asking client's oldest request."""
+        return self.view.oldest
+
+    @property
+    def done(self) -> bool:
+        """Whether the run has ended."""
+        return self._cell.done
+
+    def step(self, schedule: Schedule | None = None) -> dict[str, Any]:
+        """Finish the epoch, and return its row of `epochs.csv`, in which NaN stands for an empty cell.
+
+        The schedule is one of `instance`, or of any instance that `view` made. Without one, the scenario's first
+        scheduler is asked. One that breaks the model raises a ScheduleError, and the epoch can be tried again.
+        """
+        if self.done:
+            raise InputError("the episode has ended; simulator.start makes another")
+        if schedule is None:
+            schedule = self._scheduler(self.view)
+        check_answer(self.view, schedule)
+        values = self._meter.row(self._cell.finish(schedule))
+        if not self.done:
+            self.view = self._cell.begin()
+        row = {
+            name: value if math.isnan(value) else _TYPES[column.dtype](value)
+            for (name, column), value in zip(self._columns.items(), values, strict=True)
+        }
+        return row | {"scheme": str(schedule.scheme)}
+
+
+def start(
+    scenario: Scenario | str | PathLike[str] | Mapping[str, Any], replication: int = 0, *, point: int = 0
+) -> Episode:
+    """Begin one replication of a scenario, or of one of its sweep points, to step through."""
+    scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    if point not in range(len(scenario.points)):
+        raise InputError(f"there is no sweep point {point}: they are numbered 0 to {len(scenario.points) - 1}")
+    if not isinstance(replication, Integral) or replication < 0:
+        raise InputError(f"replication is {replication}, but replications are whole numbers from 0")
+    return Episode(scenario.points[point], int(replication))

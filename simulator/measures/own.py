@@ -1,0 +1,120 @@
+"""Users' own measures: a function from a finished epoch to a number."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simulator.choices.choice import Choice
+from simulator.coding import Instance, Schedule, View
+from simulator.errors import SimulationError, suggestion
+from simulator.measures.catalogue import BUILT_IN, PER_EPOCH
+from simulator.measures.measure import Catalogue, Measure
+from simulator.measures.record import EpochRecord
+
+OTHER_COLUMNS = ("scheduler", "replication", "scheme", "runs", "versus")
+"""The tables' columns that are not measures."""
+
+
+class Packet(NamedTuple):
+    """`femtocache` is None for the MBS. Clients have their numbers in the cell."""
+
+    femtocache: int | None
+    files: tuple[int, ...]
+    clients: tuple[int, ...]
+    start_time: float
+    end_time: float
+
+
+class Served(NamedTuple):
+    """A request that was decoded, after `wait` epochs and `latency` seconds."""
+
+    client: int
+    file: int
+    wait: int
+    latency: float
+
+
+@dataclass(frozen=True, repr=False)
+class FinishedEpoch:
+    """What a measure of your own is given. Each built-in column of `epochs.csv` is an attribute too."""
+
+    row: Mapping[str, float]
+    _record: EpochRecord
+
+    @property
+    def view(self) -> View:
+        """What the MBS knew."""
+        return self._record.view
+
+    @property
+    def schedule(self) -> Schedule:
+        """The scheduler's answer, before any cap."""
+        return self._record.schedule
+
+    @property
+    def instance(self) -> Instance:
+        """The requests that were scheduled."""
+        return self._record.schedule.instance
+
+    @property
+    def transmissions(self) -> tuple[Packet, ...]:
+        """What was sent, each with its `femtocache`, `files`, `clients`, `start_time` and `end_time`."""
+        return tuple(
+            Packet(sent.femtocache, sent.files, tuple(sent.clients), sent.start, sent.end)
+            for sent in self._record.channels
+        )
+
+    @property
+    def served(self) -> tuple[Served, ...]:
+        """The requests that were decoded, each with its `client`, `file`, `wait` and `latency`."""
+        record = self._record
+        return tuple(
+            Served(request.client, request.file, record.number - request.asked_epoch, latency)
+            for request, latency in zip(record.tally.served, record.latencies, strict=True)
+        )
+
+    def __getattr__(self, name: str) -> float:
+        if name not in BUILT_IN.columns:
+            known = [*BUILT_IN.columns, "view", "schedule", "instance", "transmissions", "served"]
+            raise AttributeError(f"an epoch has no {name}; {suggestion(name, known)}")
+        return self.row[name]
+
+    def __getitem__(self, name: str) -> float:
+        return self.row[name]
+
+
+def column_of(choice: Choice) -> str:
+    return choice.shared["label"] or choice.name.rpartition(":")[2]
+
+
+def catalogue_with(names: Iterable[str]) -> Catalogue:
+    """The built-in measures, followed by users' own. `Meter` takes those, from the row of the built-in ones."""
+    own = [Measure(name, "", take=lambda epoch: math.nan, summary=PER_EPOCH, compared=True) for name in names]
+    return BUILT_IN.extended(own) if own else BUILT_IN
+
+
+class Meter:
+    """Turns each finished epoch of one run into its row. NaN stands for an empty cell."""
+
+    def __init__(self, own: Mapping[str, Callable[[FinishedEpoch], Any]]) -> None:
+        self.own = own
+
+    def row(self, record: EpochRecord) -> list[float]:
+        row = BUILT_IN.row(record)
+        if self.own:
+            epoch = FinishedEpoch(MappingProxyType(dict(zip(BUILT_IN.columns, row, strict=True))), record)
+            row += [_number(name, measure(epoch)) for name, measure in self.own.items()]
+        return row
+
+
+def _number(name: str, value: Any) -> float:
+    if value is None:
+        return math.nan
+    if not isinstance(value, Real | np.bool_) or math.isinf(value):
+        raise SimulationError(f"measure {name} must give a finite number or None, not {value!r:.60}")
+    return float(value)

@@ -1,0 +1,66 @@
+"""Keeping account of every request."""
+
+from collections import defaultdict
+
+from simulator.measures.requests import EXPIRED, FROM_MBS, LOCAL_HIT, PENDING, SERVED, Request, Tally
+from simulator.network.channel import Channel
+from simulator.network.clock import Clock
+
+
+class Ledger:
+    """The observer's account of all requests. No actor decides anything by it.
+
+    A request starts in its client's backlog. It is taken up, at once unless a trace has filled the client's queue,
+    and is then pending until it ends.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.tally = clock, Tally()
+        self.unserved = self.backlog = 0
+        self._asked_epochs = 0  # summed over the unserved
+        self._due: dict[int, list[Request]] = defaultdict(list)
+
+    def open(self, client: int, file: int, patience: int) -> Request:
+        epoch = self.clock.epoch
+        request = Request(client, file, epoch.number, epoch.start_time)
+        self._due[epoch.number + patience].append(request)
+        self.unserved += 1
+        self.backlog += 1
+        self._asked_epochs += epoch.number
+        return request
+
+    def take_up(self) -> None:
+        self.backlog -= 1
+        self.tally.taken_up += 1
+
+    def serve(self, request: Request, channel: Channel) -> None:
+        request.sender = FROM_MBS if channel.femtocache is None else channel.femtocache
+        request.outcome, request.served_epoch, request.served_time = SERVED, self.clock.epoch.number, channel.end
+        self.tally.served.append(request)
+
+    def hit(self, request: Request) -> None:
+        epoch = self.clock.epoch
+        request.outcome, request.served_epoch, request.served_time = LOCAL_HIT, epoch.number, epoch.start_time
+        self.tally.local_hits.append(request)
+
+    def expire(self, request: Request) -> None:
+        request.outcome = EXPIRED
+        self.tally.expired.append(request)
+
+    def find_late(self) -> list[Request]:
+        """The requests whose last epoch has just ended without serving them."""
+        due = self._due.pop(self.clock.epoch.number, ())
+        self.tally.late = [request for request in due if request.outcome is PENDING]
+        return self.tally.late
+
+    def close_epoch(self) -> Tally:
+        tally, self.tally = self.tally, Tally()
+        ended = tally.served + tally.local_hits + tally.expired
+        self.unserved -= len(ended)
+        self._asked_epochs -= sum([request.asked_epoch for request in ended])
+        return tally
+
+    @property
+    def total_age(self) -> int:
+        """The epochs that all unserved requests have waited together, the one just closed included."""
+        return self.unserved * (self.clock.epoch.number + 1) - self._asked_epochs

@@ -1,0 +1,80 @@
+"""The warnings about waits. `wait` and `latency` count only served requests, so serving fewer can look faster."""
+
+import numpy as np
+
+from simulator.measures.catalogue import ends_run
+from simulator.measures.sample import Sample
+from simulator.study.plan import Series
+
+_TOO_LOW = 0.1
+"""The share by which the wait must fall short to be worth a warning."""
+_GROWTH = 1.25
+
+
+def _total_ages(sample: Sample) -> np.ndarray:
+    """For each row, the epochs that its unserved requests have waited together."""
+    rows = sample.columns
+    return np.nan_to_num(rows["unserved_age"]) * (rows["pending"] + rows["backlog"])
+
+
+def hidden_waits(series: Series, sample: Sample) -> str | None:
+    """In a steady run, the waiting that is left at the end equals what was carried in from the warm-up."""
+    rows = sample.columns
+    if not rows["pending"].any() or not len(sample.runs):
+        return None
+    ages, last = _total_ages(sample), ends_run(rows)
+    uncounted = (
+        ages[last & (rows["epoch"] >= sample.warmup)].sum() - ages[~last & (rows["epoch"] == sample.warmup - 1)].sum()
+    )
+    counted, served = sample.totals("wait").sum(axis=1)
+    if uncounted <= _TOO_LOW * (counted + uncounted) or uncounted <= 0.01 * served:
+        return None
+    left = f"{sample.interval('unserved_share').estimate:.1%} of the requests were still unserved at the end"
+    if not served:
+        return f"{left}, and none was served, so there is no wait or latency"
+    return (
+        f"{left}, so wait and latency are too low: with their time so far, the wait is "
+        f"{(counted + uncounted) / served:,.2f} epochs for each request served, not {counted / served:,.2f}. "
+        "Run more epochs, with a warmup"
+    )
+
+
+def expiries(series: Series, sample: Sample) -> str | None:
+    if not (expired := sample.counted["expired"].sum()):
+        return None
+    share = expired / sample.totals("late_share")[1].sum()
+    if share <= 0.01:
+        return None
+    return (
+        f"{share:.1%} of the requests expired. They need no channel and are in no wait or latency, so all three look "
+        "better for it; compare late_share"
+    )
+
+
+def growing_queues(series: Series, sample: Sample) -> str | None:
+    """Compares the middle third of the summarised epochs with the last. Ages up to the patience are by design."""
+    rows, patience = sample.counted, max(rules.patience for rules in set(series.point.rules))
+    if not len(sample.runs) or not rows["pending"][ends_run(rows)].any():
+        return None
+    third = (rows["epoch"] - sample.warmup) * 3 // (rows["epoch"].max() + 1 - sample.warmup)
+    ages = np.nan_to_num(rows["unserved_age"])
+    if min((third == 1).sum(), (third == 2).sum()) < 2 * len(sample.runs):
+        return None
+    before, after = (ages[third == part].mean() for part in (1, 2))
+    if after <= _GROWTH * before or after <= before + 1 or after <= patience:
+        return None
+    return (
+        f"the run is far from steady: unserved requests had waited {before:,.1f} epochs in its middle third and "
+        f"{after:,.1f} in its last, so waits depend on the number of epochs, and may grow without bound"
+    )
+
+
+def unfinished_runs(series: Series, sample: Sample) -> str | None:
+    if not series.point.measures_completion:
+        return None
+    if not (unfinished := len(sample.runs) - int(sample.totals("completion_time")[1].sum())):
+        return None
+    return (
+        f"{unfinished} of {len(sample.runs)} runs did not complete, and completion_time counts only those that did, "
+        "so it is too low; raise epochs"
+    )

@@ -1,0 +1,35 @@
+"""When a point has been replicated enough."""
+
+import math
+
+from simulator.measures.sample import Sample
+from simulator.scenario.schema import Precision, Settings
+
+FIRST_LOOK = 10
+"""Replications before precision is first judged: with fewer, a spread is too often small by chance."""
+ENOUGH_EQUAL = 100
+"""Runs that must all agree before that is believed. An outcome of 3 runs in 100 then goes unseen 1 time in 20."""
+
+
+def first_replications(settings: Settings) -> int:
+    if settings.precision is None:
+        return settings.replications
+    return min(max(settings.replications, FIRST_LOOK), settings.precision.max_replications)
+
+
+def next_replications(precision: Precision, replications: int) -> int:
+    """Half as many again. Jobs and resuming do not matter."""
+    return min(math.ceil(1.5 * replications), precision.max_replications)
+
+
+def is_falsely_certain(sample: Sample, measure: str, scheduler: str) -> bool:
+    """Whether the interval has no width, merely because a few runs agree. `no-fc` is the baseline, so its gain is 0."""
+    estimate, low, high = sample.interval(measure)
+    by_definition = (scheduler, measure) == ("no-fc", "offloading_gain")
+    return high - low <= 1e-12 * abs(estimate) and len(sample.runs) < ENOUGH_EQUAL and not by_definition
+
+
+def is_precise(precision: Precision, sample: Sample, scheduler: str) -> bool:
+    estimate, low, high = sample.interval(precision.measure)
+    is_narrow = (high - low) / 2 <= (precision.absolute or (precision.relative or 0) * abs(estimate))
+    return is_narrow and not is_falsely_certain(sample, precision.measure, scheduler)
