@@ -1,4 +1,4 @@
-"""GVS-GGC between the bounds of Eq.400."""
+"""GVS-GGC between the bounds of Eq. (13)."""
 
 import math
 
@@ -17,6 +17,7 @@ from simulator.results.results import Results
 from simulator.scenario import Scenario
 
 LOWER, UPPER = "lower bound (Eq.400)", "upper bound (Eq.400)"
+"""Released values in `bounds.csv`, so they keep the label that Eq. (13) has in the paper's LaTeX source."""
 
 
 def findings(scenario: Scenario, results: Results) -> Findings:
@@ -77,7 +78,7 @@ def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:
         lower["mbs_channels"],
         upper["mbs_channels"],
         color="#fbeec1",
-        label="between the bounds (Eq.400)",
+        label="between the bounds of Eq. (13)",
         zorder=0,
     )
     draw_formulas(ax, table, CLIENTS)

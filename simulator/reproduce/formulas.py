@@ -22,7 +22,7 @@ def network_of(point: Point) -> theory.Network:
 
 
 def predicted_channels(point: Point) -> float:
-    """The corrected Eq.500 under full coverage, and the corrected Eq.40 otherwise."""
+    """The corrected Eq. (10) under full coverage, and the corrected Eq. (8) otherwise."""
     if (radius := point.settings.femtocaches.radius) is None:
         return theory.full_coverage_channels(network_of(point))
     coverage = theory.coverage_probability(radius, point.settings.macrocell.radius)

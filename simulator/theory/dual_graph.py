@@ -20,7 +20,7 @@ def _binomial(trials: int, probability: float) -> np.ndarray:
 
 
 def _hypergeometric(hits: int, population: int, marked: int, draws: int) -> float:
-    """Eq.108 to Eq.110, in exact integers."""
+    """Eq. (28) to Eq. (30), in exact integers."""
     return comb(marked, hits) * comb(population - marked, draws - hits) / comb(population, draws)
 
 
@@ -30,14 +30,14 @@ def _check_coverage(coverage: float) -> None:
 
 
 def _service_conflict_probability(network: Network, equation: str) -> float:
-    """Eq.121: the probability that two vertices stand for one client at two femtocaches."""
+    """Eq. (35): the probability that two vertices stand for one client at two femtocaches."""
     require(network.clients >= 2, equation, "the number of clients to be at least 2", network.clients)
     require(network.repetition >= 1, equation, "R, the copies of each file, to be at least 1", network.repetition)
     return (network.repetition - 1) / (network.full_coverage_vertices - 1)
 
 
 def mutual_holding_probability(network: Network, *, as_printed: bool = False) -> float:
-    """Eq.111: the probability that two clients who want different files each hold the other's.
+    """Eq. (31): the probability that two clients who want different files each hold the other's.
 
     A client's Has set is drawn from the F - 1 files that it does not want, which gives (H_u / (F - 1))^2.
     The printed sum counts "neither holds the file that it wants" as part of the event, although that is given.
@@ -45,7 +45,7 @@ def mutual_holding_probability(network: Network, *, as_printed: bool = False) ->
     files, cached, held = network.files, network.cached_files, network.held_files
     if not as_printed:
         return (held / (files - 1)) ** 2
-    require(cached >= 2, "Eq.111 as printed", "cached_files to be at least 2", cached)
+    require(cached >= 2, "Eq. (31) as printed", "cached_files to be at least 2", cached)
     total = 0.0
     for shared in range(held + 1):  # e_1
         own = held - shared
@@ -61,9 +61,9 @@ def mutual_holding_probability(network: Network, *, as_printed: bool = False) ->
 
 
 def full_coverage_conflict_probability(network: Network, *, as_printed: bool = False) -> float:
-    """Eq.501: the probability that two vertices of the dual graph conflict, under full coverage."""
+    """Eq. (11): the probability that two vertices of the dual graph conflict, under full coverage."""
     clients, cached = network.clients, network.cached_files
-    service = _service_conflict_probability(network, "Eq.501")
+    service = _service_conflict_probability(network, "Eq. (11)")
     if as_printed:
         service /= clients  # R (R - 1) / (nu (nu - 1)) with nu = R U counts the pairs of one client only
     same_femtocache = (clients - 1) / (clients * network.femtocaches - 1)
@@ -73,17 +73,17 @@ def full_coverage_conflict_probability(network: Network, *, as_printed: bool = F
 
 
 def limited_coverage_conflict_probability(network: Network, coverage: float, *, as_printed: bool = False) -> float:
-    """Eq.130: the same, when each femtocache covers each client independently with probability `coverage`.
+    """Eq. (9): the same, when each femtocache covers each client independently with probability `coverage`.
 
     Each term of the printed sum depends only on one femtocache's clients y_m and on the total over all C. The total
     is y_m plus a Bin(U (C - 1), P_C) variable, so the (U + 1)^C terms fold into one convolution.
     """
     _check_coverage(coverage)
     clients, femtocaches, cached = network.clients, network.femtocaches, network.cached_files
-    service = _service_conflict_probability(network, "Eq.130")
+    service = _service_conflict_probability(network, "Eq. (9)")
     # The printed closed form of this probability cancels to nothing at small coverage; a sum does not.
     two_or_more = _binomial(clients * femtocaches, coverage)[2:].sum()
-    require(two_or_more >= np.finfo(float).tiny, "Eq.130", "a coverage at which two clients can be covered", coverage)
+    require(two_or_more >= np.finfo(float).tiny, "Eq. (9)", "a coverage at which two clients can be covered", coverage)
 
     covered = np.arange(2.0, clients + 1)  # y_m; the terms for 0 and 1 vanish
     pairs = covered**2 * (covered - 1) * (cached - 1) / (covered * cached - 1) * _binomial(clients, coverage)[2:]
@@ -95,11 +95,11 @@ def limited_coverage_conflict_probability(network: Network, coverage: float, *, 
 
 
 def vertex_count_distribution(network: Network, coverage: float, *, as_printed: bool = False) -> np.ndarray:
-    """Eq.122 before it is conditioned on two vertices: the probability of each size of the dual graph, 0 to RU.
+    """Eq. (38) before it is conditioned on two vertices: the probability of each size of the dual graph, 0 to RU.
 
     R already counts only the femtocaches that cache the wanted file, so the printed sigma_c counts that twice.
     """
     _check_coverage(coverage)
     most = network.full_coverage_vertices
-    require(most.is_integer(), "Eq.122", "R U, the number of binomial trials, to be a whole number", most)
+    require(most.is_integer(), "Eq. (38)", "R U, the number of binomial trials, to be a whole number", most)
     return _binomial(int(most), coverage * network.cache_side_info if as_printed else coverage)

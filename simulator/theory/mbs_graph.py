@@ -9,7 +9,7 @@ from simulator.theory.random_graphs import chromatic_number, log_in_graph_base
 
 
 class Bounds(NamedTuple):
-    """The two sides of Eq.400, in MBS channels."""
+    """The two sides of Eq. (13), in MBS channels."""
 
     lower: float
     upper: float
@@ -21,12 +21,12 @@ def _conflict_probability(files: int, side_info: float, remaining_clients: float
 
 
 def mbs_conflict_probability(network: Network, remaining_clients: float) -> float:
-    """Lemma 1 (Eq.10): pi, the probability that two of the MBS's clients cannot share a channel."""
+    """Lemma 1, Eq. (6): pi, the probability that two of the MBS's clients cannot share a channel."""
     return _conflict_probability(network.files, network.client_side_info, remaining_clients)
 
 
 def mbs_chromatic_number(network: Network, remaining_clients: float, *, chromatic_offset: float = 0.0) -> float:
-    """Eq.16: the channels that the MBS needs to serve `remaining_clients` with coding."""
+    """Eq. (7): the channels that the MBS needs to serve `remaining_clients` with coding."""
     probability = mbs_conflict_probability(network, remaining_clients)
     return chromatic_number(remaining_clients, probability, chromatic_offset=chromatic_offset)
 
@@ -34,8 +34,8 @@ def mbs_chromatic_number(network: Network, remaining_clients: float, *, chromati
 def channels_given_served(
     network: Network, served_fc: float, *, chromatic_offset: float = 0.0, as_printed: bool = False
 ) -> float:
-    """Eq.35: Eq.16 for the U - N_FC clients that remain. As printed it has sigma_c in place of sigma_u."""
-    require(served_fc >= 0, "Eq.35", "N_FC to be at least 0", served_fc)
+    """Eq. (21): Eq. (7) for the U - N_FC clients that remain. As printed it has sigma_c in place of sigma_u."""
+    require(served_fc >= 0, "Eq. (21)", "N_FC to be at least 0", served_fc)
     remaining_clients = network.clients - served_fc
     side_info = network.cache_side_info if as_printed else network.client_side_info
     probability = _conflict_probability(network.files, side_info, remaining_clients)
@@ -50,10 +50,10 @@ def broadcast_channels(network: Network) -> int:
 
 
 def onc_broadcast_channels(network: Network, remaining_clients: float, coded_channels: float) -> float:
-    """Eq.201: the choice between broadcast and the `coded_channels` that serve the U - N_FC `remaining_clients`."""
+    """Eq. (4): the choice between broadcast and the `coded_channels` that serve the U - N_FC `remaining_clients`."""
     require(
         0 <= coded_channels <= remaining_clients,
-        "Eq.201",
+        "Eq. (4)",
         f"coded_channels to lie between 0 and the {remaining_clients:.6g} remaining clients",
         coded_channels,
     )
@@ -62,15 +62,15 @@ def onc_broadcast_channels(network: Network, remaining_clients: float, coded_cha
 
 
 def gvs_ggc_bounds(network: Network, remaining_clients: float, *, chromatic_offset: float = 0.0) -> Bounds:
-    """Eq.400: asymptotic bounds on the MBS channels of GVS-GGC, when GVS leaves `remaining_clients`.
+    """Eq. (13): asymptotic bounds on the MBS channels of GVS-GGC, when GVS leaves `remaining_clients`.
 
-    The lower bound is Eq.3, and the paper sets its `chromatic_offset` to 0.
+    The lower bound is Eq. (5), and the paper sets its `chromatic_offset` to 0.
     """
-    require(remaining_clients >= e, "Eq.400", "the number of remaining clients to be at least e", remaining_clients)
+    require(remaining_clients >= e, "Eq. (13)", "the number of remaining clients to be at least e", remaining_clients)
     probability = mbs_conflict_probability(network, remaining_clients)
     lower = chromatic_number(remaining_clients, probability, chromatic_offset=chromatic_offset)
     margin = 1 + 5 * log(log(remaining_clients)) / log(remaining_clients)
-    upper = margin * remaining_clients / log_in_graph_base(remaining_clients, probability, "Eq.400")
-    require(lower <= upper, "Eq.400", f"the lower bound to be at most the upper bound of {upper:.6g}", lower)
+    upper = margin * remaining_clients / log_in_graph_base(remaining_clients, probability, "Eq. (13)")
+    require(lower <= upper, "Eq. (13)", f"the lower bound to be at most the upper bound of {upper:.6g}", lower)
     broadcast = float(broadcast_channels(network))
     return Bounds(min(lower, broadcast), min(upper, broadcast))

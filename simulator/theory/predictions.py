@@ -30,14 +30,14 @@ class Average:
 
 def _served(network: Network, vertices: float, probability: float, served_offset: float) -> float:
     served = independence_number(vertices, probability, served_offset=served_offset)
-    require(served <= network.clients, "Eq.41", f"N_FC to be at most the {network.clients} clients", served)
+    require(served <= network.clients, "Eq. (37)", f"N_FC to be at most the {network.clients} clients", served)
     return served
 
 
 def _average(term: Callable[[int], float], distribution: np.ndarray, max_excluded: float) -> Average:
     """The mean of `term(vertices)` inside its domain.
 
-    Graphs of under two vertices, which Eq.122 conditions away, count as excluded: they happen all the same.
+    Graphs of under two vertices, which Eq. (38) conditions away, count as excluded: they happen all the same.
     """
     if not 0 <= max_excluded <= 1:
         raise InputError(f"max_excluded is {max_excluded}, but must be a probability")
@@ -52,7 +52,7 @@ def _average(term: Callable[[int], float], distribution: np.ndarray, max_exclude
     if not terms or excluded > max_excluded:
         likeliest = max(failures, key=lambda vertices: distribution[vertices])
         raise DomainError(
-            f"Eq.40: terms of total probability {excluded:.3g} are outside the domain "
+            f"Eq. (8): terms of total probability {excluded:.3g} are outside the domain "
             f"({f'max_excluded is {max_excluded:g}' if terms else 'none is inside'}). "
             f"In the likeliest, a dual graph of {likeliest} vertices, {failures[likeliest]}"
         )
@@ -60,7 +60,7 @@ def _average(term: Callable[[int], float], distribution: np.ndarray, max_exclude
 
 
 def full_coverage_served(network: Network, *, served_offset: float = 0.0, as_printed: bool = False) -> float:
-    """N_FC under full coverage: Eq.41 for RU vertices that conflict with the probability of Eq.501."""
+    """N_FC under full coverage: Eq. (37) for RU vertices that conflict with the probability of Eq. (11)."""
     probability = full_coverage_conflict_probability(network, as_printed=as_printed)
     return _served(network, network.full_coverage_vertices, probability, served_offset)
 
@@ -68,7 +68,7 @@ def full_coverage_served(network: Network, *, served_offset: float = 0.0, as_pri
 def full_coverage_channels(
     network: Network, *, served_offset: float = 0.0, chromatic_offset: float = 0.0, as_printed: bool = False
 ) -> float:
-    """Eq.500: the MBS channels under full coverage, with coding at the femtocaches and the MBS."""
+    """Eq. (10): the MBS channels under full coverage, with coding at the femtocaches and the MBS."""
     served = full_coverage_served(network, served_offset=served_offset, as_printed=as_printed)
     return mbs_chromatic_number(network, network.clients - served, chromatic_offset=chromatic_offset)
 
@@ -81,7 +81,7 @@ def limited_coverage_served(
     as_printed: bool = False,
     max_excluded: float = NEGLIGIBLE,
 ) -> Average:
-    """N_FC under limited coverage: Eq.41 with the probability of Eq.130, averaged over Eq.122 as in Eq.40."""
+    """N_FC under limited coverage: Eq. (37) with the probability of Eq. (9), averaged over Eq. (38) as in Eq. (8)."""
     distribution = vertex_count_distribution(network, coverage, as_printed=as_printed)
     probability = limited_coverage_conflict_probability(network, coverage, as_printed=as_printed)
     return _average(lambda vertices: _served(network, vertices, probability, served_offset), distribution, max_excluded)
@@ -96,7 +96,7 @@ def limited_coverage_channels(
     as_printed: bool = False,
     max_excluded: float = NEGLIGIBLE,
 ) -> Average:
-    """Eq.40: the MBS channels under limited coverage, with coding at the femtocaches and the MBS.
+    """Eq. (8): the MBS channels under limited coverage, with coding at the femtocaches and the MBS.
 
     Terms outside the domain are left out and the rest rescaled. If their probability exceeds `max_excluded`, the
     DomainError gives it, with the condition that fails in the likeliest of them.

@@ -84,7 +84,7 @@ def test_eq40_refuses_to_drop_real_probability_unless_asked():
     kept = sum(weights.values())
     mean = sum(weight * eq16(50 - eq34(nu, pi), 100, 0.1) for nu, weight in weights.items()) / kept
 
-    with pytest.raises(theory.DomainError, match=r"probability 0\.271 .* 60 vertices, Eq\.41 needs"):
+    with pytest.raises(theory.DomainError, match=r"probability 0\.271 .* 60 vertices, Eq\. \(37\) needs"):
         theory.limited_coverage_channels(LARGE, p)
     assert theory.limited_coverage_channels(LARGE, p, max_excluded=0.3) == theory.Average(
         approx(mean), approx(1 - kept)
