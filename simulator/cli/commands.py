@@ -187,7 +187,9 @@ def reproduce(
         from simulator.reproduce import reproduce_paper
 
         claims = reproduce_paper(out, quick=quick, jobs=jobs, force=force, progress=progress)
-    printing.print_table(list(claims.columns), claims.itertuples(index=False))
+    shown = claims.drop(columns="note")  # whole sentences would squeeze the other columns
+    printing.print_table(list(shown.columns), shown.itertuples(index=False))
+    print(f"Before quoting a verdict, read its note in {out / 'claims.csv'}")
     print(f"Figures and tables are in {out}")
 
 

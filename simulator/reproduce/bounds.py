@@ -2,17 +2,27 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from simulator import theory
 from simulator.measures.statistics import Interval
 from simulator.report import new_figure
-from simulator.reproduce.draws import CLIENTS, by_point, channels, excesses, means_table, savings, with_series
+from simulator.reproduce.draws import (
+    CLIENTS,
+    by_point,
+    channels,
+    excesses,
+    means_table,
+    points_where,
+    savings,
+    with_series,
+)
 from simulator.reproduce.experiment import Experiment, Findings
-from simulator.reproduce.formulas import BROADCAST, CAPPED, network_of, with_capped, with_formulas
+from simulator.reproduce.formulas import ALONE, BROADCAST, CAPPED, network_of, with_capped, with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish
-from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.reproduce.verdicts import NEAR, TOLERANCE, Claim, judge
 from simulator.results.results import Results
 from simulator.scenario import Scenario
 
@@ -39,19 +49,79 @@ def _bounds(network: theory.Network, remaining_clients: int) -> theory.Bounds:
 
 def claims(draws: pd.DataFrame, broadcast: int) -> list[Claim]:
     """The bounds are capped at F - C, so they are about the heuristic with its comparison against broadcast."""
-    largest = draws[draws[CLIENTS] == draws[CLIENTS].max()]
-    below_limit = savings(with_series(largest, "gvs-ggc", {BROADCAST: broadcast}), "onc-broadcast", BROADCAST)
+    draws = with_series(draws, "gvs-ggc", {BROADCAST: broadcast})
+    uncapped = points_where(draws, lambda rows: not (channels(rows, CAPPED) == broadcast).all())
+    met = points_where(
+        draws, lambda rows: channels(rows, UPPER).mean() <= (1 + TOLERANCE) * channels(rows, LOWER).mean()
+    )
     return [
-        *(
-            judge(f"{name} above lower bound", "0 or more", _above(draws, name, LOWER), ">=", 0)
-            for name in (CAPPED, "onc-broadcast")
+        judge(
+            f"{CAPPED} above lower bound",
+            "0 or more",
+            _above(uncapped, CAPPED, LOWER),
+            ">=",
+            0,
+            note="The paper's own count, which no schedule need reach. "
+            "Points where it is F - C in every draw are left out, since Eq. (13) caps the bound there too.",
         ),
-        *(
-            judge(f"{name} above upper bound", "0 or less", _above(draws, name, UPPER), "<=", 0)
-            for name in ("onc-broadcast", "gvs-ggc")
+        judge(
+            "onc-broadcast above lower bound",
+            "0 or more",
+            _above(draws, "onc-broadcast", LOWER),
+            ">=",
+            0,
+            note="It can dip under Eq. (13) without better coding: "
+            "it sends only requested files, while F - C counts the whole library.",
         ),
-        judge("onc-broadcast below F - C, most clients", "tends to 0", below_limit, "<=", CLOSE),
+        judge(
+            "onc-broadcast above upper bound",
+            "0 or less",
+            _above(_able_to_cross(draws, "onc-broadcast", broadcast), "onc-broadcast", UPPER),
+            "<=",
+            0,
+            note="Here it never needs more than F - C channels, or one for each client that GVS leaves. "
+            "Only a point where Eq. (13) is below both could test the bound.",
+        ),
+        judge(
+            "gvs-ggc above upper bound",
+            "0 or less",
+            _above(_able_to_cross(draws, "gvs-ggc", math.inf), "gvs-ggc", UPPER),
+            "<=",
+            0,
+            note=f"{ALONE} Eq. (13) assumes that step, so a failure here does not refute it.",
+        ),
+        judge(
+            "onc-broadcast below F - C, most clients",
+            "tends to 0",
+            savings(met, "onc-broadcast", BROADCAST),
+            NEAR,
+            0,
+            note="Judged on both sides, at every point where the two bounds have met. "
+            "Under full coverage broadcast keeps it from exceeding F - C, so this is no merit of coding.",
+        ),
+        judge(
+            "gvs-ggc above F - C, most clients",
+            "tends to 0",
+            excesses(met, "gvs-ggc", BROADCAST),
+            NEAR,
+            0,
+            note=f"{ALONE} Judged on both sides, at every point where the two bounds have met.",
+        ),
     ]
+
+
+def _able_to_cross(draws: pd.DataFrame, scheduler: str, cap: float) -> pd.DataFrame:
+    """The points where a scheduler could exceed the upper bound, or did.
+
+    It should take at most `cap` channels, and at most one for each client that GVS leaves.
+    """
+
+    def able(rows: pd.DataFrame) -> bool:
+        bound = rows[rows["scheduler"] == UPPER]
+        most = np.maximum(np.minimum(bound["served_mbs"], cap), channels(rows, scheduler))
+        return not (bound["mbs_channels"] >= most).all()
+
+    return points_where(draws, able)
 
 
 def _above(draws: pd.DataFrame, scheduler: str, bound: str) -> dict[str, Interval]:

@@ -3,7 +3,7 @@
 Every scheduler and sweep point has the same replications in the same order, so all comparisons are paired.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,11 @@ def by_point(draws: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame
         return
     for values, rows in draws.groupby(keys, sort=False):
         yield dict(zip(keys, values, strict=True)), rows
+
+
+def points_where(draws: pd.DataFrame, keep: Callable[[pd.DataFrame], bool]) -> pd.DataFrame:
+    """The draws of the sweep points whose rows pass a test."""
+    return draws.loc[[label for _, rows in by_point(draws) if keep(rows) for label in rows.index]]
 
 
 def channels(draws: pd.DataFrame, scheduler: str) -> np.ndarray:

@@ -1,7 +1,6 @@
 """The dual conflict graph against separate graphs in the large network, over the femtocaches' radius."""
 
-from collections.abc import Iterable
-from itertools import pairwise
+from itertools import combinations
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,16 +11,19 @@ from simulator.reproduce.draws import CLIENTS, RADIUS, channels, means_table, sa
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
-from simulator.reproduce.verdicts import Claim, judge
+from simulator.reproduce.verdicts import AT_LEAST_ABOUT, Claim, judge
 from simulator.results.results import Results
 from simulator.scenario import Scenario
 
 GAINS = {150: 0.45, 50: 0.18}
 """The gain that the paper claims "at least about", by the number of clients."""
-ABOUT = 0.02
-"""How far a gain may fall short of "about" a figure."""
 COVERING_RADIUS = 100
 """The paper's femtocaches cover the whole cell. This is the sweep's least radius at which the grid's do."""
+
+_RADII = f"Radii under {COVERING_RADIUS} m are left out, since the paper's femtocaches cover the whole cell."
+_AS_PRINTED = "The paper seems to have swapped its two figures, so read the swapped row too. Any larger gain passes."
+_SWAPPED = "Not what the paper prints: its figures for U=150 and U=50 are exchanged here."
+_IMPROVES = "Every radius is compared with every larger one, and a saving of any size counts as an improvement."
 
 
 def findings(scenario: Scenario, results: Results) -> Findings:
@@ -32,7 +34,6 @@ def findings(scenario: Scenario, results: Results) -> Findings:
 def claims(draws: pd.DataFrame) -> list[Claim]:
     """The paper compares two graphs for GVS here, so its dual scheme is `gvs-ggc`, with no broadcast."""
     draws = draws[draws[RADIUS] >= COVERING_RADIUS]
-    least, *others = radii = sorted(set(draws[RADIUS]))
     at = {clients: draws[draws[CLIENTS] == clients] for clients in GAINS}
     swapped = dict(zip(GAINS, reversed(GAINS.values()), strict=True))
     return [
@@ -41,30 +42,42 @@ def claims(draws: pd.DataFrame) -> list[Claim]:
                 f"Gain of gvs-ggc, U={clients}{remark}",
                 f"about {gain:.0%} or more",
                 savings(at[clients].drop(columns=CLIENTS), "gvs-ggc", "no-fc"),
-                ">=",
-                gain - ABOUT,
+                AT_LEAST_ABOUT,
+                gain,
+                note=f"{note} {_RADII}",
             )
-            for remark, gains in (("", GAINS), (", figures swapped", swapped))
+            for remark, gains, note in (("", GAINS, _AS_PRINTED), (", figures swapped", swapped, _SWAPPED))
             for clients, gain in gains.items()
         ),
-        judge("Saved by dual over separate graphs", "over 0", savings(draws, "gvs-ggc", "separate"), ">", 0),
+        judge(
+            "Saved by dual over separate graphs",
+            "over 0",
+            savings(draws, "gvs-ggc", "separate"),
+            ">",
+            0,
+            note=f"Neither side uses broadcast. {_RADII}",
+        ),
         *(
             judge(
-                f"Saved by a larger radius: {name}, U={clients}", paper, _saved(at[clients], name, steps), relation, 0
+                f"Saved by a larger radius: {name}, U={clients}",
+                paper,
+                _saved_by_radius(at[clients], name),
+                relation,
+                0,
+                note=f"{_IMPROVES} {_RADII}",
             )
-            for name, paper, steps, relation in (
-                ("gvs-ggc", "over 0", list(pairwise(radii)), ">"),
-                ("separate", "0 or less", [(least, radius) for radius in others], "<="),
-            )
+            for name, paper, relation in (("gvs-ggc", "over 0", ">"), ("separate", "0 or less", "<="))
             for clients in GAINS
         ),
     ]
 
 
-def _saved(draws: pd.DataFrame, scheduler: str, steps: Iterable[tuple[float, float]]) -> dict[str, Interval]:
-    """What a scheduler saves by going from the first radius of each step to the second."""
+def _saved_by_radius(draws: pd.DataFrame, scheduler: str) -> dict[str, Interval]:
+    """What a scheduler saves by going from any radius to any larger one. Single steps could hide a slow trend."""
     used = {radius: channels(rows, scheduler) for radius, rows in draws.groupby(RADIUS)}
-    return {f"{smaller:g} to {larger:g} m": saving(used[larger], used[smaller]) for smaller, larger in steps}
+    return {
+        f"{smaller:g} to {larger:g} m": saving(used[larger], used[smaller]) for smaller, larger in combinations(used, 2)
+    }
 
 
 def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:

@@ -8,6 +8,8 @@ from simulator.reproduce.draws import channels, with_series
 from simulator.scenario import Point, Scenario
 
 THEORY, BROADCAST, CAPPED = "random-graph theory", "F - C (formula)", "min(gvs-ggc, F - C)"
+ALONE = "GVS and GGC alone, without the paper's last step, the comparison with broadcast."
+"""What a claim's note says of `gvs-ggc` where the paper means its whole heuristic."""
 
 
 def network_of(point: Point) -> theory.Network:

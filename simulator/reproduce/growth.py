@@ -10,12 +10,12 @@ from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import mean_interval
 from simulator.report import new_figure
 from simulator.report.style import MUTED
-from simulator.reproduce.draws import CLIENTS, EXACT, excesses, instances, means_table, unproven
+from simulator.reproduce.draws import CLIENTS, EXACT, channels, excesses, instances, means_table, points_where, unproven
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish, set_title
 from simulator.reproduce.timing import milliseconds
-from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.reproduce.verdicts import NEAR, TOLERANCE, Claim, judge
 from simulator.results.results import Results
 from simulator.scenario import Scenario
 
@@ -35,19 +35,39 @@ def findings(scenario: Scenario, results: Results) -> Findings:
         [sizes.mean(), *mean_interval(taken)] for sizes, taken in zip(vertices, times, strict=True)
     ]
     table = with_formulas(table, scenario)
-    return Findings(table, _figure(table, results.schedulers), claims(results.epochs, vertices, times))
+    files = scenario.settings.library.files
+    return Findings(table, _figure(table, results.schedulers), claims(results.epochs, files, vertices, times))
 
 
-def claims(draws: pd.DataFrame, vertices: np.ndarray, times: np.ndarray) -> list[Claim]:
+def claims(draws: pd.DataFrame, files: int, vertices: np.ndarray, times: np.ndarray) -> list[Claim]:
     """`vertices` and `times` have a row for each size and a column for each replication, which gives one exponent."""
-    largest = draws[draws[CLIENTS] == draws[CLIENTS].max()]
+    # The exact scheme never needs more than F channels, so it is bound to be near an optimum that is near F.
+    unsaturated = points_where(draws, lambda rows: (1 + TOLERANCE) * channels(rows, "optimal").mean() < files)
+    largest = draws[draws[CLIENTS] >= unsaturated[CLIENTS].max()]
     exponents = [
         np.polyfit(x, y, 1)[0] for x, y in zip(*np.log([vertices[-FITTED:].T, times[-FITTED:].T]), strict=True)
     ]
-    excess, count = excesses(largest, EXACT, "optimal"), unproven(largest, EXACT, "optimal")
     return [
-        judge("Exact above optimal, most clients", "tends to 0", excess, "<=", CLOSE, unproven=count),
-        judge("Exponent of gvs-ggc's time in V", "2 or less", {"": mean_interval(exponents)}, "<=", 2, form="{:.2f}"),
+        judge(
+            "Exact above optimal, most clients",
+            "tends to 0",
+            excesses(largest, EXACT, "optimal"),
+            NEAR,
+            0,
+            note=f"Judged from the last U where the whole library is over {TOLERANCE:.0%} above the optimum. "
+            "Beyond it, even sending every file passes: in that empty sense the limit is true.",
+            unproven=unproven(largest, EXACT, "optimal"),
+        ),
+        judge(
+            "Exponent of gvs-ggc's time in V",
+            "2 or less",
+            {"": mean_interval(exponents)},
+            "<=",
+            2,
+            note="The paper bounds the worst case. "
+            "This is the slope for this project's code on random instances, which cannot prove that bound.",
+            form="{:.2f}",
+        ),
     ]
 
 

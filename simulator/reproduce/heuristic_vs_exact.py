@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from simulator.measures.statistics import Interval
 from simulator.report import new_figure
 from simulator.reproduce.draws import (
     CLIENTS,
@@ -19,14 +20,29 @@ from simulator.reproduce.draws import (
     unproven,
 )
 from simulator.reproduce.experiment import Experiment, Findings
-from simulator.reproduce.formulas import CAPPED, network_of, with_capped, with_formulas
+from simulator.reproduce.formulas import ALONE, CAPPED, network_of, with_capped, with_formulas
 from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
-from simulator.reproduce.verdicts import CLOSE, Claim, judge
+from simulator.reproduce.verdicts import NEAR, Claim, judge
 from simulator.results.results import Results
 from simulator.scenario import Scenario
 
 FULL_GAIN, LIMITED_GAIN = 0.20, 0.16
 HEURISTICS = ("onc-broadcast", "gvs-ggc")
+
+_CLOSE_NOTES = {
+    "onc-broadcast": 'Exact is the paper\'s "optimal ONC-broadcast", not the optimum. '
+    "Both try the same broadcast, so they coincide whenever that wins.",
+    "gvs-ggc": ALONE,
+}
+_FULL_GAIN_NOTES = {
+    "onc-broadcast": "Not all of it is due to coding: two femtocaches that broadcast already take 20% of the library.",
+    "gvs-ggc": ALONE,
+}
+_LIMITED_GAIN_NOTES = {
+    "onc-broadcast": "The paper gives no femtocache positions and no range of U, and the gain depends on both.",
+    "gvs-ggc": ALONE,
+    CAPPED: "The paper's own count, which no schedule need reach under limited coverage.",
+}
 
 
 def findings(scenario: Scenario, results: Results) -> Findings:
@@ -37,31 +53,50 @@ def findings(scenario: Scenario, results: Results) -> Findings:
 
 def claims(draws: pd.DataFrame) -> list[Claim]:
     full, limited = draws[draws[RADIUS] == "full"].drop(columns=[RADIUS, LAYOUT]), draws[draws[RADIUS] != "full"]
-    saved_by_coverage = {
-        describe(point): saving(
-            channels(full[full[CLIENTS] == point[CLIENTS]], "onc-broadcast"), channels(rows, "onc-broadcast")
-        )
-        for point, rows in by_point(limited)
-    }
-    close = [
-        (f"{name} above exact, {coverage} coverage", excesses(rows, name, EXACT), unproven(rows, EXACT))
-        for coverage, rows in (("full", full), ("limited", limited))
-        for name in HEURISTICS
-    ]
     return [
-        *(judge(claim, "very close", excess, "<=", CLOSE, unproven=count) for claim, excess, count in close),
         *(
-            judge(f"Gain of {name}, full coverage", "over 20%", savings(full, name, "no-fc"), ">", FULL_GAIN)
+            judge(
+                f"{name} above exact, {coverage} coverage",
+                "very close",
+                excesses(rows, name, EXACT),
+                NEAR,
+                0,
+                note=_CLOSE_NOTES[name],
+                unproven=unproven(rows, EXACT),
+            )
+            for coverage, rows in (("full", full), ("limited", limited))
             for name in HEURISTICS
         ),
         *(
             judge(
-                f"Gain of {name}, limited coverage", "16% or more", savings(limited, name, "no-fc"), ">=", LIMITED_GAIN
+                f"Gain of {name}, {coverage} coverage", paper, savings(rows, name, "no-fc"), relation, gain, note=note
             )
-            for name in (*HEURISTICS, CAPPED)
+            for coverage, rows, paper, relation, gain, notes in (
+                ("full", full, "over 20%", ">", FULL_GAIN, _FULL_GAIN_NOTES),
+                ("limited", limited, "16% or more", ">=", LIMITED_GAIN, _LIMITED_GAIN_NOTES),
+            )
+            for name, note in notes.items()
         ),
-        judge("Saved by full over limited coverage", "over 0", saved_by_coverage, ">", 0),
+        *(
+            judge(
+                f"Saved by full over limited coverage{remark}",
+                "over 0",
+                _saved_by_coverage(full, limited, name),
+                ">",
+                0,
+                note=f"For {name}. The paper says that limited coverage degrades both schemes.",
+                unproven=unproven(draws, name),
+            )
+            for remark, name in (("", "onc-broadcast"), (", exact", EXACT))
+        ),
     ]
+
+
+def _saved_by_coverage(full: pd.DataFrame, limited: pd.DataFrame, scheduler: str) -> dict[str, Interval]:
+    return {
+        describe(point): saving(channels(full[full[CLIENTS] == point[CLIENTS]], scheduler), channels(rows, scheduler))
+        for point, rows in by_point(limited)
+    }
 
 
 def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:

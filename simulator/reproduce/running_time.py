@@ -35,8 +35,25 @@ def claims(draws: pd.DataFrame, times: Mapping[str, np.ndarray]) -> list[Claim]:
     """The paper's trade between performance and complexity."""
     saved, time_saved = savings(draws, EXACT, "onc-broadcast"), {"": saving(times["onc-broadcast"], times[EXACT])}
     return [
-        judge("Saved by exact over onc-broadcast", "over 0", saved, ">", 0, unproven=unproven(draws, EXACT)),
-        judge("Time saved by onc-broadcast over exact", "over 0", time_saved, ">", 0),
+        judge(
+            "Saved by exact over onc-broadcast",
+            "over 0",
+            saved,
+            ">",
+            0,
+            note="The paper only ranks the schemes; this is one point of its large network. "
+            "Exact is not the optimum, and can lose to the heuristic.",
+            unproven=unproven(draws, EXACT),
+        ),
+        judge(
+            "Time saved by onc-broadcast over exact",
+            "over 0",
+            time_saved,
+            ">",
+            0,
+            note="The paper compares worst cases, with Bron-Kerbosch as the exact method. "
+            "These are times of this project's code, with an integer program, and vary from run to run.",
+        ),
     ]
 
 

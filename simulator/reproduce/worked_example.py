@@ -44,9 +44,19 @@ def solution(instance: Instance, served: Mapping[str, tuple[str, ...]]) -> Sched
 
 
 def claims(used: Mapping[str, int]) -> list[Claim]:
+    rebuilt = "The instance is rebuilt from the paper's account of this solution, so this checks only that they agree."
+    solved = "The optimum of Eq. (1), on the instance as rebuilt from the paper's text."
     return [
-        judge(f"Example: MBS channels of {name}", str(stated), {"": certain(used[name])}, "==", stated, form="{}")
-        for name, stated in (("Solution 1", 2), ("Solution 2", 1), ("optimal", 1))
+        judge(
+            f"Example: MBS channels of {name}",
+            str(stated),
+            {"": certain(used[name])},
+            "==",
+            stated,
+            note=note,
+            form="{}",
+        )
+        for name, stated, note in (("Solution 1", 2, rebuilt), ("Solution 2", 1, rebuilt), ("optimal", 1, solved))
     ]
 
 

@@ -91,8 +91,12 @@ def test_the_quick_command(quick):
         assert table["unproven"][table["series"] == "optimal"].notna().sum() > 0
 
     claims = pd.read_csv(out / "claims.csv", dtype=str)
-    assert list(claims) == ["claim", "paper", "measured", "verdict"]
-    assert claims[["claim", "paper"]].equals(pd.read_csv(COMMITTED / "claims.csv", dtype=str)[["claim", "paper"]])
+    assert list(claims) == ["claim", "paper", "measured", "verdict", "note"]
+    fixed = ["claim", "paper", "note"]
+    assert claims[fixed].equals(pd.read_csv(COMMITTED / "claims.csv", dtype=str)[fixed])
+    assert claims["note"].str.endswith(".").all()
+    assert "note" not in printed.split("\n")[0].split()
+    assert f"read its note in {out / 'claims.csv'}" in printed
     assert set(claims["verdict"]) <= {HOLDS, FAILS, INCONCLUSIVE}
     assert all(claim in printed for claim in claims["claim"])
 
@@ -111,7 +115,7 @@ def test_the_quick_command(quick):
     assert set(formulas.loc[BROADCAST, "mbs_channels"]) == {100 - 32}
     theory = formulas.loc[THEORY]
     assert theory.index[theory["mbs_channels"].notna()].tolist() == [(150, 100), (150, 200)]
-    assert theory["note"][theory["mbs_channels"].isna()].str.startswith("does not apply: Eq.").all()
+    assert theory["note"][theory["mbs_channels"].isna()].str.startswith("does not apply: Eq. (").all()
 
 
 def test_it_resumes_and_switches_between_quick_and_full(tiny, tmp_path):
@@ -170,7 +174,7 @@ def test_the_committed_means_agree_with_an_independent_implementation():
 
 def test_the_page_shows_the_committed_claims_and_figures():
     page = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
-    table = page.partition("| Claim | Paper | Measured | Verdict |\n")[2].partition("\n\n")[0].splitlines()[1:]
+    table = page.partition("| Claim | Paper | Measured | Verdict | Note |\n")[2].partition("\n\n")[0].splitlines()[1:]
     claims = pd.read_csv(COMMITTED / "claims.csv", dtype=str)
     assert table == [f"| {' | '.join(row)} |" for row in claims.to_numpy()]
     assert re.findall(r"\(\.\./results/paper/([\w-]+)\.png\)", page) == NAMES
