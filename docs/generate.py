@@ -9,7 +9,7 @@ from simulator.choices.choice import summary_of
 from simulator.documents import yaml_reader
 from simulator.documents.validation import Section
 from simulator.measures.catalogue import BUILT_IN, PER_EPOCH
-from simulator.scenario import schema, sweep
+from simulator.scenario import kinds, schema, sweep
 from simulator.scenario.json_schema import FILE_KEYS, json_schema
 
 DOCS = Path(__file__).parent
@@ -30,17 +30,21 @@ def keys(section: type[Section], prefix: str = "") -> Iterator[tuple[str, str, s
     for name, field in section.model_fields.items():
         if field.description:
             default = defaults[name][0] if name == "schedulers" else defaults[name]
-            default = next(iter(default.values())) if isinstance(default, dict) else default
+            default = (
+                default.get("spread" if name == "shadowing" else "name") or default["model"]
+                if isinstance(default, dict)
+                else default
+            )
             yield (
                 f"`{prefix}{name}`",
                 f"`{str(default).replace('False', 'false')}`" if default != "" and name != "name" else "",
                 field.description,
             )
         if name == "requests" and not prefix:
-            for key, (_, default, meaning) in schema.REQUEST_KEYS.items():
+            for key, (_, default, meaning) in kinds.REQUEST_KEYS.items():
                 yield f"`requests.{key}`", f"`{str(default).lower()}`", meaning
-        if not prefix and (inner := {**schema.sections(), "precision": schema.Precision}.get(name)):
-            yield from keys(inner, f"{name}.")
+        if inner := dict(schema.groups_of_keys()).get(f"{prefix}{name}."):
+            yield from keys(inner, f"{prefix}{name}.")
 
 
 def models() -> str:
@@ -52,7 +56,7 @@ def models() -> str:
                 for name, model in kind.registry.items()
             ),
         )
-        for kind in schema.KINDS
+        for kind in kinds.KINDS
     )
 
 

@@ -9,7 +9,6 @@ from typing import Any
 from simulator.choices.scheduling import check_answer, checked_scheduler
 from simulator.coding import Instance, Schedule, View
 from simulator.errors import InputError
-from simulator.measures.own import catalogue_with
 from simulator.network.cell import Cell
 from simulator.scenario import Point, Scenario, load_scenario
 from simulator.study.workers.one_run import meter_for
@@ -29,7 +28,7 @@ class Episode:
     def __init__(self, point: Point, replication: int) -> None:
         self._cell, self.settings = Cell(point, replication), point.settings
         self._meter = meter_for(self._cell)
-        self._columns = catalogue_with(self._meter.own).columns
+        self._columns = self._meter.measures.columns
         self.rng = self._cell.streams.rng("scheduler")
         self._scheduler = checked_scheduler(point.settings.schedulers[0], lambda: self.rng)
         self.view: View = self._cell.begin()

@@ -64,6 +64,20 @@ class Dimension:
         return handler(schema) | {"type": ["number", "string"], "unit": self.base}
 
 
+class Level(Dimension):
+    """A quantity in decibels. A power can also be given in watts, or in decibels over one watt."""
+
+    def parse(self, value: object) -> float:
+        number, unit = split_quantity(value)
+        if self.base == "dBm" and unit.casefold() == "dbw":
+            return float(number + 30)
+        if self.base == "dBm" and unit in ("W", "w", "mW", "mw"):
+            if number <= 0:
+                raise ValueError("a power in watts must be above 0")
+            return float(10 * number.log10() + (0 if len(unit) == 2 else 30))
+        return super().parse(value)
+
+
 LENGTH = Dimension("length", "m", {"m": 1, "km": 1000, "cm": Decimal("0.01")}, "m or km", ("m",))
 TIME = Dimension(
     "time",
@@ -95,6 +109,15 @@ RATE = Dimension(
     ("Gbit/s", "Mbit/s", "kbit/s", "bit/s"),
 )
 SPEED = Dimension("speed", "m/s", {"m/s": 1, "km/h": 1000 / Decimal(3600)}, "m/s or km/h", ("m/s",))
+FREQUENCY = Dimension(
+    "bandwidth",
+    "Hz",
+    {prefix + "Hz": factor for prefix, factor in _PREFIXES.items()},
+    "Hz, kHz, MHz or GHz",
+    ("MHz", "kHz", "Hz"),
+)
+GAIN = Level("a gain or loss", "dB", {"dB": 1, "dBi": 1}, "dB", ("dB",))
+POWER = Level("power", "dBm", {"dBm": 1}, "dBm, dBW, mW or W", ("dBm",))
 PLAIN = Dimension("a plain number", "", {"%": Decimal("0.01")}, "the number alone")
 
 
@@ -119,3 +142,7 @@ PositiveSeconds = Annotated[float, Field(gt=0, le=1e12), TIME]
 Bytes = Annotated[float, Field(ge=1, le=1e13), SIZE]
 BitsPerSecond = Annotated[float, Field(ge=1, le=1e18), RATE]
 MetresPerSecond = Annotated[float, Field(gt=0, le=1000), SPEED]
+Hertz = Annotated[float, Field(ge=1, le=1e13), FREQUENCY]
+Decibels = Annotated[float, Field(ge=-300, le=300), GAIN]
+Loss = Annotated[float, Field(ge=0, le=300), GAIN]
+Power = Annotated[float, Field(ge=-100, le=120), POWER]

@@ -67,7 +67,7 @@ def fewest_colours(instance, clients):
 
 
 def fewest_mbs_channels(instance):
-    """Brute force for Eq.17: try every client on every channel, but for branches that cannot beat the best."""
+    """Brute force for Eq. (1): try every client on every channel, but for branches that cannot beat the best."""
     groups = [[] for _ in instance.femtocaches]
     best = len(instance.clients)
 

@@ -194,7 +194,7 @@ class OneOf:
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         own_file = {"type": "string", "pattern": r"\.py:\w+$"}
-        forms: list[dict[str, Any]] = [{"enum": list(self.registry)}, own_file]
+        forms: list[dict[str, Any]] = [{"enum": list(self.registry)}, own_file] if self.registry else [own_file]
         if self.usual:
             forms.append({"const": True})
         if self.shorthand:

@@ -108,6 +108,12 @@ def options_of(registry: Registry, function: Callable[..., Any]) -> dict[str, Op
             raise ValueError(f"its __call__ must take (self, {arguments}); options and rng go to __init__") from None
         raise ValueError(f"a {registry.kind} must take ({arguments}) first") from None
     try:
-        return {parameter.name: Option.of(parameter) for parameter in registry.options(function)}
+        options = {parameter.name: Option.of(parameter) for parameter in registry.options(function)}
     except (NameError, AttributeError) as error:
         raise ValueError(f"one of its annotations cannot be read: {error}") from None
+    # A built-in function spells the option `class` as `class_`.
+    return (
+        {name.removesuffix("_"): option for name, option in options.items()}
+        if function in registry.values()
+        else options
+    )

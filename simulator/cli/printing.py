@@ -18,6 +18,10 @@ _MOST_ROWS = 60
 _HEADINGS = {
     "mbs_channels": "MBS channels",
     "mbs_airtime": "MBS airtime (s)",
+    "airtime_per_file": "airtime per file (s)",
+    "served_fc": "served by FCs",
+    "served_mbs": "served by the MBS",
+    "fc_channels": "FC channels",
     "wait": "wait (epochs)",
     "latency": "latency (s)",
     "completion_time": "completion time (s)",
@@ -44,8 +48,21 @@ def _estimate(row: dict[str, Any], measure: "Measure") -> str:
     value, low, high = (row[measure.name + suffix] for suffix in ("", "_ci_low", "_ci_high"))
     if math.isnan(value):
         return "-"
-    form = "z.1%" if measure.is_share else "#.3g" if 0 < abs(value) < 1 else "z.2f"
+    form = (
+        "z.1%"
+        if measure.is_share
+        else "z.2f"
+        if abs(value) >= 1 or measure.name in ("mbs_channels", "wait")
+        else "z#.3g"
+    )
     return f"{value:{form}}" + ("" if math.isnan(low) else f" [{low:{form}}, {high:{form}}]")
+
+
+def _columns(results: "Results", rows: list[dict[str, Any]], keys: list[str], measures: list[str]) -> dict[str, list]:
+    return {key: [row[key] for row in rows] for key in keys} | {
+        _HEADINGS.get(name, name.replace("_", " ")): [_estimate(row, results.measures[name]) for row in rows]
+        for name in measures
+    }
 
 
 def print_summary(results: "Results") -> None:
@@ -53,14 +70,13 @@ def print_summary(results: "Results") -> None:
 
     keys, rows = [*results.swept, "scheduler"], results.summary.head(_MOST_ROWS).to_dict("records")
     for place, names in enumerate(highlights.measure_groups(results)):
-        measures = [results.measures[name] for name in names]
-        columns = {key: [row[key] for row in rows] for key in (keys if place else [*keys, "runs"])}
-        for measure in measures:
-            columns[_HEADINGS.get(measure.name, measure.name.replace("_", " "))] = [
-                _estimate(row, measure) for row in rows
-            ]
+        columns = _columns(results, rows, keys if place else [*keys, "runs"], names)
         if not place and any(times := highlights.cpu_times(results)[:_MOST_ROWS]):
             columns["CPU"] = times
+        print_table(list(columns), zip(*columns.values(), strict=True))
+    if any(results.classes):
+        rows = results.by_class.head(_MOST_ROWS).to_dict("records")
+        columns = _columns(results, rows, [*keys, "class"], highlights.class_measures(results))
         print_table(list(columns), zip(*columns.values(), strict=True))
     if len(results.summary) > _MOST_ROWS:
         print(f"{len(results.summary) - _MOST_ROWS} more rows are in summary.csv.")
@@ -81,6 +97,10 @@ def print_schedule(schedule: "Schedule", scheduler: str) -> None:
     remarks = [f"scheme {schedule.scheme}"] if schedule.scheme else []
     if schedule.lower_bound is not None:
         remarks.append(f"lower bound {schedule.lower_bound}")
+    if schedule.instance.has_rates:
+        remarks.append(f"{schedule.mbs_airtime:.4g} s of airtime")
+    if schedule.airtime_bound is not None:
+        remarks.append(f"lower bound {schedule.airtime_bound:.4g} s")
     if schedule.proven is not None:
         remarks.append("proven" if schedule.proven else "not proven")
     print(
@@ -91,7 +111,7 @@ def print_schedule(schedule: "Schedule", scheduler: str) -> None:
 
 def print_models() -> None:
     from simulator.choices.choice import summary_of
-    from simulator.scenario.schema import KINDS
+    from simulator.scenario.kinds import KINDS
 
     for kind in KINDS:
         rows = [

@@ -1,4 +1,4 @@
-"""The check that every schedule passes before it is used: the constraints of Eq.17."""
+"""The check that every schedule passes before it is used: the constraints of Eq. (1)."""
 
 import numpy as np
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,23 @@ def read_only(array: np.ndarray, dtype: type) -> np.ndarray:
     return view
 
 
+class Links(NamedTuple):
+    """A file's bytes, and the bit/s from the MBS and from the femtocaches: by client, or one number a sender."""
+
+    file_size: float = 30e6
+    rates: Any = 100e6
+    femtocache_rates: Any = 100e6
+
+    def of_clients(self, clients: np.ndarray) -> "Links":
+        if not isinstance(self.rates, np.ndarray):
+            return self
+        local = self.femtocache_rates
+        return Links(self.file_size, self.rates[clients], local[:, clients] if np.ndim(local) else local)
+
+
+NOMINAL = Links()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """The clients that ask for a file in one epoch. Clients, files and femtocaches are numbered from 0.
@@ -35,6 +52,7 @@ class Instance:
         has: `has[client, file]` is true if it holds the file. No client holds the file that it wants.
         caches: `caches[femtocache, file]` is true if it caches the file.
         covers: `covers[femtocache, client]` is true if the client is in its range.
+        links: what `rates`, `femtocache_rates` and `file_size` give.
     """
 
     wants: np.ndarray
@@ -44,6 +62,7 @@ class Instance:
     client_names: Sequence[str]
     file_names: Sequence[str]
     femtocache_names: Sequence[str]
+    links: Links = NOMINAL
 
     def __post_init__(self) -> None:
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
@@ -62,23 +81,36 @@ class Instance:
             raise ValueError(f"wants must be file numbers from 0 to {files - 1}")
         if (held := self.has[np.arange(clients), self.wants]).any():
             raise ValueError(f"{self.client_names[held.argmax()]} wants a file that it holds")
+        if self.has_rates and not (self.links.rates.shape == (clients,) and (self.links.rates >= 0).all()):
+            raise ValueError(f"rates must be {clients} numbers, one for each client and none negative")
 
     @classmethod
     def from_arrays(
-        cls, wants: np.ndarray, has: np.ndarray, caches: np.ndarray | None = None, covers: np.ndarray | None = None
+        cls,
+        wants: np.ndarray,
+        has: np.ndarray,
+        caches: np.ndarray | None = None,
+        covers: np.ndarray | None = None,
+        *,
+        rates: np.ndarray | None = None,
+        file_size: float = NOMINAL.file_size,
     ) -> "Instance":
         """An instance with the paper's names. No `caches` means no femtocaches; no `covers` means full coverage."""
         clients, files = np.shape(has)
         caches = np.zeros((0, files), bool) if caches is None else caches
         covers = np.ones((len(caches), clients), bool) if covers is None else covers
-        return cls(wants, has, caches, covers, numbered("u", clients), numbered("f", files), numbered("c", len(caches)))
+        names = numbered("u", clients), numbered("f", files), numbered("c", len(caches))
+        links = Links(file_size) if rates is None else Links(file_size, np.array(rates, float))
+        return cls(wants, has, caches, covers, *names, links)
 
     @classmethod
-    def from_dict(cls, content: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> "Instance":
+    def from_dict(cls, content: Mapping[str, Any]) -> "Instance":
         """An instance from an instance file's content. Files are numbered in the order of their first mention."""
         clients, femtocaches = content["clients"], content.get("femtocaches", {})
         files: dict[str, int] = defaultdict(itertools.count().__next__)
-        sections = {name: _number_files(section.values(), files) for name, section in content.items()}
+        sections = {
+            name: _number_files(section.values(), files) for name, section in content.items() if name != "file_size"
+        }
         wants, held, held_counts = sections["clients"]
         _, cached, cached_counts = sections.get("femtocaches") or _number_files((), files)
         ranges = [femtocache.get("covers", clients) for femtocache in femtocaches.values()]
@@ -91,12 +123,13 @@ class Instance:
             list(clients),
             list(files),
             list(femtocaches),
+            _links(content),
         )
 
-    def to_dict(self) -> dict[str, dict[str, dict[str, Any]]]:
+    def to_dict(self) -> dict[str, Any]:
         """The content of this instance's file."""
         files, clients = np.array(self.file_names, object), np.array(self.client_names, object)
-        return {
+        content: dict[str, Any] = {
             "femtocaches": {
                 name: {"has": files[cached].tolist(), "covers": clients[covered].tolist()}
                 for name, cached, covered in zip(self.femtocache_names, self.caches, self.covers, strict=True)
@@ -106,11 +139,23 @@ class Instance:
                 for name, wanted, held in zip(self.client_names, self.wants, self.has, strict=True)
             },
         }
+        if not self.has_rates:
+            return content
+        for client, rate in zip(content["clients"].values(), self.rates.tolist(), strict=True):
+            client["rate"] = rate
+        return {"file_size": self.file_size} | content
 
     def of_clients(self, clients: np.ndarray, wants: np.ndarray) -> "Instance":
         """Some of the clients, numbered afresh in the order given, wanting these files."""
         names = [self.client_names[client] for client in clients.tolist()]
-        return replace(self, wants=wants, has=self.has[clients], covers=self.covers[:, clients], client_names=names)
+        return replace(
+            self,
+            wants=wants,
+            has=self.has[clients],
+            covers=self.covers[:, clients],
+            client_names=names,
+            links=self.links.of_clients(clients),
+        )
 
     @property
     def clients(self) -> range:
@@ -119,6 +164,32 @@ class Instance:
     @property
     def femtocaches(self) -> range:
         return range(len(self.caches))
+
+    @property
+    def file_size(self) -> float:
+        """The bytes of each file."""
+        return self.links.file_size
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether each client has a rate of its own, as with the radio on."""
+        return isinstance(self.links.rates, np.ndarray)
+
+    @cached_property
+    def rates(self) -> np.ndarray:
+        """`rates[client]` is the bit/s at which the MBS can send to it; 0 if it is out of the MBS's reach."""
+        return read_only(np.broadcast_to(self.links.rates, self.wants.shape), float)
+
+    @cached_property
+    def femtocache_rates(self) -> np.ndarray:
+        """`femtocache_rates[femtocache, client]` is the bit/s of that link; 0 if the client is out of its range."""
+        return read_only(self.links.femtocache_rates * self.covers, float)
+
+    @cached_property
+    def airtimes(self) -> np.ndarray:
+        """`airtimes[client]` is the seconds that the MBS takes to send it a file; infinite if it is out of reach."""
+        with np.errstate(divide="ignore"):
+            return read_only(8 * self.file_size / self.rates, float)
 
     @cached_property
     def can_serve(self) -> np.ndarray:
@@ -147,6 +218,14 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.wants)} clients, {len(self.file_names)} files, {len(self.caches)} femtocaches>"
+
+
+def _links(content: Mapping[str, Any]) -> Links:
+    clients = content["clients"].values()
+    if "file_size" not in content and not any("rate" in client for client in clients):
+        return NOMINAL
+    rates = np.array([client.get("rate", NOMINAL.rates) for client in clients], float)
+    return Links(float(content.get("file_size", NOMINAL.file_size)), rates)
 
 
 def _look_up(names: Sequence[str], numbers: Mapping[str, int]) -> np.ndarray:

@@ -1,5 +1,6 @@
 """A scheduler's answer: the channel on which each client is served."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,6 +31,7 @@ class Schedule:
         lower_bound: no schedule of this instance needs fewer MBS channels; None if the scheduler has no bound.
         proven: whether an exact scheduler finished its proof; None for a heuristic.
         scheme: which of a scheduler's several schemes won, if it tries several.
+        airtime_bound: no schedule of this instance needs less of the MBS's airtime; None if there is no such bound.
     """
 
     instance: Instance
@@ -37,6 +39,7 @@ class Schedule:
     lower_bound: int | None = None
     proven: bool | None = None
     scheme: str = ""
+    airtime_bound: float | None = None
 
     @classmethod
     def from_groups(
@@ -66,6 +69,16 @@ class Schedule:
         """How many channels the MBS opens: the cost that schedulers minimise."""
         return len(set(self.channels[self.channels >= len(self.instance.femtocaches)].tolist()))
 
+    @cached_property
+    def mbs_airtime(self) -> float:
+        """The seconds that the MBS's channels take together. Each lasts as long as its slowest listener needs.
+
+        A listener that is out of the MBS's reach is not sent to, and adds nothing.
+        """
+        airtimes = np.nan_to_num(self.instance.airtimes, posinf=0).tolist()
+        own = (clients for femtocache, clients in self.groups() if femtocache is None)
+        return math.fsum(max(airtimes[client] for client in clients) for clients in own)
+
     def groups(self) -> list[tuple[int | None, list[int]]]:
         """The sender and the clients of each of `transmissions`."""
         listeners: dict[int, list[int]] = {}
@@ -87,9 +100,11 @@ class Schedule:
     def to_dict(self) -> dict[str, Any]:
         """The schedule with names in place of numbers, as `solve --json` prints it."""
         instance = self.instance
+        airtime = {"mbs_airtime": self.mbs_airtime, "airtime_bound": self.airtime_bound} if instance.has_rates else {}
         return {
             "mbs_channels": self.mbs_channels,
             "lower_bound": None if self.lower_bound is None else int(self.lower_bound),
+            **airtime,
             "transmissions": [
                 {
                     "sender": MBS if femtocache is None else instance.femtocache_names[femtocache],

@@ -94,6 +94,16 @@ class View:
         """`can_serve[femtocache, request]` is true if it covers the client and caches the file."""
         return self.whole.can_serve
 
+    @property
+    def rates(self) -> np.ndarray:
+        """The bit/s from the MBS to each request's client."""
+        return self.whole.rates
+
+    @property
+    def femtocache_rates(self) -> np.ndarray:
+        """`femtocache_rates[femtocache, request]` is the bit/s from the one to the other's client."""
+        return self.whole.femtocache_rates
+
     def instance(self, requests: ArrayLike) -> Instance:
         """The instance of some requests, to schedule. The others wait.
 

@@ -5,7 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
 from simulator.documents.text import Place, Text, is_word
@@ -121,6 +129,11 @@ class Section(BaseModel):
         if problems:
             raise Invalid(problems)
         return section
+
+
+def typed_default(default: Any) -> Any:
+    """A default that is written as users would type it."""
+    return Field(default, validate_default=True)
 
 
 @dataclass(frozen=True)

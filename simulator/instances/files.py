@@ -4,24 +4,38 @@ import json
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter, ValidationError
 
 from simulator.coding.instance import MBS, Instance
 from simulator.documents.text import Place, Text
-from simulator.documents.validation import MOST_PROBLEMS, KeyPath, Problem, in_file_order, shown, unknown_key
+from simulator.documents.validation import (
+    MOST_PROBLEMS,
+    KeyPath,
+    Problem,
+    in_file_order,
+    problems_in,
+    shown,
+    unknown_key,
+)
 from simulator.documents.yaml_reader import INSTANCE, read_file
 from simulator.documents.yaml_writer import to_yaml
 from simulator.errors import InputError, suggestion
 from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_FEMTOCACHES, MAX_PAIRS
+from simulator.quantities import RATE, Bytes
 
-_KEYS = {"femtocaches": ("has", "covers"), "clients": ("wants", "has")}
+_KEYS = {"femtocaches": ("has", "covers"), "clients": ("wants", "has", "rate")}
+_SIZE = TypeAdapter(Bytes)
+_RATE = TypeAdapter(Annotated[float, Field(ge=0, le=1e18), RATE])
 
 
 def load_instance(path: str | PathLike[str]) -> Instance:
     """Load an instance file. Raises an InputError that lists every problem found."""
     path, slips = Path(path), list[str]()
     problems: list[Problem] = []
-    document = _fields(read_file(path, INSTANCE, slips), (), tuple(_KEYS), problems)
+    document = _fields(read_file(path, INSTANCE, slips), (), (*_KEYS, "file_size"), problems)
+    _read_quantity(document, ("file_size",), _SIZE, problems)
     for section in filter(_KEYS.__contains__, document):
         document[section] = _section(section, document[section], problems)
     if "clients" not in document:
@@ -44,7 +58,7 @@ def save_instance(instance: Instance, path: str | PathLike[str]) -> None:
 def _fields(value: Any, path: KeyPath, known: tuple[str, ...], problems: list[Problem]) -> dict[str, Any]:
     """A mapping whose keys are the format's own, in lower case."""
     if not isinstance(value, dict | None):
-        problems.append(Problem(path, f"is {shown(value)}, but it takes the keys {' and '.join(known)}"))
+        problems.append(Problem(path, f"is {shown(value)}, but it takes the keys {', '.join(known)}"))
         return {}
     fields: dict[str, Any] = {}
     for key, item in (value or {}).items():
@@ -59,6 +73,14 @@ def _fields(value: Any, path: KeyPath, known: tuple[str, ...], problems: list[Pr
     return fields
 
 
+def _read_quantity(entry: dict[str, Any], path: KeyPath, kind: TypeAdapter, problems: list[Problem]) -> None:
+    if (key := str(path[-1])) in entry:
+        try:
+            entry[key] = kind.validate_python(entry[key])
+        except ValidationError as error:
+            problems += problems_in(error, path)
+
+
 def _section(section: str, value: Any, problems: list[Problem]) -> dict[str, dict[str, Any]]:
     if not isinstance(value, dict | None):
         problems.append(
@@ -67,6 +89,7 @@ def _section(section: str, value: Any, problems: list[Problem]) -> dict[str, dic
         return {}
     entries = {name: _fields(entry, (section, name), _KEYS[section], problems) for name, entry in (value or {}).items()}
     for name, entry in entries.items():
+        _read_quantity(entry, (section, name, "rate"), _RATE, problems)
         for key in [key for key in entry if key in ("has", "covers")]:
             names = entry[key]
             if names is None and key == "covers":

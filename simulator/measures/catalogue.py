@@ -49,7 +49,7 @@ def _completion(columns: Columns) -> tuple[Any, Any]:
     return np.asarray(columns["end_time"])[last_served] * complete, complete
 
 
-def _mean(values: list[float]) -> float:
+def mean_or_empty(values: list[float]) -> float:
     return math.fsum(values) / len(values) if values else math.nan
 
 
@@ -74,8 +74,14 @@ _MEASURES = (
         "served_fc",
         "Requests decoded from a femtocache's channel.",
         lambda epoch: len(epoch.tally.served) - epoch.served_by_mbs,
+        "Served by femtocaches per epoch",
     ),
-    _count("served_mbs", "Requests decoded from an MBS channel.", lambda epoch: epoch.served_by_mbs),
+    _count(
+        "served_mbs",
+        "Requests decoded from an MBS channel.",
+        lambda epoch: epoch.served_by_mbs,
+        "Served by the MBS per epoch",
+    ),
     _count(
         "mbs_channels",
         "Channels that the MBS used.",
@@ -108,7 +114,12 @@ _MEASURES = (
         "The largest share that a client holds.",
         take=lambda epoch: int(epoch.held.max()) / epoch.files,
     ),
-    _count("fc_channels", "Femtocaches that transmitted.", lambda epoch: len(epoch.channels) - len(epoch.own_channels)),
+    _count(
+        "fc_channels",
+        "Femtocaches that transmitted.",
+        lambda epoch: len(epoch.channels) - len(epoch.own_channels),
+        "Femtocache channels per epoch",
+    ),
     _count(
         "coded_packets",
         "Transmissions, by anyone, that XOR two files or more.",
@@ -131,7 +142,7 @@ _MEASURES = (
         "Mean seconds from request to decoding, over the requests served; empty if none was.",
         "Mean latency",
         "s",
-        lambda epoch: _mean(epoch.latencies),
+        lambda epoch: mean_or_empty(epoch.latencies),
         summary=Mean(over=_served),
         compared=True,
     ),
@@ -141,7 +152,7 @@ _MEASURES = (
         "Mean epochs from request to decoding, over the requests served; 0 if all were served at once.",
         "Mean wait",
         "epochs",
-        lambda epoch: _mean([epoch.number - request.asked_epoch for request in epoch.tally.served]),
+        lambda epoch: mean_or_empty([epoch.number - request.asked_epoch for request in epoch.tally.served]),
         summary=Mean(over=_served),
         compared=True,
     ),
@@ -304,6 +315,25 @@ _MEASURES = (
         "s",
         summary=_completion,
         by_epoch=False,
+        compared=True,
+    ),
+    _count(
+        "unreachable",
+        "Requests that were not sent because, by its reported rates, their client was out of the senders' reach.",
+        lambda epoch: epoch.unreachable,
+    ),
+    Measure(
+        "airtime_bound",
+        "No schedule needs less `mbs_airtime`; empty if the scheduler gives no such bound.",
+        take=lambda epoch: _or_empty(epoch.schedule.airtime_bound),
+        summary=PER_EPOCH,
+    ),
+    Measure(
+        "airtime_per_file",
+        "The MBS's airtime for each request served, by anyone. It does not fall merely by serving fewer.",
+        "MBS airtime per file delivered",
+        "s",
+        summary=lambda rows: (rows["mbs_airtime"], _served(rows)),
         compared=True,
     ),
 )

@@ -1,19 +1,13 @@
 """Users' own measures: a function from a finished epoch to a number."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
-from types import MappingProxyType
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from simulator.choices.choice import Choice
 from simulator.coding import Instance, Schedule, View
-from simulator.errors import SimulationError, suggestion
-from simulator.measures.catalogue import BUILT_IN, PER_EPOCH
-from simulator.measures.measure import Catalogue, Measure
+from simulator.errors import suggestion
+from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.record import EpochRecord
 
 OTHER_COLUMNS = ("scheduler", "replication", "scheme", "runs", "versus")
@@ -28,6 +22,7 @@ class Packet(NamedTuple):
     clients: tuple[int, ...]
     start_time: float
     end_time: float
+    rate: float
 
 
 class Served(NamedTuple):
@@ -63,9 +58,9 @@ class FinishedEpoch:
 
     @property
     def transmissions(self) -> tuple[Packet, ...]:
-        """What was sent, each with its `femtocache`, `files`, `clients`, `start_time` and `end_time`."""
+        """What was sent, each with its `femtocache`, `files`, `clients`, `start_time`, `end_time` and `rate`."""
         return tuple(
-            Packet(sent.femtocache, sent.files, tuple(sent.clients), sent.start, sent.end)
+            Packet(sent.femtocache, sent.files, tuple(sent.clients), sent.start, sent.end, sent.rate)
             for sent in self._record.channels
         )
 
@@ -90,31 +85,3 @@ class FinishedEpoch:
 
 def column_of(choice: Choice) -> str:
     return choice.shared["label"] or choice.name.rpartition(":")[2]
-
-
-def catalogue_with(names: Iterable[str]) -> Catalogue:
-    """The built-in measures, followed by users' own. `Meter` takes those, from the row of the built-in ones."""
-    own = [Measure(name, "", take=lambda epoch: math.nan, summary=PER_EPOCH, compared=True) for name in names]
-    return BUILT_IN.extended(own) if own else BUILT_IN
-
-
-class Meter:
-    """Turns each finished epoch of one run into its row. NaN stands for an empty cell."""
-
-    def __init__(self, own: Mapping[str, Callable[[FinishedEpoch], Any]]) -> None:
-        self.own = own
-
-    def row(self, record: EpochRecord) -> list[float]:
-        row = BUILT_IN.row(record)
-        if self.own:
-            epoch = FinishedEpoch(MappingProxyType(dict(zip(BUILT_IN.columns, row, strict=True))), record)
-            row += [_number(name, measure(epoch)) for name, measure in self.own.items()]
-        return row
-
-
-def _number(name: str, value: Any) -> float:
-    if value is None:
-        return math.nan
-    if not isinstance(value, Real | np.bool_) or math.isinf(value):
-        raise SimulationError(f"measure {name} must give a finite number or None, not {value!r:.60}")
-    return float(value)

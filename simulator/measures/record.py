@@ -21,6 +21,7 @@ class Sent(Protocol):
     start: float
     end: float
     duration: float
+    rate: float
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class EpochRecord:
         held: the size of each client's Has set at the start.
         channels: those that were sent, which under a cap can be fewer than the schedule's.
         deferred: the pending requests that the MBS's log holds.
+        unreachable: those of them that were not sent because their client was out of reach.
         total_age: the epochs that the pending requests and the backlog have waited together.
     """
 
@@ -46,6 +48,7 @@ class EpochRecord:
     tally: Tally
     pending: int
     deferred: int
+    unreachable: int
     backlog: int
     total_age: int
     queued: int
@@ -62,12 +65,17 @@ class EpochRecord:
     @cached_property
     def baseline_channels(self) -> int:
         """On the schedule's own instance, so that a scheduler gains nothing by leaving requests out."""
-        needed, cap = no_fc(self.schedule.instance).mbs_channels, self.view.max_channels
+        needed, cap = self._distinct(no_fc(self.schedule.instance).channels), self.view.max_channels
         return needed if cap is None else min(needed, cap)
 
     @cached_property
     def multicast_channels(self) -> int:
-        return len(set(self.schedule.instance.wants.tolist()))
+        return self._distinct(self.schedule.instance.wants)
+
+    def _distinct(self, values: np.ndarray) -> int:
+        """Among those of the scheduled clients that the MBS can reach."""
+        instance = self.schedule.instance
+        return len(set((values[instance.rates > 0] if instance.has_rates else values).tolist()))
 
     @cached_property
     def served_by_mbs(self) -> int:

@@ -28,12 +28,14 @@ class Tally:
     """What became of requests in one epoch.
 
     Attributes:
+        made: those whose clock started in this epoch.
         taken_up: how many left their clients' backlogs.
         late: those that have just passed their patience.
         failures: by client, the request whose packet did not get through, and ERASED or UNDECODABLE.
         overheard: the clients that decoded a file from each channel without asking.
     """
 
+    made: list[Request] = field(default_factory=list)
     taken_up: int = 0
     served: list[Request] = field(default_factory=list)
     local_hits: list[Request] = field(default_factory=list)

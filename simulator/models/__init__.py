@@ -8,16 +8,21 @@ from simulator.models.mobility import MOBILITIES
 from simulator.models.overhearing import OVERHEARINGS
 from simulator.models.placement import PLACEMENTS
 from simulator.models.popularity import REQUESTS, Popularity
+from simulator.models.radio import FADINGS, LINKS, PATH_LOSSES, SHADOWINGS
 
 __all__ = [
     "DELAYS",
     "EVICTIONS",
+    "FADINGS",
     "HAS_SETS",
     "LAYOUTS",
+    "LINKS",
     "LOSSES",
     "MOBILITIES",
     "OVERHEARINGS",
+    "PATH_LOSSES",
     "PLACEMENTS",
     "REQUESTS",
+    "SHADOWINGS",
     "Popularity",
 ]

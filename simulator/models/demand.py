@@ -39,6 +39,10 @@ class Demand(ABC):
     callers: Iterable[int]
     queued = 0
 
+    def popularity_for(self, client: int) -> np.ndarray:
+        """The probabilities by which one client asks."""
+        return self.popularity
+
     @abstractmethod
     def start_epoch(self, epoch: int) -> Sequence[int]:
         """Move on to `epoch`, and return the files that new ones replace."""
@@ -52,30 +56,16 @@ class Demand(ABC):
         """Whether nobody will ask again, given each client's Has set."""
 
 
-class RandomDemand(Demand):
-    """Requests drawn by popularity among the files neither pending nor held; with `repeats`, held ones count too.
+class Taste:
+    """Clients that ask alike: their popularity model, and their rules."""
 
-    Each client has its own random numbers in each epoch, whether it uses them or not, so that what happens to one
-    client under some scheduler does not shift the requests of the others.
-    """
-
-    def __init__(
-        self,
-        model: object,
-        files: int,
-        clients: int,
-        rules: Rules,
-        rng: np.random.Generator,
-        initial_rng: np.random.Generator,
-    ) -> None:
-        self.files, self.rules, self.rng = files, rules, rng
-        self.draws = np.empty((clients, _CANDIDATES + 2))
-        self.initial_draws = initial_rng.random((clients, rules.initial))
+    def __init__(self, model: object, files: int, rules: Rules, clients: np.ndarray) -> None:
+        self.files, self.rules, self.clients = files, rules, clients
         self.changes = isinstance(model, Iterator)
         self.model = model if isinstance(model, Iterator) else repeat(model)
-        self._next_popularity()
+        self.next_popularity()
 
-    def _next_popularity(self) -> Sequence[int]:
+    def next_popularity(self) -> Sequence[int]:
         answer = next(self.model)
         weights, replaced = answer if isinstance(answer, Popularity) else (answer, ())
         weights = np.asarray(weights, float)
@@ -89,39 +79,78 @@ class RandomDemand(Demand):
         self.requested_files = int(np.count_nonzero(weights))
         return replaced
 
-    def start_epoch(self, epoch: int) -> Sequence[int]:
-        replaced = self._next_popularity() if epoch and self.changes else ()
-        self.epoch, draws = epoch, self.rng.random(out=self.draws)
-        asking = np.flatnonzero(draws[:, 0] < self.rules.probability)
-        candidates = self.cumulative.searchsorted(draws[asking, 2:], side="right")
-        self.callers = self.candidates = dict(zip(asking.tolist(), candidates.tolist(), strict=True))
-        return replaced
-
-    def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
-        files: list[int] = []
-        if self.epoch == 0 and self.rules.initial:
-            for draw in self.initial_draws[client]:
-                files += self._draw_except([*has, *files], draw)
-            pending = files
-        if len(files) == room or client not in self.candidates:
-            return files
-        held = () if self.rules.repeats else has
-        for file in self.candidates[client]:  # rejection sampling
-            if file not in held and file not in pending:
-                return [*files, file]
-        return files + self._draw_except([*held, *pending], self.draws[client, 1])
-
-    def _draw_except(self, excluded: list[int], draw: float) -> list[int]:
+    def draw_except(self, excluded: list[int], draw: float) -> list[int]:
         """One file, or none if no other is ever asked for."""
         others = self.popularity.copy()
         others[excluded] = 0
         cumulative = others.cumsum()
         return [int(cumulative.searchsorted(draw * cumulative[-1], side="right"))] if cumulative[-1] else []
 
-    def is_over(self, has_sets: Iterable[Collection[int]]) -> bool:
+    def is_over(self, has: Collection[int]) -> bool:
+        """Whether a client with this Has set will never ask again."""
         if self.rules.initial and not self.rules.probability:
             return True
-        return not (self.rules.repeats or self.changes) and all(map(self._holds_all, has_sets))
+        if self.rules.repeats or self.changes or len(has) < self.requested_files:
+            return False
+        return int(np.count_nonzero(self.popularity[list(has)])) == self.requested_files
 
-    def _holds_all(self, has: Collection[int]) -> bool:
-        return len(has) >= self.requested_files and self.popularity[list(has)].nonzero()[0].size == self.requested_files
+
+class RandomDemand(Demand):
+    """Requests drawn by popularity among the files neither pending nor held; with `repeats`, held ones count too.
+
+    Each client has its own random numbers in each epoch, whether it uses them or not, so that what happens to one
+    client under some scheduler does not shift the requests of the others.
+    """
+
+    def __init__(self, tastes: Sequence[Taste], rng: np.random.Generator, initial_rng: np.random.Generator) -> None:
+        self.tastes, self.rng = tastes, rng
+        self.taste_of = [tastes[0]] * sum(len(taste.clients) for taste in tastes)
+        for taste in tastes[1:]:
+            for client in taste.clients.tolist():
+                self.taste_of[client] = taste
+        self.draws = np.empty((len(self.taste_of), _CANDIDATES + 2))
+        self.initial_draws = initial_rng.random((len(self.taste_of), max(taste.rules.initial for taste in tastes)))
+        self._mix_popularity()
+
+    def _mix_popularity(self) -> None:
+        """Each taste counts by its share of the requests."""
+        if len(self.tastes) == 1:
+            self.popularity = self.tastes[0].popularity
+            return
+        loads = [len(taste.clients) * taste.rules.probability for taste in self.tastes]
+        weights = loads if any(loads) else [len(taste.clients) for taste in self.tastes]
+        self.popularity = np.average([taste.popularity for taste in self.tastes], axis=0, weights=weights)
+
+    def popularity_for(self, client: int) -> np.ndarray:
+        return self.taste_of[client].popularity
+
+    def start_epoch(self, epoch: int) -> Sequence[int]:
+        self.epoch, draws = epoch, self.rng.random(out=self.draws)
+        self.callers = self.candidates = dict[int, list[int]]()
+        replaced: dict[int, None] = {}
+        for taste in self.tastes:
+            if epoch and taste.changes:
+                replaced |= dict.fromkeys(taste.next_popularity())
+                self._mix_popularity()
+            asking = taste.clients[draws[:, 0][taste.clients] < taste.rules.probability]
+            candidates = taste.cumulative.searchsorted(draws[asking, 2:], side="right")
+            self.candidates.update(zip(asking.tolist(), candidates.tolist(), strict=True))
+        return list(replaced)
+
+    def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
+        taste = self.taste_of[client]
+        files: list[int] = []
+        if self.epoch == 0 and taste.rules.initial:
+            for draw in self.initial_draws[client, : taste.rules.initial]:
+                files += taste.draw_except([*has, *files], draw)
+            pending = files
+        if len(files) == room or client not in self.candidates:
+            return files
+        held = () if taste.rules.repeats else has
+        for file in self.candidates[client]:  # rejection sampling
+            if file not in held and file not in pending:
+                return [*files, file]
+        return files + taste.draw_except([*held, *pending], self.draws[client, 1])
+
+    def is_over(self, has_sets: Iterable[Collection[int]]) -> bool:
+        return all(map(Taste.is_over, self.taste_of, has_sets))

@@ -1,6 +1,7 @@
 """What each femtocache caches: a placement returns, for each femtocache, the numbers of at most `cache` files.
 
-It is given each file's popularity, and `covers[femtocache, client]`.
+It is given each file's popularity, and `covers[femtocache, client]`. Where femtocaches differ in size, `cache` is an
+array with a number for each.
 """
 
 import heapq
@@ -12,27 +13,32 @@ from simulator.registry import Registry
 
 PLACEMENTS = Registry("placement", "popularity", "covers", "cache")
 
+Sizes = int | np.ndarray
+
 
 @PLACEMENTS.register("systematic")
-def systematic(popularity: np.ndarray, covers: np.ndarray, cache: int) -> np.ndarray:
+def systematic(popularity: np.ndarray, covers: np.ndarray, cache: Sizes) -> np.ndarray | list[np.ndarray]:
     """The paper's: each femtocache takes the next files of the library, starting over at its end."""
-    return np.arange(len(covers) * cache).reshape(len(covers), cache) % len(popularity)
+    sizes = _sizes(cache, covers)
+    files = np.arange(sum(sizes)) % len(popularity)
+    return files.reshape(len(covers), cache) if isinstance(cache, int) else np.split(files, np.cumsum(sizes[:-1]))
 
 
 @PLACEMENTS.register("random")
-def at_random(popularity: np.ndarray, covers: np.ndarray, cache: int, rng: np.random.Generator) -> list[np.ndarray]:
+def at_random(popularity: np.ndarray, covers: np.ndarray, cache: Sizes, rng: np.random.Generator) -> list[np.ndarray]:
     """Each femtocache draws its files uniformly, independently of the others."""
-    return [rng.choice(len(popularity), cache, replace=False) for _ in covers]
+    return [rng.choice(len(popularity), size, replace=False) for size in _sizes(cache, covers)]
 
 
 @PLACEMENTS.register("most-popular")
-def most_popular(popularity: np.ndarray, covers: np.ndarray, cache: int) -> list[np.ndarray]:
+def most_popular(popularity: np.ndarray, covers: np.ndarray, cache: Sizes) -> list[np.ndarray]:
     """Every femtocache holds the most popular files."""
-    return [_by_popularity(popularity)[:cache]] * len(covers)
+    files = _by_popularity(popularity)
+    return [files[:size] for size in _sizes(cache, covers)]
 
 
 @PLACEMENTS.register("greedy")
-def greedy(popularity: np.ndarray, covers: np.ndarray, cache: int) -> list[list[int]]:
+def greedy(popularity: np.ndarray, covers: np.ndarray, cache: Sizes) -> list[list[int]]:
     """Coverage-aware greedy placement (Shanmugam et al., FemtoCaching, 2013).
 
     Each step caches the file, at the femtocache with room, that most raises the expected number of clients who
@@ -41,10 +47,10 @@ def greedy(popularity: np.ndarray, covers: np.ndarray, cache: int) -> list[list[
     files = _by_popularity(popularity).tolist()
     weights = popularity[files].tolist()
     in_range = [int.from_bytes(np.packbits(row).tobytes()) for row in covers]  # sets of clients, as bits
-    reached = [0] * len(files)
+    reached, sizes = [0] * len(files), _sizes(cache, covers)
     caches: list[list[int]] = [[] for _ in covers]
 
-    def offer(rank: int, femtocache: int, fresh: bool) -> tuple[float, int, int, bool]:
+    def offer(rank: int, femtocache: Sizes, fresh: bool) -> tuple[float, int, int, bool]:
         clients = in_range[femtocache] if fresh else in_range[femtocache] & ~reached[rank]
         return -weights[rank] * clients.bit_count(), rank, femtocache, fresh
 
@@ -53,7 +59,7 @@ def greedy(popularity: np.ndarray, covers: np.ndarray, cache: int) -> list[list[
     heap = sorted(offer(0, femtocache, True) for femtocache in range(len(covers)))
     while heap:
         gain, rank, femtocache, fresh = heapq.heappop(heap)
-        if len(caches[femtocache]) == cache:
+        if len(caches[femtocache]) == sizes[femtocache]:
             continue
         if fresh and rank + 1 < len(files):
             heapq.heappush(heap, offer(rank + 1, femtocache, True))
@@ -67,10 +73,14 @@ def greedy(popularity: np.ndarray, covers: np.ndarray, cache: int) -> list[list[
 
 @PLACEMENTS.register("explicit")
 def explicit(
-    popularity: np.ndarray, covers: np.ndarray, cache: int, *, files: list[list[str]]
+    popularity: np.ndarray, covers: np.ndarray, cache: Sizes, *, files: list[list[str]]
 ) -> Sequence[Sequence[object]]:
     """The given files: a list of names for each femtocache."""
     return files  # the scenario has turned the names into numbers
+
+
+def _sizes(cache: Sizes, covers: np.ndarray) -> list[int]:
+    return np.broadcast_to(cache, len(covers)).tolist()
 
 
 def _by_popularity(popularity: np.ndarray) -> np.ndarray:

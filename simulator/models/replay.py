@@ -34,7 +34,7 @@ class Recorded:
 class TraceDemand(Demand):
     """Each client makes its recorded requests in order. Its first `initial` rows come at the start."""
 
-    def __init__(self, trace: Recorded, files: int, initial: int) -> None:
+    def __init__(self, trace: Recorded, files: int, initial: Sequence[int]) -> None:
         self.trace, self.initial, self.queued = trace, initial, len(trace.files)
         self.earliest = np.ascontiguousarray(trace.earliest_epochs).data  # a memoryview is quick to index
         self.next_rows, self.ends = trace.starts[:-1].tolist(), trace.starts[1:].tolist()
@@ -54,7 +54,7 @@ class TraceDemand(Demand):
 
     def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
         first, end = self.next_rows[client], self.ends[client]
-        at_start = self.initial if self.epoch == 0 else 0
+        at_start = self.initial[client] if self.epoch == 0 else 0
         if first == end or (self.earliest[first] > self.epoch and not at_start):
             return ()
         last = bisect_right(self.earliest, self.epoch, first, end) if self.trace.timed else first + min(room, 1)

@@ -53,7 +53,7 @@ class Cell:
         around = Surroundings(clock, conditions, self.ledger, self.library.checksums, send, log_can_lag)
         self.clients = list(make_clients(point, streams, self.library, self.demand, around))
         self.caches = Caches(point, streams, self.library, self.femtocaches, self.log, self.popularity)
-        self.caches.place(conditions.coverage.in_range)
+        self.caches.place(conditions.coverage.in_range, epoch=0)
         self.held = np.array([len(client.has) for client in self.clients])
         self.done, self.bits_so_far = False, 0
 
@@ -110,6 +110,7 @@ class Cell:
             tally=tally,
             pending=ledger.unserved - ledger.backlog,
             deferred=sum(map(len, self.log.requests.values())),
+            unreachable=self.controller.unreachable,
             backlog=ledger.backlog,
             total_age=ledger.total_age,
             queued=self.demand.queued + ledger.backlog,
@@ -149,10 +150,9 @@ class Cell:
 
     def _refresh_caches(self, epoch: int) -> int:
         """Place the files anew if that is due, and return the bits fetched."""
-        refresh = self.settings.femtocaches.refresh
-        if not refresh or not epoch or epoch % refresh or self.point.is_control:
+        if not epoch or self.point.is_control:
             return 0
-        return self.caches.place(self.log.in_range) * round(self.settings.library.file_bits)
+        return self.caches.place(self.log.in_range, epoch) * round(self.settings.library.file_bits)
 
     def _replace(self, files: Sequence[int]) -> None:
         """New files take over these numbers, and every copy of the old ones is dropped."""

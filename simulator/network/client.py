@@ -102,7 +102,10 @@ class Client:
         if not self.pending and in_range is None and not storage.gained and not storage.lost:
             return
         has = storage.as_bits(len(self.checksums)) if whole else None
-        self.send(Report(me, self.reports_sent, self.queue.listed(), storage.gained, storage.lost, has, in_range))
+        rates = conditions.signals.rates[me] if in_range is not None and conditions.signals else None
+        self.send(
+            Report(me, self.reports_sent, self.queue.listed(), storage.gained, storage.lost, has, in_range, rates)
+        )
         storage.gained, storage.lost, self.report_whole = [], [], False
         self.reports_sent += 1
 

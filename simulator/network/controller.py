@@ -30,11 +30,15 @@ class Controller:
         self.popularity, self.log = popularity, Log(point)
         settings = point.settings
         self.settings = settings.macrocell
-        self.durations = [settings.library.file_bits / sender.rate for sender in (settings.femtocaches, self.settings)]
+        self.file_bits, self.nominal_rates = (
+            settings.library.file_bits,
+            [*point.femtocaches.each("rate"), self.settings.rate],
+        )
+        self.unreachable = 0
         self.inbox = Inbox(self.env, self.settings.deadline, expect_stragglers=settings.faults.report_delay is not None)
-        patience = [rules.patience for rules in point.rules]
+        patience = [rules.patience for rules in self.log.rules]
         self.patience = patience[0] if len(set(patience)) == 1 else np.array(patience)
-        self.requests_expire = any(rules.expire for rules in point.rules)
+        self.requests_expire = any(rules.expire for rules in point.distinct_rules)
 
     def run(self, femtocaches: Sequence[Femtocache], clients: Sequence[Client]) -> ProcessGenerator:
         while True:
@@ -54,11 +58,14 @@ class Controller:
             epoch.finished.succeed()
 
     def view(self) -> View:
-        asking = sorted(self.log.requests)
+        log, requests = self.log, self.log.reachable(self.conditions.down)
+        if log.rates is not None:
+            heard = log.requests.keys() - log.stale  # a stale entry may just lack its rates
+            self.unreachable = sum([len(log.requests[client]) - len(requests.get(client, ())) for client in heard])
         return View(
-            self.log.instance(asking, self.conditions.down),
-            asking,
-            [self.log.requests[client] for client in asking],
+            log.instance(requests, self.conditions.down),
+            list(requests),
+            list(requests.values()),
             self.popularity.now(),
             self.patience,
             self.clock.epoch.number,
@@ -69,19 +76,19 @@ class Controller:
     def open_channels(self, view: View, schedule: Schedule) -> list[Channel]:
         """The schedule's channels, less any of the MBS's that are over its cap."""
         in_cell, wants = view.clients_of(schedule.instance), schedule.instance.wants.tolist()
-        channels = [
-            Channel(
-                self.env,
-                femtocache,
-                [in_cell[client] for client in clients],
-                [wants[client] for client in clients],
-                self.durations[femtocache is None],
-            )
-            for femtocache, clients in schedule.groups()
-        ]
+        rates, channels = self.log.rates, []
+        for femtocache, clients in schedule.groups():
+            rate = self.nominal_rates[link := -1 if femtocache is None else femtocache]
+            if rates is not None:  # the packet goes at the rate of its slowest listener, of those that it can reach
+                reached = {client: own for client in clients if (own := rates.item(in_cell[client], link))}
+                self.unreachable += len(clients) - len(reached)
+                clients, rate = list(reached), min(reached.values(), default=0)
+            if clients:
+                listeners, files = [in_cell[client] for client in clients], [wants[client] for client in clients]
+                channels.append(Channel(self.env, femtocache, listeners, files, rate, self.file_bits))
         if self.settings.max_channels is None or schedule.mbs_channels <= self.settings.max_channels:
             return channels
-        first_own = len(channels) - schedule.mbs_channels
+        first_own = sum([channel.femtocache is not None for channel in channels])
         age = dict(zip(in_cell, view.age[view.requests_of(schedule.instance)].tolist(), strict=True))
         channels[first_own:] = sorted(
             channels[first_own:],

@@ -11,7 +11,7 @@ class Ledger:
     """The observer's account of all requests. No actor decides anything by it.
 
     A request starts in its client's backlog. It is taken up, at once unless a trace has filled the client's queue,
-    and is then pending until it ends.
+    and is then pending until it ends. The counts are those of the last epoch closed.
     """
 
     def __init__(self, clock: Clock) -> None:
@@ -24,13 +24,10 @@ class Ledger:
         epoch = self.clock.epoch
         request = Request(client, file, epoch.number, epoch.start_time)
         self._due[epoch.number + patience].append(request)
-        self.unserved += 1
-        self.backlog += 1
-        self._asked_epochs += epoch.number
+        self.tally.made.append(request)
         return request
 
     def take_up(self) -> None:
-        self.backlog -= 1
         self.tally.taken_up += 1
 
     def serve(self, request: Request, channel: Channel) -> None:
@@ -56,8 +53,11 @@ class Ledger:
     def close_epoch(self) -> Tally:
         tally, self.tally = self.tally, Tally()
         ended = tally.served + tally.local_hits + tally.expired
-        self.unserved -= len(ended)
-        self._asked_epochs -= sum([request.asked_epoch for request in ended])
+        self.unserved += len(tally.made) - len(ended)
+        self.backlog += len(tally.made) - tally.taken_up
+        self._asked_epochs += len(tally.made) * self.clock.epoch.number - sum(
+            [request.asked_epoch for request in ended]
+        )
         return tally
 
     @property

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from simulator.coding import Instance
+from simulator.coding.instance import Links
 from simulator.models.coverage import NO_GATEWAY
 from simulator.network.messages import Batch
 from simulator.scenario.point import Point
@@ -19,9 +20,10 @@ class Log:
     Attributes:
         requests: of each client that has any, those that have not been scheduled since it reported them.
         in_range: `in_range[client, femtocache]`.
+        rates: with the radio on, `rates[client, femtocache]` in bit/s; the last column is the MBS's.
         caches: never changed in place, so that instances can share it.
         stale: the clients of which a report has been missed since they last sent their whole Has set.
-        changed, moved: the clients whose Has set or coverage has been written in this epoch.
+        changed, moved: the clients whose Has set or links have been written in this epoch.
     """
 
     def __init__(self, point: Point) -> None:
@@ -34,6 +36,9 @@ class Log:
         self._bytes = bytearray(clients * self._width)
         self.has_bits = np.frombuffer(self._bytes, np.uint8).reshape(clients, self._width)
         self.in_range = np.zeros((clients, femtocaches), bool)
+        self.rates = np.zeros((clients, femtocaches + 1)) if point.settings.radio else None
+        local_rates = np.array(point.femtocaches.each("rate"), float).reshape(-1, 1)
+        self.nominal = Links(point.settings.library.file_size, point.settings.macrocell.rate, local_rates)
         self.caches = np.zeros((femtocaches, files), bool)
         self.requests: dict[int, Listed] = {}
         self.gateways = [NO_GATEWAY] * clients
@@ -50,7 +55,7 @@ class Log:
 
     def _record(self, batch: Batch, epoch: int) -> None:
         held = self._bytes
-        for client, number, requests, gained, lost, whole, in_range in batch.reports:
+        for client, number, requests, gained, lost, whole, in_range, rates in batch.reports:
             if number < self._next_numbers[client]:
                 continue  # overtaken by a newer report, which has marked the gap
             row = client * self._width
@@ -67,6 +72,8 @@ class Log:
             if in_range is not None:
                 self.in_range[client] = in_range
                 self.moved.append(client)
+            if rates is not None and self.rates is not None:
+                self.rates[client] = rates
             self._next_numbers[client], self.gateways[client] = number + 1, batch.gateway
             self.changed.append(client)
             scheduled = self._scheduled.pop(client, None)
@@ -106,9 +113,23 @@ class Log:
         """The Has sets of some clients, as a boolean matrix."""
         return np.unpackbits(self.has_bits.take(clients, axis=0), axis=1, count=len(self.file_names)).view(bool)
 
-    def instance(self, asking: list[int], down: np.ndarray) -> Instance:
-        """The oldest request of each client that is `asking`, and the femtocaches that are not `down`."""
-        clients, wants = np.array(asking, int), np.array([self.requests[client][0][1] for client in asking], int)
-        covers = (self.in_range.take(clients, axis=0) & ~down).T
-        names = [self.client_names[client] for client in asking], self.file_names, self.femtocache_names
-        return Instance(wants, self.has(clients), self.caches, covers, *names)
+    def reachable(self, down: np.ndarray) -> dict[int, Listed]:
+        """The requests that anyone could serve, client by client in order."""
+        requests = dict(sorted(self.requests.items()))
+        if self.rates is not None:
+            for client in [client for client in requests if not self.rates[client, -1]]:
+                cached = self.caches[self.in_range[client] & ~down].any(axis=0)
+                requests[client] = [entry for entry in requests[client] if cached[entry[1]]]
+                if not requests[client]:
+                    del requests[client]
+        return requests
+
+    def instance(self, requests: dict[int, Listed], down: np.ndarray) -> Instance:
+        """The oldest of each client's `requests`, and the femtocaches that are not `down`."""
+        clients, wants = np.array(list(requests), int), np.array([listed[0][1] for listed in requests.values()], int)
+        covers, links = (self.in_range.take(clients, axis=0) & ~down).T, self.nominal
+        if self.rates is not None:
+            rates = self.rates.take(clients, axis=0).T
+            links = Links(links.file_size, rates[-1], rates[:-1])
+        names = [self.client_names[client] for client in requests], self.file_names, self.femtocache_names
+        return Instance(wants, self.has(clients), self.caches, covers, *names, links)

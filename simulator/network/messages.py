@@ -19,6 +19,7 @@ class Report(NamedTuple):
         requests: for each, oldest first, the epoch in which it was made and its file.
         whole: the whole Has set, a bit for each file, in place of the changes; usually None.
         in_range: which femtocaches cover the client; None if that has not changed.
+        rates: with the radio on, and sent with `in_range`: the rate from each of those femtocaches, and from the MBS.
     """
 
     client: int
@@ -28,12 +29,13 @@ class Report(NamedTuple):
     lost: Sequence[int]
     whole: bytes | None
     in_range: np.ndarray | None
+    rates: np.ndarray | None
 
     @property
     def words(self) -> int:
         covering = 0 if self.in_range is None else int(np.count_nonzero(self.in_range))
         files = len(self.gained) + len(self.lost) if self.whole is None else int.from_bytes(self.whole).bit_count()
-        return 2 + 2 * (len(self.requests) or 1) + files + covering
+        return 2 + 2 * (len(self.requests) or 1) + files + covering + (0 if self.rates is None else covering + 1)
 
 
 class Batch(NamedTuple):

@@ -1,40 +1,76 @@
 """Making the clients of a run: what they ask for, what they hold at first, and their policies."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from simulator.models.demand import Demand, RandomDemand
+import numpy as np
+
+from simulator.models.demand import Demand, RandomDemand, Taste
+from simulator.models.has_sets import explicit
 from simulator.models.replay import TraceDemand
-from simulator.network.caches import checked_lists
 from simulator.network.client import Client, Surroundings
 from simulator.network.library import Library
+from simulator.network.model_answers import checked_lists
 from simulator.network.queue import Queue
 from simulator.network.storage import BoundedStorage, Storage
-from simulator.network.streams import Streams
-from simulator.scenario.point import Point
+from simulator.network.streams import Streams, owned
+from simulator.scenario.members import Members
+from simulator.scenario.point import Point, rules_of
 
 
 def make_demand(point: Point, streams: Streams) -> Demand:
-    files, requests, rules = point.settings.library.files, point.settings.requests, point.rules[0]
+    files = point.settings.library.files
     if point.replay:
-        return TraceDemand(point.replay.requests, files, rules.initial)
-    model = streams.bind(requests, "popularity")(files)
-    return RandomDemand(model, files, len(point.rules), rules, streams.rng("requests"), streams.rng("initial requests"))
+        return TraceDemand(point.replay.requests, files, [rules.initial for rules in point.rules])
+    # All draw from the same stream, so that classes whose popularity drifts see the same files come and go.
+    tastes = [
+        Taste(streams.bind(requests, "popularity")(files), files, rules_of(requests), clients)
+        for (requests,), clients in point.clients.groups("requests")
+    ]
+    return RandomDemand(tastes, streams.rng("requests"), streams.rng("initial requests"))
 
 
 def make_clients(
     point: Point, streams: Streams, library: Library, demand: Demand, around: Surroundings
 ) -> Iterator[Client]:
-    settings, files, placement = point.settings.clients, point.settings.library.files, point.client_placement
-    chosen = streams.bind(placement, "first has sets")(demand.popularity.copy(), settings.count, settings.initial_files)
-    sizes = [files if settings.storage is None else settings.storage] * settings.count
-    evict = streams.bind_for_each(settings.eviction, "eviction")
-    overhear = streams.bind_for_each(settings.overhearing, "overhearing") if settings.overhearing else None
+    members = point.clients
+    evict, overhear = (_policies(members, key, streams) for key in ("eviction", "overhearing"))
     # Reports that are held up equally long reach a link in the order in which they were sent, which sleep would alter.
-    restless = bool(settings.overhearing or point.settings.faults.report_delay)
-    rules = point.rules
-    has_sets = checked_lists(chosen, sizes, files, placement.name, "client")
-    for number, (name, held) in enumerate(zip(point.client_names, has_sets, strict=True)):
+    are_delayed = bool(point.settings.faults.report_delay)
+    traits = point.client_names, _first_has_sets(point, streams, demand), members.each("storage"), point.rules
+    for number, (name, held, room, rules) in enumerate(zip(*traits, strict=True)):
         has = library.copies(held.tolist())
-        storage = Storage(has) if settings.storage is None else BoundedStorage(has, settings.storage, evict(number))
-        queue = Queue(rules[number])
-        yield Client(number, name, storage, demand, queue, around, overhear(number) if overhear else None, restless)
+        storage = Storage(has) if room is None else BoundedStorage(has, room, evict(number))
+        listen = overhear(number)
+        yield Client(number, name, storage, demand, Queue(rules), around, listen, restless=are_delayed or bool(listen))
+
+
+def _policies(members: Members, key: str, streams: Streams) -> Callable[[int], Any]:
+    """Gives a client's policy, or None if it has none."""
+    chosen, bound = members.each(key), {}
+
+    def policy(client: int) -> Any:
+        if (choice := chosen[client]) and id(choice) not in bound:
+            bound[id(choice)] = streams.bind_for_each(choice, key)
+        return choice and bound[id(choice)](client)
+
+    return policy
+
+
+def _first_has_sets(point: Point, streams: Streams, demand: Demand) -> list[np.ndarray]:
+    """A client whose storage is smaller than the section's `initial_files` starts full."""
+    members, files = point.clients, point.settings.library.files
+    has_sets, rooms = (
+        [np.empty(0)] * members.count,
+        [files if room is None else room for room in members.each("storage")],
+    )
+    keys = "placement", "initial_files", "requests", "storage"
+    for owner, ((placement, size, _, room), group) in enumerate(members.groups(*keys)):
+        place = streams.bind(placement, "first has sets", *owned(owner))
+        chosen = place(demand.popularity_for(group[0]).copy(), len(group), size if room is None else min(size, room))
+        if placement.target is explicit:  # it lists all the clients
+            chosen = [chosen[client] for client in group]
+        lists = checked_lists(chosen, [rooms[client] for client in group], files, placement.name, "client")
+        for client, held in zip(group.tolist(), lists, strict=True):
+            has_sets[client] = held
+    return has_sets

@@ -21,6 +21,7 @@ SCHEMAS = {
             "clients": _NAMES,
             "outcomes": _NAMES,
             "overheard_by": _NAMES,
+            "rate": pa.float64(),
         }
     ),
     # From `client_names` to `covers`, a cell is null where its value is that of the epoch before.
@@ -46,6 +47,10 @@ SCHEMAS = {
             "request_epochs": _NUMBERS,
             "request_files": _NUMBERS,
             "scheduled": _NUMBERS,
+            "femtocache_radii": pa.list_(pa.float64()),
+            "file_size": pa.float64(),
+            "rates": pa.binary(),
+            "snr": _POSITIONS,
         }
     ),
     "requests": pa.schema(

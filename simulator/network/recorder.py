@@ -26,6 +26,7 @@ class Recorder:
         self.packed: dict[str, np.ndarray] = {}
         self.positions: np.ndarray | None = None
         self.caches: np.ndarray | None = None
+        self.signals: object = None
 
     def record(self, epoch: EpochRecord) -> None:
         self._record_transmissions(epoch)
@@ -41,10 +42,11 @@ class Recorder:
 
     def _record_requests(self, requests: Iterable[Request]) -> None:
         clients, files, senders = self.log.client_names, self.log.file_names, self.log.femtocache_names
+        classes = self.cell.point.clients.class_of
         self.tables["requests"].rows += [
             (
                 clients[request.client],
-                None,
+                classes[request.client] if classes else None,
                 files[request.file],
                 request.asked_epoch,
                 request.asked_time,
@@ -75,6 +77,7 @@ class Recorder:
                 [clients[client] for client in channel.clients],
                 [failures[client][1] if client in failures else DECODED for client in channel.clients],
                 [clients[client] for client in sorted(overheard[channel])] if channel in overheard else (),
+                channel.rate,
             )
             for index, channel in enumerate(epoch.channels)
         ]
@@ -90,7 +93,7 @@ class Recorder:
         fixed: tuple[Any, ...] = (None,) * 6
         if epoch.number == 0:
             names = log.client_names, log.file_names, log.femtocache_names
-            fixed = *names, conditions.cell_radius, conditions.radius, _flat(conditions.femtocache_positions)
+            fixed = *names, conditions.cell_radius, self._largest_radius(), _flat(conditions.femtocache_positions)
         moved, self.positions = conditions.client_positions is not self.positions, conditions.client_positions
         placed, self.caches = log.caches is not self.caches, log.caches
         changed = sorted(set(log.changed)) if len(log.changed) < few else None
@@ -108,7 +111,26 @@ class Recorder:
                 asking if len(asking) < few else None,
                 changed,
                 *self._waiting(epoch),
+                conditions.radii if epoch.number == 0 else None,
+                *self._radio(epoch),
             )
+        )
+
+    def _largest_radius(self) -> float:
+        return max(
+            np.inf if radius is None else radius for radius in self.cell.point.femtocaches.values("radius") or [0]
+        )
+
+    def _radio(self, epoch: EpochRecord) -> tuple[Any, ...]:
+        """The file size, the log's rates, and the true SNR from the MBS, where they are new."""
+        signals, rates = self.conditions.signals, self.log.rates
+        if signals is None or rates is None:
+            return None, None, None
+        is_new, self.signals = signals is not self.signals, signals
+        return (
+            self.log.nominal.file_size if epoch.number == 0 else None,
+            self._flips("rates", rates.view(np.uint8)) if self.log.moved else None,
+            _flat(signals.snr[:, -1]) if is_new else None,
         )
 
     def _waiting(self, epoch: EpochRecord) -> tuple[Any, ...]:

@@ -29,6 +29,10 @@ PURPOSES = (
     "initial requests",
     "file order",
     "measures",
+    "path loss",
+    "shadowing",
+    "fading",
+    "link",
 )
 
 
@@ -55,3 +59,8 @@ class Streams:
             return partial(bound, client=client) if takes_client else bound
 
         return policy
+
+
+def owned(group: int) -> tuple[int, ...]:
+    """The owner of a group's stream. The first group has the purpose's own, as when there are no classes."""
+    return (group,) if group else ()

@@ -45,13 +45,15 @@ def _estimate(row: dict[str, Any], measure: Measure, sign: str) -> Estimate:
     while nearest_zero and not round(nearest_zero, digits) and digits < _MOST_DIGITS:
         digits += 1
     texts = [f"{number:{sign * bool(number)}z,.{digits}f}".replace("-", _MINUS) for number in (value, low, high)]
-    without_limits = "unbounded" if row["runs"] > 1 else ""
+    without_limits = "unbounded" if row.get("runs", 0) > 1 else ""
     return Estimate(texts[0] + unit, without_limits if math.isnan(low) else " to ".join(texts[1:]), clear)
 
 
-def _tables(results: Results, table: pd.DataFrame, rows: list[dict[str, Any]], sign: str) -> Iterator[Table]:
-    """One for each group of measures that is worth showing."""
-    for names in highlights.measure_groups(results):
+def _tables(
+    results: Results, table: pd.DataFrame, rows: list[dict[str, Any]], sign: str, shown: list[str] | None = None
+) -> Iterator[Table]:
+    """Of the measures `shown`, or else one for each group of measures that is worth showing."""
+    for names in [shown] if shown else highlights.measure_groups(results):
         measures = [results.measures[name] for name in names if name in table]
         groups: dict[str, list[dict[str, Any]]] = {}
         for row in rows:
@@ -73,6 +75,11 @@ def summary_tables(results: Results) -> list[Table]:
 
 def differences_tables(results: Results) -> list[Table]:
     return list(_tables(results, results.differences, results.differences.head(MOST_ROWS).to_dict("records"), "+"))
+
+
+def class_tables(results: Results) -> list[Table]:
+    rows = results.by_class.head(MOST_ROWS).to_dict("records")
+    return list(_tables(results, results.by_class, rows, "", highlights.class_measures(results))) if rows else []
 
 
 def headline(results: Results) -> str:

@@ -46,7 +46,9 @@ def plot_cell_map(
     working, fates = np.delete(sites, frame.down, axis=0), _clients_by_fate(frame)
     size, site_size = _marker_size(positions, 55), _marker_size(sites, 45)
 
-    _draw_ground(ax, recording, working)
+    _draw_ground(ax, recording, frame.down)
+    if frame.snr is not None:
+        _draw_signal(ax, positions, frame.snr, size)
     links = [
         (sites[packet.sender], positions[client])
         for packet in frame.packets
@@ -80,19 +82,30 @@ def _marker_size(positions: np.ndarray, scale: float) -> float:
     return float(np.clip(scale / math.sqrt(len(positions) or 1), 1.9, 7))
 
 
-def _draw_ground(ax: Axes, recording: Recording, working: np.ndarray) -> None:
+def _draw_ground(ax: Axes, recording: Recording, down: list[int]) -> None:
     """The cell's edge and the femtocaches' ranges, the fainter the more of them overlap."""
     edge = ax.add_patch(Circle((0, 0), recording.cell_radius, fill=False, edgecolor=MUTED, linewidth=0.8))
-    if math.isfinite(radius := recording.femtocache_radius):
-        overlap = max(1.0, len(working) * min(radius / recording.cell_radius, 1) ** 2)
+    drawn = np.isfinite(radii := recording.femtocache_radii)
+    drawn[down] = False
+    if drawn.any():
+        overlap = max(1.0, (np.minimum(radii[drawn] / recording.cell_radius, 1) ** 2).sum())
         discs = PatchCollection(
-            [Circle(site, radius) for site in working],
+            list(map(Circle, recording.femtocache_positions[drawn], radii[drawn])),
             facecolors=MUTED,
             linewidths=0,
             alpha=max(0.1 / overlap**0.7, 0.004),
         )
         ax.add_collection(discs)
         discs.set_clip_path(edge)
+
+
+def _draw_signal(ax: Axes, positions: np.ndarray, snr: np.ndarray, size: float) -> None:
+    """A halo around each client."""
+    halos = ax.scatter(*positions.T, s=(2.3 * size) ** 2, c=snr, cmap="YlOrRd_r", vmin=-10, vmax=30, linewidths=0)  # type: ignore[misc]
+    halos.set_rasterized(len(positions) > MOST_VECTOR_SHAPES)
+    bar = ax.figure.colorbar(halos, cax=ax.inset_axes((1.03, 0.15, 0.03, 0.7)), extend="both")
+    bar.set_label("Signal-to-noise ratio from the MBS (dB)", fontsize="small")
+    bar.ax.tick_params(labelsize="small")
 
 
 def _draw_marks(ax: Axes, marks: _Marks) -> Line2D:

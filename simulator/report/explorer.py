@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,7 +81,6 @@ def _encode_run(recording: Recording, about: dict[str, Any], style: Style, share
     fitting = min(MOST_EPOCHS, max(1, share // (_LEAST_BYTES_PER_CLIENT * len(recording.client_names))))
     stride = math.ceil(len(recording) / fitting)
     kept, unit = list(frames(recording, range(0, len(recording), stride))), recording.cell_radius / _GRID
-    reach = recording.femtocache_radius
     while True:
         sent = {file for frame in kept for packet in frame.packets for file in packet.files}
         used = sorted(sent | {file for frame in kept for _, file, _ in frame.waiting})
@@ -92,7 +92,9 @@ def _encode_run(recording: Recording, about: dict[str, Any], style: Style, share
             "stride": stride,
             "unit": unit,
             "radius": _GRID,
-            "range": reach / unit if math.isfinite(reach) else None,
+            "ranges": [
+                radius / unit if math.isfinite(radius) else None for radius in recording.femtocache_radii.tolist()
+            ],
             "sites": _on_grid(recording.femtocache_positions, unit),
             "femtocaches": [shortened(name, 100) for name in recording.femtocache_names],
             "clients": [shortened(name, 100) for name in recording.client_names],
@@ -106,13 +108,18 @@ def _encode_run(recording: Recording, about: dict[str, Any], style: Style, share
 
 def _encode_frame(frame: Frame, before: Frame | None, unit: float) -> list[Any]:
     """In the order that explorer-data.js reads. Positions are left out where nobody has moved."""
-    packets = []
+    packets: list[Sequence[Any]] = []
     for packet in frame.packets:
         uneventful = not packet.overheard_by and set(packet.outcomes) <= {DECODED} and not any(packet.ages)
-        packets.append(packet[:5] if uneventful else packet)
+        if packet.rate is None:
+            packets.append(packet[:5] if uneventful else packet[:8])
+        else:
+            packets.append([*packet[:8], float(f"{packet.seconds:.4g}"), float(f"{packet.rate / 1e6:.4g}")])
     moved = before is None or not np.array_equal(frame.positions, before.positions)
     positions = _on_grid(frame.positions, unit) if moved else None
-    return [frame.epoch, round(frame.start_time, 6), packets, frame.deferred, frame.down, positions, frame.waiting]
+    is_new = frame.snr is not None and (before is None or frame.snr is not before.snr)
+    snr = np.rint(frame.snr).astype(int).tolist() if is_new else None  # type: ignore[arg-type]
+    return [frame.epoch, round(frame.start_time, 6), packets, frame.deferred, frame.down, positions, frame.waiting, snr]
 
 
 def _on_grid(positions: np.ndarray, unit: float) -> list[int]:

@@ -13,7 +13,10 @@ FROM_MBS = -1
 
 
 class Packet(NamedTuple):
-    """`sender` is a femtocache's number or FROM_MBS. `wants`, `outcomes` and `ages` have one for each client."""
+    """`sender` is a femtocache's number or FROM_MBS. `wants`, `outcomes` and `ages` have one for each client.
+
+    `rate` is None unless the radio was on.
+    """
 
     sender: int
     channel: int
@@ -23,6 +26,8 @@ class Packet(NamedTuple):
     outcomes: list[str]
     overheard_by: list[int]
     ages: list[int]
+    seconds: float
+    rate: float | None
 
 
 class Frame(NamedTuple):
@@ -38,6 +43,7 @@ class Frame(NamedTuple):
     down: list[int]
     positions: np.ndarray
     waiting: list[tuple[int, int, int]]
+    snr: np.ndarray | None
 
 
 def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
@@ -49,6 +55,8 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
     sent = recording.transmissions_in(epochs)
     bounds = np.searchsorted(sent["epoch"], np.arange(len(recording) + 1))
     columns = [sent[name].to_numpy() for name in ("sender", "channel", "files", "clients", "outcomes", "overheard_by")]
+    columns.append((sent["end_time"] - sent["start_time"]).to_numpy())
+    columns.append(sent["rate"].to_numpy() if recording.file_size else np.full(len(sent), None))
     for recorded in islice(recording.epochs(epochs), len(epochs)):
         unserved = {
             client: {file: recorded.epoch - asked for asked, file in listed}
@@ -56,7 +64,7 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
         }
         rows = slice(*bounds[recorded.epoch : recorded.epoch + 2])
         packets = []
-        for sender, channel, xor, names, outcomes, overheard_by in zip(
+        for sender, channel, xor, names, outcomes, overheard_by, seconds, rate in zip(
             *(cells[rows] for cells in columns), strict=True
         ):
             listeners = [clients[name] for name in names]
@@ -73,6 +81,8 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
                     list(outcomes),
                     [clients[name] for name in overheard_by],
                     ages,
+                    float(seconds),
+                    rate and float(rate),
                 )
             )
         listening = {client for packet in packets for client in packet.clients}
@@ -84,4 +94,5 @@ def frames(recording: Recording, epochs: range) -> Iterator[Frame]:
             recorded.down.tolist(),
             recorded.client_positions,
             [(client, file, age) for client, ages in unserved.items() for file, age in ages.items()],
+            recorded.snr,
         )

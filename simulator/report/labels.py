@@ -12,6 +12,16 @@ _KEYS_BY_UNIT = {
         *("clients.mobility.pause", "faults.report_delay", "faults.report_delay.mean"),
     ),
     "bit/s": ("macrocell.rate", "femtocaches.rate", "backhaul.rate"),
+    "Hz": ("radio.bandwidth",),
+    "dBm": ("radio.macrocell.power", "radio.femtocaches.power"),
+    "dB": (
+        *("radio.noise_figure", "radio.penetration", "radio.link.min_snr"),
+        *(
+            f"radio.{sender}.{key}"
+            for sender in ("macrocell", "femtocaches")
+            for key in ("gain", "shadowing", "shadowing.spread")
+        ),
+    ),
     "B": ("library.file_size",),
     "m/s": ("clients.mobility.speed",),
     "files": ("femtocaches.cache", "clients.initial_files", "clients.storage"),

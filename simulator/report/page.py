@@ -47,6 +47,7 @@ def _content(results: Results, pictures: list[Picture]) -> dict[str, Any]:
         "colours": {label: style.colour for label, style in scheduler_styles(results.schedulers).items()},
         "headline": answer.headline(results),
         "summary": answer.summary_tables(results),
+        "classes": answer.class_tables(results),
         "summary_remarks": list(answer.summary_remarks(results)),
         "differences": answer.differences_tables(results),
         "has_cpu_times": any(highlights.cpu_times(results)),

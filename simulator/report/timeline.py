@@ -14,6 +14,7 @@ from simulator.report.style import INK, add_legend, axes_or_new, ink_on, literal
 from simulator.results.results import Results
 
 MOST_EPOCHS, MOST_PACKETS = 100, 40_000
+_MOST_RADIO_EPOCHS = 3
 _KINDS = ("1 file", "XOR of 2", "XOR of 3 or more")
 _MOST_LANE_LABELS = 26
 _CHARACTERS_ACROSS = 64
@@ -30,13 +31,14 @@ def plot_timeline(
 ) -> Axes:
     """Every packet of a recorded run, in a lane for each femtocache and MBS channel, shaded by its number of files.
 
-    By default `epochs` are the first hundred, or as many as hold 40,000 packets.
+    By default `epochs` are the first hundred, or as many as hold 40,000 packets. With the radio on they are the first
+    three, so that each packet's own length shows.
     """
     run = open_run(results, scheduler, point, replication)
     ax, length = axes_or_new(ax, TALL), len(run.recording)
     if epochs is None:
         fitting = int(np.searchsorted(run.recording.packet_counts.cumsum(), MOST_PACKETS, side="right"))
-        epochs = range(min(max(fitting, 1), MOST_EPOCHS))
+        epochs = range(min(max(fitting, 1), MOST_EPOCHS if run.recording.file_size is None else _MOST_RADIO_EPOCHS))
     sent = run.recording.transmissions_in(epochs)
     ax.set(xlabel="Simulated time (s)", ylabel="Channel")
     if sent.empty:
@@ -61,7 +63,8 @@ def plot_timeline(
 def _draw_packets(ax: Axes, sent: pd.DataFrame, lanes: np.ndarray, shades: list[str]) -> None:
     span, rows = np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())
     right = sent["end_time"].to_numpy()
-    left = np.minimum(sent["start_time"].to_numpy(), right - span / 250)  # a short packet in a long epoch must show
+    left = sent["start_time"].to_numpy()
+    right = np.maximum(right, left + span / 500)  # a short packet in a long epoch must show
     narrowest = (right - left).min() / span
     gaps = rows <= 130 and narrowest > 1 / 150
     corners = np.array([[left, lanes], [right, lanes], [right, lanes + 1], [left, lanes + 1]])

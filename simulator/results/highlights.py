@@ -42,7 +42,8 @@ def service_measures(results: Results) -> list[str]:
     """What the clients get for it. In the paper's model all are served at once, and there is nothing to show."""
     waited = anyone_waited(results)
     shown = {
-        "channels_per_file": waited,
+        "channels_per_file": waited and (_any_series(results, "patience") or not _any_series(results, "radio")),
+        "airtime_per_file": waited and _any_series(results, "radio"),
         "wait": waited,
         "latency": _any_series(results, "control") or _any_series(results, "radio"),
         "unserved_share": waited,
@@ -55,6 +56,12 @@ def service_measures(results: Results) -> list[str]:
 def measure_groups(results: Results) -> list[list[str]]:
     """The measures of each table that is shown."""
     return list(filter(None, [cost_measures(results), service_measures(results), results.manifest.get("measures")]))
+
+
+def class_measures(results: Results) -> list[str]:
+    """The columns of `by_class` that are shown."""
+    waits = ["wait", "unserved_share"] if anyone_waited(results) else []
+    return ["served_fc", *(["served_mbs", "latency", *waits] if results.classes.clients else ["fc_channels"])]
 
 
 def cpu_times(results: Results) -> list[str]:

@@ -13,6 +13,7 @@ import pyarrow as pa
 from pyarrow.dataset import Expression, field
 
 from simulator.coding import Instance, View
+from simulator.coding.instance import NOMINAL, Links
 from simulator.errors import InputError
 from simulator.network.recorded_tables import NOTHING
 
@@ -49,6 +50,7 @@ class RecordedEpoch:
         wants: the oldest request of each of them.
         client_positions: of all the cell's clients, in metres from the MBS.
         down: the numbers of the femtocaches that were down.
+        snr: with the radio on, each client's signal-to-noise ratio from the MBS, in dB; otherwise None.
     """
 
     epoch: int
@@ -57,6 +59,7 @@ class RecordedEpoch:
     wants: np.ndarray
     client_positions: np.ndarray
     down: np.ndarray
+    snr: np.ndarray | None
     _matrices: dict[str, _Bits]
     _recording: "Recording"
     _row: dict[str, Any]
@@ -82,15 +85,30 @@ class RecordedEpoch:
     @cached_property
     def instance(self) -> Instance:
         """What the scheduler was given. Its clients are those `asking`."""
-        has, caches, covers = self._matrices.values()
+        has, caches, covers = (self._matrices[name] for name in ("has", "caches", "covers"))
         usable, run = covers.rows()[:, self.asking], self._recording
         usable[self.down] = False
         names = [run.client_names[client] for client in self.asking], run.file_names, run.femtocache_names
-        return Instance(self.wants, has.rows(), caches.rows(), usable, *names)
+        return Instance(self.wants, has.rows(), caches.rows(), usable, *names, self._links())
+
+    @property
+    def rates(self) -> np.ndarray | None:
+        """With the radio on, the log's bit/s for all the cell's clients: from each femtocache, and then the MBS."""
+        return self._matrices["rates"].packed.view(float) if "rates" in self._matrices else None
+
+    def _links(self) -> Links:
+        if self.rates is None or self._recording.file_size is None:
+            return NOMINAL
+        rates = self.rates[self.asking].T
+        return Links(self._recording.file_size, rates[-1], rates[:-1])
 
 
 class Recording:
-    """One recorded run. `femtocache_radius` is infinite for full coverage."""
+    """One recorded run.
+
+    `femtocache_radii` has each femtocache's radius, and `femtocache_radius` the largest; full coverage is infinite.
+    `file_size` is None unless the radio was on.
+    """
 
     def __init__(self, read: Callable[..., pa.Table], run: Expression) -> None:
         """`read` takes a table's name and Arrow's `filter` and `columns`; `run` selects this run's rows."""
@@ -103,6 +121,10 @@ class Recording:
         self.cell_radius: float = first["cell_radius"]
         self.femtocache_radius: float = first["femtocache_radius"]
         self.femtocache_positions = np.reshape(first["femtocache_positions"], (-1, 2))
+        self.femtocache_radii = np.array(
+            first.get("femtocache_radii") or [self.femtocache_radius] * len(self.femtocache_names)
+        )
+        self.file_size: float | None = first.get("file_size")
 
     def __len__(self) -> int:
         """How many epochs it has."""
@@ -128,6 +150,9 @@ class Recording:
         """The `chosen` epochs, or all, in order."""
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
         shapes = {"has": (clients, files), "caches": (femtocaches, files), "covers": (femtocaches, clients)}
+        if self.file_size is not None:
+            shapes["rates"] = clients, 64 * (femtocaches + 1)  # the bits of a double for each sender
+        snr = None
         matrices, positions = {name: _Bits.zeros(*shape) for name, shape in shapes.items()}, np.empty((0, 2))
         kept: dict[str, _Bits] = {}
         for epoch in range(len(self)):
@@ -138,16 +163,18 @@ class Recording:
                     kept.pop(name, None)
             if row["client_positions"]:
                 positions = np.reshape(row["client_positions"], (-1, 2))
+            if row.get("snr"):
+                snr = np.array(row["snr"])
             if chosen is None or epoch in chosen:
                 wants, down = np.array(row["wants"], int), np.array(row["down"], int)
                 if row.get("asking") is None:
                     asking, wants = np.flatnonzero(wants != NOTHING), wants[wants != NOTHING]
                 else:
                     asking = np.array(row["asking"], int)
-                for name in ("caches", "covers"):  # one copy serves until the matrix changes
+                for name in matrices.keys() - {"has"}:  # one copy serves until the matrix changes
                     kept[name] = kept.get(name) or matrices[name].copy()
-                now = {"has": matrices["has"].copy(asking), "caches": kept["caches"], "covers": kept["covers"]}
-                yield RecordedEpoch(epoch, row["start_time"], asking, wants, positions, down, now, self, row)
+                now = kept | {"has": matrices["has"].copy(asking)}
+                yield RecordedEpoch(epoch, row["start_time"], asking, wants, positions, down, snr, now, self, row)
 
     def epoch(self, number: int) -> RecordedEpoch:
         check_epoch(self, number)

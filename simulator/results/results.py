@@ -11,8 +11,10 @@ import pyarrow as pa
 import pyarrow.dataset as datasets
 
 from simulator.errors import FemtosimError, InputError, suggestion
+from simulator.measures.by_class import CLIENT_COLUMNS, CLIENT_RATIOS, FEMTOCACHE_COLUMNS, Classes
 from simulator.measures.measure import Catalogue
-from simulator.measures.own import catalogue_with
+from simulator.measures.meter import catalogue_with
+from simulator.measures.sample import interval_columns
 from simulator.results.recording import Recording
 
 FORMAT_VERSION = 2
@@ -95,7 +97,28 @@ class Results:
     @cached_property
     def measures(self) -> Catalogue:
         """The definition of each measure, by name. Results of an earlier format lack the later measures' columns."""
-        return catalogue_with(self.manifest.get("measures", ()))
+        return catalogue_with(tuple(self.manifest.get("measures", ())), self.classes)
+
+    @property
+    def classes(self) -> Classes:
+        """The names of the classes of `clients`, and of `femtocaches`."""
+        return Classes(*map(tuple, self.manifest.get("classes", {}).values()))
+
+    @cached_property
+    def by_class(self) -> pd.DataFrame:
+        """The summary split by class: a row for each sweep point, scheduler and `class`."""
+        keys = [*self.swept, "scheduler"]
+        columns = interval_columns(dict.fromkeys([*CLIENT_COLUMNS, *CLIENT_RATIOS, *FEMTOCACHE_COLUMNS]))
+        parts = []
+        for name in (*self.classes.clients, *self.classes.femtocaches):
+            own = interval_columns(f"{measure}.{name}" for measure in columns[::3])
+            values = self.summary.reindex(columns=own).set_axis(columns, axis=1)
+            parts.append(
+                pd.concat([self.summary[keys].assign(**{"class": name}), values], axis=1)[values.notna().any(axis=1)]
+            )
+        if not parts:
+            return pd.DataFrame(columns=[*keys, "class", *columns])
+        return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
     def has_table(self, table: str) -> bool:
         """Whether their format has this Parquet table."""

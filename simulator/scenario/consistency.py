@@ -2,10 +2,22 @@
 
 from collections.abc import Iterator
 
+from simulator.choices.choice import Choice
 from simulator.documents.validation import Problem
-from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_PAIRS, MAX_ROWS
+from simulator.limits import (
+    MAX_CLIENT_FILES,
+    MAX_CLIENTS,
+    MAX_EPOCHS,
+    MAX_FEMTOCACHES,
+    MAX_FILES,
+    MAX_LINKS,
+    MAX_PAIRS,
+    MAX_ROWS,
+)
 from simulator.scenario import schema
 from simulator.scenario.point import Point, rules_of
+
+Rule = tuple[object, str, str]
 
 
 def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
@@ -20,14 +32,11 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
     queueing = rules_of(requests)
     files, radius = settings.library.files, settings.macrocell.radius
     library = f"but the library has only {files} files"
-    longest_list = (
-        max(map(len, point.placement.options["files"]), default=0)
-        if point.placement is not femtocaches.placement
-        else 0
-    )
+    placement = point.femtocaches.usual["placement"]
+    longest_list = max(map(len, placement.options["files"]), default=0) if placement is not femtocaches.placement else 0
 
     # Whether the rule is broken, its keys (the first is blamed), and what to say.
-    rules = [
+    rules: list[Rule] = [
         (femtocaches.cache > files, "femtocaches.cache library.files requests", f"is {femtocaches.cache}, {library}"),
         (
             femtocaches.cache < longest_list,
@@ -96,15 +105,68 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
         (clients.count * files, MAX_CLIENT_FILES, "library.files clients.count"),
         (clients.count * clients.initial_files, MAX_PAIRS, "clients.initial_files clients.count"),
         (clients.count * queueing.initial, MAX_ROWS, "requests.initial clients.count"),
+        (
+            clients.count * (femtocaches.count + 1) if settings.radio else 0,
+            MAX_LINKS,
+            "radio clients.count femtocaches.count",
+        ),
         (femtocaches.count * files, MAX_PAIRS, "femtocaches.count library.files"),
         (femtocaches.count * clients.count, MAX_PAIRS, "femtocaches.count clients.count"),
     ):
         others = "".join(f"times {key} " for key in keys.split()[1:])
         rules.append((size > limit, keys, f"{others}comes to {size:,}, but the limit is {limit:,}"))
 
+    rules += _member_rules(point)
     for broken, keys, message in rules:
         if broken:
-            yield Problem(tuple(keys.split()[0].split(".")), message), keys.split()
+            path = tuple(int(step) if step.isdigit() else step for step in keys.split()[0].split("."))
+            yield Problem(path, message), keys.split()
+
+
+def _member_rules(point: Point) -> Iterator[Rule]:
+    """The rules for what a class or a column of a positions file sets."""
+    settings, files = point.settings, point.settings.library.files
+    for section, members in (("femtocaches", point.femtocaches), ("clients", point.clients)):
+        for key in members.columns.keys() & {"cache", "initial_files"}:
+            most = max(members.columns[key])
+            yield (
+                most > files,
+                f"{section}.layout.{key} library.files",
+                f"has {most}, but the library has only {files} files",
+            )
+        for number, own in enumerate(members.classes.values()):
+            at, values = f"{section}.classes.{number}", {**members.usual, **own}
+            for key in own.keys() & {"cache", "initial_files"}:
+                yield (
+                    own[key] > files,
+                    f"{at}.{key} library.files",
+                    f"is {own[key]}, but the library has only {files} files",
+                )
+            if "initial_files" in own and values["storage"] is not None:
+                message = f"is {own['initial_files']}, but the class's storage is only {values['storage']}"
+                yield own["initial_files"] > values["storage"], f"{at}.initial_files clients.storage", message
+            for key, name in (("layout", "file"), ("placement", "explicit")):
+                yield (
+                    key in own and own[key].name == name,
+                    f"{at}.{key}",
+                    f"is {name}, which only {section}.{key} can be",
+                )
+            if "requests" in own:
+                yield from _class_request_rules(own["requests"], settings.requests, f"{at}.requests")
+    if same := point.clients.classes.keys() & point.femtocaches.classes.keys():
+        yield True, "clients.classes", f"and femtocaches.classes both have a class {same.pop()}; rename one"
+
+
+def _class_request_rules(own: Choice, usual: Choice, key: str) -> Iterator[Rule]:
+    rules = rules_of(own)
+    yield (
+        rules.initial > rules.queue,
+        f"{key}.initial",
+        f"is {rules.initial}, but the class's queue is only {rules.queue}",
+    )
+    if "trace" in (own.name, usual.name):
+        differs = (own.name, own.options) != (usual.name, usual.options) or rules.probability != 1
+        yield differs, f"{key} requests", "can differ from a trace's only in queue, patience, expire and initial"
 
 
 def most_rows(point: Point) -> int:

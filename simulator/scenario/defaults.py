@@ -13,6 +13,8 @@ from simulator.models.has_sets import explicit as explicit_has_sets
 from simulator.models.placement import explicit
 from simulator.scenario.geography import place_sites, sites_of_trace_clients
 from simulator.scenario.inputs import Inputs
+from simulator.scenario.members import members_of
+from simulator.scenario.node_keys import NodeClass
 from simulator.scenario.point import Point, Replay, rules_of
 from simulator.scenario.schema import Settings
 from simulator.tables import read_positions, read_trace
@@ -20,11 +22,12 @@ from simulator.tables import read_positions, read_trace
 
 def choices_in(section: Section) -> Iterator[Choice]:
     """Every model and scheduler that a section chooses."""
-    for _, value in section:
-        if isinstance(value, Section):
-            yield from choices_in(value)
-        else:
-            yield from (item for item in (value if isinstance(value, list) else [value]) if isinstance(item, Choice))
+    for value in (section.overrides if isinstance(section, NodeClass) else vars(section)).values():
+        for item in value if isinstance(value, list) else [value]:
+            if isinstance(item, Choice):
+                yield item
+            elif isinstance(item, Section):
+                yield from choices_in(item)
 
 
 def resolve(settings: Settings, inputs: Inputs) -> Point:
@@ -55,6 +58,9 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     listed = {section: {"its positions file": len(found.positions)} for section, found in sites.items()}
     if replay:
         listed["clients"] = {"the trace": len(replay.client_names)}
+    for section, classes in (("femtocaches", femtocaches.classes), ("clients", clients.classes)):
+        if classes and classes[0].count is not None:
+            listed.setdefault(section, {})[f"{section}.classes"] = sum(each.count or 0 for each in classes)
     if placement.target is explicit:
         placement = _numbered(placement, "femtocache", _file_numbers(replay, files), replay)
         cache = max(map(len, placement.options["files"]), default=0)
@@ -65,8 +71,9 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         initial_files = max(map(len, has_sets.options["files"]), default=0)
         listed.setdefault("clients", {})["the explicit placement"] = len(has_sets.options["files"])
 
+    tastes = [each.overrides.get("requests", settings.requests) for each in clients.classes] or [settings.requests]
     filled = {
-        "epochs": settings.epochs or _epochs_needed(rules_of(settings.requests), replay),
+        "epochs": settings.epochs or max(_epochs_needed(rules_of(requests), replay) for requests in tastes),
         "library": settings.library.model_copy(update={"files": files}),
         "macrocell": macrocell,
         "femtocaches": femtocaches.model_copy(
@@ -82,11 +89,15 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
             }
         ),
     }
+    settings = settings.model_copy(update=filled)
+    columns = {section: sites[section].columns if section in sites else {} for section in ("femtocaches", "clients")}
     return Point(
-        settings.model_copy(update=filled),
+        settings,
         {},
-        placement,
-        has_sets,
+        members_of("femtocaches", settings.femtocaches, columns["femtocaches"], {"placement": placement}),
+        members_of(
+            "clients", settings.clients, columns["clients"], {"placement": has_sets, "requests": settings.requests}
+        ),
         replay,
         sites.get("femtocaches"),
         sites.get("clients"),

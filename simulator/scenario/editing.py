@@ -7,17 +7,21 @@ from simulator.choices.scheduling import SCHEDULER
 from simulator.documents.text import Document, Text, is_word
 from simulator.documents.validation import Section
 from simulator.errors import InputError, suggestion
-from simulator.scenario.schema import Settings, as_list, sections
+from simulator.scenario.node_keys import ClientClass, FemtocacheClass
+from simulator.scenario.schema import Settings, as_list, groups_of_keys, sections
 
-_SECTIONS: dict[str, type[Section]] = {"": Settings} | {f"{name}.": section for name, section in sections().items()}
+_GROUPS: dict[str, type[Section]] = dict(groups_of_keys())
+_GROUPS |= {"clients.classes.entry.": ClientClass, "femtocaches.classes.entry.": FemtocacheClass}
 MODEL_KEYS = {
     prefix + name: kind
-    for prefix, section in _SECTIONS.items()
+    for prefix, section in _GROUPS.items()
     for name, field in section.model_fields.items()
     for kind in field.metadata
     if isinstance(kind, OneOf)
 } | {"schedulers.entry": SCHEDULER}
 """The dotted keys that choose a model, with its kind."""
+_LISTS = ("schedulers", "clients.classes", "femtocaches.classes")
+"""The lists into whose entries a dotted key can reach, by name or by position."""
 
 
 def merge(old: Any, new: Any, key: Text | None = None) -> Any:
@@ -28,6 +32,8 @@ def merge(old: Any, new: Any, key: Text | None = None) -> Any:
     if key and (kind := MODEL_KEYS.get(key)) and not any(is_word(value, "none") for value in (old, new)):
         old, new = kind.as_mapping(old, key.place), kind.as_mapping(new, key.place)
         old = kind.without_outdated(old, new)
+    if key == "radio" and isinstance(old, dict) and is_word(new, "true"):
+        return old
     if key in sections() and not isinstance(old, dict | None):
         return old  # a mistake, which must still be there to be reported
     if not (isinstance(old, dict) and isinstance(new, dict)):
@@ -41,20 +47,21 @@ def merge(old: Any, new: Any, key: Text | None = None) -> Any:
 
 def assign(document: Document, key: Text, value: Any) -> Document:
     """The document with a dotted key set."""
-    first, *steps = (Text.at(key.place, step.strip()) for step in by_position(document, key).split("."))
-    if first != "schedulers" or not steps:
-        return merge(document, _nested([first, *steps], value))
-    schedulers, index = _schedulers(document, key), int(steps[0])
-    schedulers[index] = merge(schedulers[index], _nested(steps[1:], value), Text.at(key.place, "schedulers.entry"))
-    return merge(document, {first: schedulers})
+    steps = [Text.at(key.place, step.strip()) for step in by_position(document, key).split(".")]
+    if not (listed := _list_reached(key)):
+        return merge(document, _nested(steps, value))
+    depth, entries = listed.count(".") + 1, _entries(document, listed, key)
+    index, change = int(steps[depth]), _nested(steps[depth + 1 :], value)
+    entries[index] = merge(entries[index], change, Text.at(key.place, f"{listed}.entry"))
+    return merge(document, _nested(steps[:depth], entries))
 
 
 def by_position(document: Document, key: Text) -> Text:
-    """A key, with the scheduler that it names by label named by position: `schedulers.tabu.moves` may give `.1.`."""
-    if not key.startswith("schedulers."):
+    """A key, with the entry that it names by label named by position: `schedulers.tabu.moves` may give `.1.`."""
+    if not (listed := _list_reached(key)):
         return key
-    rest = key.removeprefix("schedulers.")
-    entries: list[dict] = [SCHEDULER.as_mapping(entry, key.place) for entry in _schedulers(document, key)]
+    rest = key.removeprefix(f"{listed}.")
+    entries: list[dict] = [SCHEDULER.as_mapping(entry, key.place) for entry in _entries(document, listed, key)]
     names = [entry.get("label") or entry.get("name") for entry in entries]
     labels = [str(getattr(name, "__name__", name)).casefold() for name in names]
     matches = {
@@ -65,14 +72,37 @@ def by_position(document: Document, key: Text) -> Text:
     }
     if len(matches) != 1:
         hint = "use its label, or its position from 0" if matches else suggestion(rest.rpartition(".")[0], labels)
-        raise InputError(f"{key.place}: {key} does not name exactly one of the scenario's schedulers; {hint}")
+        raise InputError(f"{key.place}: {key} does not name exactly one of the scenario's {listed}; {hint}")
     index, left = matches.popitem()
-    return Text.at(key.place, f"schedulers.{index}{left}")
+    return Text.at(key.place, f"{listed}.{index}{left}")
 
 
-def _schedulers(document: Document, key: Text) -> list[Any]:
-    default = Text.at(key.place, ", ".join(Settings.model_fields["schedulers"].default))
-    return list(as_list(document.get(Text.at(key.place, "schedulers"), default)))
+def with_class_requests(document: Document) -> Document:
+    """The document with each class's `requests` laid over the scenario's, so that it keeps what it does not set."""
+    content: dict[Any, Any] = document
+    clients = content.get("clients")
+    if "requests" not in content or not isinstance(clients, dict) or not isinstance(clients.get("classes"), list):
+        return document
+
+    def laid_over(entry: Any) -> Any:
+        keys = [key for key in entry if key == "requests"] if isinstance(entry, dict) else []
+        return entry | {key: merge(content["requests"], entry[key], key) for key in keys} if keys else entry
+
+    changed: dict[Any, Any] = {"clients": clients | {"classes": list(map(laid_over, clients["classes"]))}}
+    return content | changed
+
+
+def _list_reached(key: str) -> str | None:
+    return next((listed for listed in _LISTS if key.startswith(f"{listed}.")), None)
+
+
+def _entries(document: Document, listed: str, key: Text) -> list[Any]:
+    found: Any = document
+    for step in listed.split("."):
+        found = found.get(step) if isinstance(found, dict) else None
+    if listed != "schedulers":
+        return list(found) if isinstance(found, list) else []
+    return list(as_list(found or Text.at(key.place, ", ".join(Settings.model_fields["schedulers"].default))))
 
 
 def _nested(steps: list[Text], value: Any) -> Any:

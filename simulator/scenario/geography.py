@@ -3,13 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from simulator.coding.instance import MBS
-from simulator.documents.validation import Invalid
+from simulator.documents.text import is_word
+from simulator.documents.validation import Invalid, problems_in
+from simulator.errors import InputError
 from simulator.scenario.point import Sites
-from simulator.scenario.schema import Macrocell
+from simulator.scenario.schema import Macrocell, sections
 from simulator.tables import Positions, centre, project
 
 DEFAULT_RADIUS = 350.0
@@ -45,7 +49,28 @@ def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[
         "radius": macrocell.radius or float(math.ceil(reach) or DEFAULT_RADIUS),
         "position": [first, second],
     }
-    return macrocell.model_copy(update=filled), {key: Sites(planar[key], table.names) for key, table in tables.items()}
+    return macrocell.model_copy(update=filled), {
+        key: Sites(planar[key], table.names, _values(key, table)) for key, table in tables.items()
+    }
+
+
+def _values(section: str, table: Positions) -> dict[str, list[Any]]:
+    """The table's further columns, each cell read as the section's key would be."""
+    kind, columns = sections()[section], {}
+    for key, cells in table.columns.items():
+        if key != "class" and key not in kind.model_fields:
+            raise Invalid.at(f"{section}.layout.{key}", f"names a column, but {section} have no {key}")
+        values: dict[str, Any] = {}
+        for text, place in cells:
+            try:
+                if text not in values:
+                    values[text] = text if key == "class" else getattr(kind.model_validate({key: text}), key)
+            except ValidationError as error:
+                raise InputError(f"{place}: {key} {problems_in(error)[0].message}") from None
+            if is_word(text, "auto") and key != "class":
+                raise InputError(f"{place}: {key} is auto, but a row needs a value of its own")
+        columns[key] = [values[text] for text, _ in cells]
+    return columns
 
 
 def sites_of_trace_clients(sites: Sites, clients: Sequence[str]) -> Sites:
@@ -55,10 +80,10 @@ def sites_of_trace_clients(sites: Sites, clients: Sequence[str]) -> Sites:
             raise Invalid.at(
                 "clients.layout", f"has {len(sites.positions)} positions, but the trace has {len(clients)} clients"
             )
-        return Sites(sites.positions[: len(clients)], clients)
+        return sites.take(range(len(clients)), clients)
     rows = {name: row for row, name in enumerate(sites.names)}
     if lacking := [name for name in clients if name not in rows]:
         raise Invalid.at(
             "clients.layout", f"has no position for {len(lacking)} of the trace's clients, such as {lacking[0]!r}"
         )
-    return Sites(sites.positions[[rows[name] for name in clients]], clients)
+    return sites.take([rows[name] for name in clients], clients)

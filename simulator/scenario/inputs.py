@@ -1,6 +1,7 @@
 """The files that a scenario names, each read once however many sweep points use it."""
 
 import hashlib
+from keyword import iskeyword
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,9 @@ class Inputs:
         key = (choice.name, *choice.options.items())
         if key not in self._tables:
             try:
-                self._tables[key] = choice.function(**choice.options)
+                self._tables[key] = choice.function(
+                    **{f"{name}_" if iskeyword(name) else name: value for name, value in choice.options.items()}
+                )
                 self.note(*(f"{choice.options['path'].name}: {note}" for note in self._tables[key].notes))
             except InputError as error:
                 self._tables[key] = error

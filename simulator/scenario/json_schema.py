@@ -32,6 +32,8 @@ def json_schema() -> dict[str, Any]:
     schema = Settings.model_json_schema(schema_generator=_Plain)
     schedulers = schema["properties"]["schedulers"]
     schedulers["type"] = ["array", "string"]
+    schema["properties"]["measures"]["type"] = ["array", "string"]
+    schema["properties"]["radio"]["anyOf"].append({"type": "boolean"})
     schema["properties"] |= FILE_KEYS
     heading = {
         "$schema": _Plain.schema_dialect,

@@ -19,7 +19,7 @@ from simulator.limits import MAX_ROWS
 from simulator.scenario import sweep_labels, writing
 from simulator.scenario.consistency import inconsistencies, most_rows
 from simulator.scenario.defaults import resolve
-from simulator.scenario.editing import assign, by_position
+from simulator.scenario.editing import assign, by_position, with_class_requests
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.notes import notes_on
 from simulator.scenario.point import Cell, Point
@@ -27,7 +27,15 @@ from simulator.scenario.schema import Settings, sections
 from simulator.scenario.sources import Remarks, apply_overrides, find_key, read_scenario, with_parent
 from simulator.scenario.sweep import Axis, read_sweep
 
-_SOURCES_OF_COUNTS = ["library.files", "requests", "macrocell", "femtocaches.layout", "clients.layout"]
+_SOURCES_OF_COUNTS = [
+    "library.files",
+    "requests",
+    "macrocell",
+    "femtocaches.layout",
+    "clients.layout",
+    "clients.classes",
+    "femtocaches.classes",
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,7 +118,7 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
     for rows in product(*(axis.rows for axis in axes)):
         swept = dict(zip(keys, chain(*rows), strict=True))
         try:
-            given, point = _point(_with_values(base, swept), place, inputs)
+            given, point = _point(with_class_requests(_with_values(base, swept)), place, inputs)
         except InputError as error:
             problems = list(dict.fromkeys([*problems, *error.problems]))
             if len(problems) >= MOST_PROBLEMS:

@@ -8,9 +8,16 @@ from simulator.scenario.point import Point, rules_of
 def notes_on(point: Point) -> Iterator[str]:
     settings = point.settings
     clients, femtocaches, rules = settings.clients, settings.femtocaches, rules_of(settings.requests)
-    if clients.storage is None and clients.eviction.name != "lru":
+    for section, members in (("femtocaches", point.femtocaches), ("clients", point.clients)):
+        for name in members.classes.keys() - set(members.class_of):
+            yield f"the class {name} has none of the {members.count} {section}"
+    if point.clients.values("storage") == [None] and clients.eviction.name != "lru":
         yield "clients.eviction has no effect without clients.storage"
-    if clients.overhearing and not point.replay and rules.probability == 1 and not rules.repeats:
+    if (
+        clients.overhearing
+        and not point.replay
+        and all(each.probability == 1 and not each.repeats for each in point.distinct_rules)
+    ):
         yield "clients.overhearing needs idle clients, but all ask in every epoch; see requests.probability"
     if rules.patience and rules.queue == 1 and not point.replay:
         yield (

@@ -3,13 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.coding.instance import numbered
+from simulator.measures.by_class import Classes
 from simulator.models.demand import UNLIMITED, Rules
 from simulator.models.replay import Recorded
+from simulator.scenario.members import Members
 from simulator.scenario.schema import Settings
 
 Cell = str | int | float | bool
@@ -18,10 +21,15 @@ Cell = str | int | float | bool
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Positions read from a file, in metres from the MBS."""
+    """Positions read from a file, in metres from the MBS, and each one's values for further keys."""
 
     positions: np.ndarray
     names: Sequence[str] | None
+    columns: Mapping[str, Sequence[Any]]
+
+    def take(self, rows: Sequence[int], names: Sequence[str]) -> "Sites":
+        columns = {key: [values[row] for row in rows] for key, values in self.columns.items()}
+        return Sites(self.positions[list(rows)], names, columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +58,15 @@ class Point:
     Attributes:
         settings: with every `auto` filled in.
         values: each swept key's value, as it stands in the result tables.
-        placement, client_placement: those chosen, with any files' names turned into numbers.
+        femtocaches, clients: each one's settings. In an explicit placement, files have numbers in place of names.
         checksums: the SHA-256 of each file that the settings name.
         is_control: whether the femtocaches and their backhaul are off.
     """
 
     settings: Settings
     values: Mapping[str, Cell]
-    placement: Choice
-    client_placement: Choice
+    femtocaches: Members
+    clients: Members
     replay: Replay | None
     femtocache_sites: Sites | None
     client_sites: Sites | None
@@ -68,12 +76,27 @@ class Point:
     @property
     def rules(self) -> Sequence[Rules]:
         """How each client's requests queue."""
-        return [rules_of(self.settings.requests)] * self.settings.clients.count
+        rules = {id(requests): rules_of(requests) for requests in self.clients.values("requests")}
+        return [rules[id(requests)] for requests in self.clients.each("requests")]
+
+    @property
+    def classes(self) -> Classes:
+        return Classes(tuple(self.clients.classes), tuple(self.femtocaches.classes))
+
+    @property
+    def distinct_rules(self) -> list[Rules]:
+        return [rules_of(requests) for requests in self.clients.values("requests")]
+
+    @property
+    def mobility_step(self) -> float:
+        """The seconds that clients move between two epochs."""
+        slowest = min([self.settings.macrocell.rate, *self.femtocaches.values("rate")])
+        return max(self.settings.epoch_length, self.settings.library.file_bits / slowest)
 
     @property
     def measures_completion(self) -> bool:
         """Whether all requests are there at the start."""
-        return all(rules.initial and not rules.probability for rules in set(self.rules))
+        return all(rules.initial and not rules.probability for rules in self.distinct_rules)
 
     @property
     def file_names(self) -> Sequence[str]:

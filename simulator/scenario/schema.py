@@ -1,19 +1,22 @@
-"""Every key of a scenario, with its type, default and meaning. The reference and the JSON Schema are made from this."""
+"""A scenario's keys, with their types, defaults and meanings. The reference and the JSON Schema are made from these.
+
+The keys of clients and femtocaches are in `node_keys`, and the radio's in `radio_keys`.
+"""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from simulator import models
-from simulator.choices.choice import Choice, OneOf
-from simulator.choices.options import Name, Option, lower_case
+from simulator.choices.choice import Choice
+from simulator.choices.options import Name, lower_case
 from simulator.choices.scheduling import SCHEDULER
-from simulator.documents.text import Text
-from simulator.documents.validation import Or, Section
-from simulator.limits import MAX_CLIENTS, MAX_EPOCHS, MAX_FEMTOCACHES, MAX_FILES, MAX_REPLICATIONS
+from simulator.documents.text import Text, is_word
+from simulator.documents.validation import Or, Section, typed_default
+from simulator.limits import MAX_EPOCHS, MAX_FILES, MAX_REPLICATIONS
 from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.own import OTHER_COLUMNS, column_of
 from simulator.quantities import (
@@ -22,79 +25,19 @@ from simulator.quantities import (
     BitsPerSecond,
     Bytes,
     Count,
-    Metres,
     NonNegative,
     Number,
-    PositiveCount,
     PositiveSeconds,
-    Probability,
     Seconds,
 )
-from simulator.registry import Registry
-from simulator.tables import read_positions, read_trace
+from simulator.scenario.kinds import DELAY, LOSS, MEASURE, REQUESTS
+from simulator.scenario.node_keys import AUTO, Clients, Femtocaches
+from simulator.scenario.radio_keys import Radio
 
 CONTROL = " (control)"
 """What follows a scheduler's label in its control runs."""
 
-AUTO: Any = None
-"""The default of a key whose value follows from the others. In a Point's settings each has been filled in."""
-
-models.LAYOUTS.register("file")(read_positions)
-models.REQUESTS.register("trace")(read_trace)
-
 Replications = Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE]
-
-REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
-    "probability": (
-        Probability,
-        1.0,
-        "The chance that a client with room in its queue asks in an epoch. Not for a trace.",
-    ),
-    "repeats": (bool, False, "Whether a client may ask for a file that it holds. Not for a trace."),
-    "queue": (
-        Annotated[PositiveCount | None, Or("unlimited")],
-        1,
-        "The most requests that a client has pending. With `unlimited`, the load does not depend on the scheduler.",
-    ),
-    "patience": (
-        Annotated[int, Field(ge=0, le=MAX_EPOCHS), WHOLE],
-        0,
-        "The epochs that a request may wait without being late.",
-    ),
-    "expire": (bool, False, "Whether a request is dropped once it is late."),
-    "initial": (
-        Count,
-        0,
-        "The requests that each client has pending at the start. With `probability: 0`, the run ends with them.",
-    ),
-}
-"""The keys that every request model takes, each with its type, default and meaning."""
-
-LAYOUT = OneOf(models.LAYOUTS)
-PLACEMENT = OneOf(models.PLACEMENTS)
-REQUESTS = OneOf(
-    models.REQUESTS,
-    usual="uniform",
-    name_key="model",
-    # A user's model that has a parameter such as `patience` keeps it, as it did before there was such a key.
-    shared={
-        name: Option(TypeAdapter(kind), default, reserved=name in ("probability", "repeats"))
-        for name, (kind, default, _) in REQUEST_KEYS.items()
-    },
-)
-HAS_SETS = OneOf(models.HAS_SETS)
-MEASURE = OneOf(Registry("measure", "epoch"), shared=SCHEDULER.shared)
-EVICTION = OneOf(models.EVICTIONS)
-MOBILITY = OneOf(models.MOBILITIES, usual="random-waypoint")
-OVERHEARING = OneOf(models.OVERHEARINGS, usual="decodable")
-LOSS = OneOf(models.LOSSES, usual="independent", shorthand="probability")
-DELAY = OneOf(models.DELAYS, usual="exponential", shorthand="mean")
-KINDS = (SCHEDULER, REQUESTS, LAYOUT, PLACEMENT, HAS_SETS, MOBILITY, EVICTION, OVERHEARING, LOSS, DELAY)
-
-
-def _typed(default: Any) -> Any:
-    """A default that is written as users would type it."""
-    return Field(default, validate_default=True)
 
 
 class Library(Section):
@@ -126,43 +69,6 @@ class Macrocell(Section):
     popularity: Annotated[Literal["known", "seen"], BeforeValidator(lower_case)] = "known"
     """What placements and schedulers are told of the files' popularity: `known`, the truth, which for a trace includes
     the future; or `seen`, the requests reported so far."""
-
-
-class Femtocaches(Section):
-    count: Annotated[int, Field(ge=0, le=MAX_FEMTOCACHES), WHOLE, Or("auto")] = AUTO
-    """How many femtocaches there are. Auto: 32, or as many as a positions file or an explicit placement lists."""
-    radius: Annotated[Metres | None, Or("full")] = 100.0
-    """The coverage radius, or `full` to cover every client."""
-    cache: Annotated[Count, Or("auto")] = AUTO
-    """How many files each caches. Auto: half the library, rounded up, or the longest list of an explicit placement."""
-    layout: Annotated[Choice, LAYOUT] = _typed("grid")
-    """Where they stand: a layout."""
-    placement: Annotated[Choice, PLACEMENT] = _typed("systematic")
-    """What they cache: a placement."""
-    refresh: Annotated[PositiveCount | None, Or("none")] = None
-    """Run the placement again every so many epochs, and count the new files as backhaul bits."""
-    rate: BitsPerSecond = 100e6
-    """The rate of each femtocache's channel."""
-
-
-class Clients(Section):
-    count: Annotated[int, Field(ge=1, le=MAX_CLIENTS), WHOLE, Or("auto")] = AUTO
-    """How many clients there are. Auto: 150, or as many as a trace, a positions file or an explicit placement lists."""
-    initial_files: Annotated[Count, Or("auto")] = AUTO
-    """How many files each holds at the start. Auto: a tenth of the library, rounded down and within `storage`;
-    0 with a trace."""
-    placement: Annotated[Choice, HAS_SETS] = _typed("popular")
-    """Which files each holds at the start: a client placement."""
-    layout: Annotated[Choice, LAYOUT] = _typed("random")
-    """Where they start: a layout."""
-    mobility: Annotated[Choice | None, MOBILITY, Or("none")] = None
-    """How they move: a mobility model."""
-    storage: Annotated[Count | None, Or("none")] = None
-    """The most files that each can hold."""
-    eviction: Annotated[Choice, EVICTION] = _typed("lru")
-    """Which file a full client drops: an eviction policy."""
-    overhearing: Annotated[Choice | None, OVERHEARING, Or("none")] = None
-    """Which channel a client with no request listens to: an overhearing policy, or `true` for `decodable`."""
 
 
 class Backhaul(Section):
@@ -248,20 +154,25 @@ class Settings(Section):
     """Add replications until an interval is narrow enough."""
     record: Annotated[Literal["first", "all", "none"], BeforeValidator(lower_case)] = "first"
     """Which replications keep their transmissions and instances: `first`, `all` or `none`."""
-    library: Library = _typed({})
-    macrocell: Macrocell = _typed({})
-    femtocaches: Femtocaches = _typed({})
-    clients: Clients = _typed({})
-    requests: Annotated[Choice, REQUESTS] = _typed("uniform")
+    library: Library = typed_default({})
+    macrocell: Macrocell = typed_default({})
+    femtocaches: Femtocaches = typed_default({})
+    clients: Clients = typed_default({})
+    requests: Annotated[Choice, REQUESTS] = typed_default("uniform")
     """What clients ask for: a request model, named by `model`. Every model also takes the keys below."""
-    backhaul: Backhaul = _typed({})
-    faults: Faults = _typed({})
+    backhaul: Backhaul = typed_default({})
+    faults: Faults = typed_default({})
+    radio: Annotated[
+        Radio | None, BeforeValidator(lambda value: {} if is_word(value, "true") else value), Or("none")
+    ] = None
+    """Give each link the rate that its signal allows, in place of `macrocell.rate` and `femtocaches.rate`. `true` takes
+    the defaults below."""
     schedulers: Annotated[
         list[Annotated[Choice, SCHEDULER]],
         Field(min_length=1, max_length=100),
         BeforeValidator(as_list),
         AfterValidator(_labelled),
-    ] = _typed(["onc-broadcast"])
+    ] = typed_default(["onc-broadcast"])
     """The schedulers to compare. Each takes a `label` for tables and figures."""
     control: bool = False
     """Also run every scheduler in the same cell with the femtocaches and their backhaul off, for `femtocache_gain`."""
@@ -270,7 +181,7 @@ class Settings(Section):
         Field(max_length=100),
         BeforeValidator(as_list),
         AfterValidator(_distinct_columns),
-    ] = _typed([])
+    ] = typed_default([])
     """Measures of your own, such as `mine.py:energy`. Each becomes a column, named by its `label` or its function."""
 
     @property
@@ -278,14 +189,18 @@ class Settings(Section):
         """How many runs each replication makes."""
         return len(self.schedulers) * (2 if self.control else 1)
 
-    @property
-    def mobility_step(self) -> float:
-        """The seconds that clients move between two epochs."""
-        return max(self.epoch_length, self.library.file_bits / min(self.macrocell.rate, self.femtocaches.rate))
-
 
 @cache
 def sections() -> dict[str, type[Section]]:
     """The keys that only group other keys."""
     types = {name: field.annotation for name, field in Settings.model_fields.items()}
     return {name: kind for name, kind in types.items() if isinstance(kind, type) and issubclass(kind, Section)}
+
+
+def groups_of_keys(section: type[Section] = Settings, prefix: str = "") -> Iterator[tuple[str, type[Section]]]:
+    """Every group of keys at any depth, those that can be off included, with the prefix of its dotted keys."""
+    yield prefix, section
+    for name, field in section.model_fields.items():
+        for kind in () if get_origin(field.annotation) is list else (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, Section):
+                yield from groups_of_keys(kind, f"{prefix}{name}.")

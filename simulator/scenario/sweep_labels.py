@@ -64,6 +64,8 @@ def _as_given(value: Any, typed: Any) -> Any:
     if isinstance(typed, dict):
         kept = {key for key in value if key in ("name", "model") or str(key).casefold() in typed}
         return {key: _as_given(item, typed.get(str(key).casefold())) for key, item in value.items() if key in kept}
+    if not value.keys() & {"name", "model"}:  # a group of keys that was switched on by a word
+        return "true"
     name, *options = value.values()
     return options[0] if is_bare_number(typed) else name
 

@@ -53,7 +53,7 @@ class Certificate(NamedTuple):
 
 
 class Relaxation:
-    """Eq.17 with fractions of groups allowed, solved over a pool of groups that grows as needed.
+    """Eq. (1) with fractions of groups allowed, solved over a pool of groups that grows as needed.
 
     Attributes:
         bound: the best lower bound so far. It never rests on HiGHS's accuracy, nor on an unfinished search.

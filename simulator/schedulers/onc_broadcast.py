@@ -1,4 +1,4 @@
-"""The paper's ONC-broadcast heuristic (Eq.200)."""
+"""The paper's ONC-broadcast heuristic, Eq. (2)."""
 
 from simulator.coding import Instance, Schedule
 from simulator.schedulers.stages import best_scheme, coded_femtocaches, coded_mbs, uncoded_femtocaches, uncoded_mbs

@@ -31,7 +31,7 @@ def onc_broadcast_exact(
 def maximum_independent_set(instance: Instance, rng: np.random.Generator, deadline: float) -> tuple[np.ndarray, bool]:
     """The femtocaches' stage that serves the most clients, and whether that is proven.
 
-    It is Eq.17 for an MBS that needs a channel for every client left to it.
+    It is Eq. (1) for an MBS that needs a channel for every client left to it.
     """
     from simulator.schedulers.exact import minimise
 
@@ -45,7 +45,7 @@ def maximum_independent_set(instance: Instance, rng: np.random.Generator, deadli
 def minimum_colouring(
     instance: Instance, served: np.ndarray, rng: np.random.Generator, deadline: float
 ) -> tuple[np.ndarray, bool]:
-    """The MBS's stage with the fewest channels, and whether that is proven. It is Eq.17 without femtocaches."""
+    """The MBS's stage with the fewest channels, and whether that is proven. It is Eq. (1) without femtocaches."""
     from simulator.schedulers.exact import minimise
 
     femtocaches, left = len(instance.caches), np.flatnonzero(served == UNSERVED)

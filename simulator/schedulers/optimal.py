@@ -1,4 +1,4 @@
-"""The problem that the paper states (Eq.17), solved."""
+"""The problem that the paper states, Eq. (1), solved."""
 
 from time import perf_counter
 

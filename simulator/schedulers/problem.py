@@ -1,4 +1,4 @@
-"""Eq.17 as the searches see it: cover the clients with codable groups."""
+"""Eq. (1) as the searches see it: cover the clients with codable groups."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Eq.17 as a covering program over given groups, solved by HiGHS.
+"""Eq. (1) as a covering program over given groups, solved by HiGHS.
 
 A column is a sender's number and a group. Every client needs a chosen group; the MBS (sender 0) pays 1 for each of
 its groups, and every other sender may choose as many as it has femtocaches.

@@ -1,4 +1,4 @@
-"""Local search on the paper's real objective (Eq.17)."""
+"""Local search on the paper's real objective, Eq. (1)."""
 
 import math
 from time import perf_counter

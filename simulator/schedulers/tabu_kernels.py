@@ -1,4 +1,4 @@
-"""Tabu search for Eq.17, seen as list colouring: free colours that only some clients may take, and MBS colours."""
+"""Tabu search for Eq. (1), seen as list colouring: free colours that only some clients may take, and MBS colours."""
 
 import numpy as np
 

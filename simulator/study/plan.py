@@ -12,7 +12,8 @@ import numpy as np
 from simulator.choices.choice import Choice
 from simulator.errors import InputError
 from simulator.measures.measure import Catalogue
-from simulator.measures.own import catalogue_with, column_of
+from simulator.measures.meter import catalogue_with
+from simulator.measures.own import column_of
 from simulator.measures.sample import Sample
 from simulator.results.folder import HOW_TO_GO_ON
 from simulator.scenario import Point, Scenario
@@ -75,12 +76,12 @@ def by_point(planned: Iterable[Series]) -> Iterator[list[Series]]:
 
 def plan(scenario: Scenario) -> list[Series]:
     """In the order of the result tables: at each point the schedulers, and then their control runs."""
-    planned, measures = [], catalogue_with(map(column_of, scenario.settings.measures))
+    planned, own = [], tuple(map(column_of, scenario.settings.measures))
     for index, point in enumerate(scenario.points):
         settings = point.settings
         description, schedulers = identity.describe(point)
         point_key, replications = identity.fingerprint(description), first_replications(settings)
-        here = []
+        here, measures = [], catalogue_with(own, point.classes)
         for scheduler, written in zip(settings.schedulers, schedulers, strict=True):
             key = identity.fingerprint(
                 [point_key, written, dict(point.values) if identity.is_opaque(point, scheduler) else None]

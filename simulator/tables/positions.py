@@ -1,14 +1,15 @@
 """A table of positions, in metres or as latitude and longitude."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from simulator.errors import InputError
 from simulator.quantities import Count
-from simulator.tables.layout import Delimiter, Layout, find_layout
+from simulator.tables.layout import Delimiter, Layout, find_layout, name_key
 from simulator.tables.numbers import DecimalMark, read_numbers
 from simulator.tables.table import Table, read_table
 
@@ -30,6 +31,7 @@ class Positions:
     geographic: bool
     names: list[str] | None
     notes: tuple[str, ...]  # what was skipped or assumed
+    columns: Mapping[str, list[tuple[str, str]]] = field(default_factory=dict)  # by key: each cell, and its place
 
 
 def read_positions(
@@ -40,6 +42,12 @@ def read_positions(
     latitude: str | None = None,
     longitude: str | None = None,
     id: str | None = None,
+    class_: str | None = None,
+    radius: str | None = None,
+    cache: str | None = None,
+    rate: str | None = None,
+    storage: str | None = None,
+    initial_files: str | None = None,
     decimal: DecimalMark | None = None,
     delimiter: Delimiter | None = None,
     header: bool | None = None,
@@ -48,19 +56,35 @@ def read_positions(
 ) -> Positions:
     """Positions from a table: x and y in metres, or latitude and longitude in degrees."""
     given = {"x": x, "y": y, "latitude": latitude, "longitude": longitude}
-    names = [*given.values(), id, *(name for usual in _USUAL.values() for name in usual)]
+    keys = {
+        "class": class_,
+        "radius": radius,
+        "cache": cache,
+        "rate": rate,
+        "storage": storage,
+        "initial_files": initial_files,
+    }
+    names = [*given.values(), id, *keys.values(), *(name for usual in _USUAL.values() for name in usual)]
     layout = find_layout(path, names, encoding, delimiter, header, skip_lines)
     chosen = _choose_columns(layout, given)
     axes, geographic = list(chosen), "latitude" in chosen
-    if (id_column := layout.find("id", id)) is not None:
-        chosen["id"] = id_column
+    chosen |= {
+        key: column for key, name in ({"id": id} | keys).items() if (column := layout.find(key, name)) is not None
+    }
     table = read_table(layout, chosen)
+    for key in keys:
+        if key not in chosen and (unused := [c for c in layout.named([name_key(key)]) if c not in chosen.values()]):
+            table.notes.append(
+                f"{layout.label(unused[0])} is not used; to use it, set {key}: {layout.names[unused[0]]}"
+            )
+    places = [f"{path}:{line}" for line in table.lines] if chosen.keys() & keys else []
+    columns = {key: list(zip(table.columns[key].to_pylist(), places, strict=True)) for key in keys if key in chosen}
     coordinates = np.column_stack(read_numbers(table, axes, decimal, below_1000=geographic))
     if geographic:
         _check_degrees(table, coordinates, chosen)
     else:
         _check_metres(table, coordinates, chosen, stated=x is not None or y is not None)
-    return Positions(coordinates, geographic, None if id is None else _unique_names(table), tuple(table.notes))
+    return Positions(coordinates, geographic, None if id is None else _unique_names(table), tuple(table.notes), columns)
 
 
 def _choose_columns(layout: Layout, given: dict[str, str | None]) -> dict[str, int]:

@@ -11,7 +11,7 @@ from scipy import stats
 
 from simulator.models import EVICTIONS, layout, loss, mobility, placement, popularity
 from simulator.models.coverage import NO_GATEWAY, Coverage
-from simulator.models.demand import RandomDemand, Rules
+from simulator.models.demand import RandomDemand, Rules, Taste
 from simulator.models.has_sets import popular
 from simulator.network.storage import BoundedStorage
 
@@ -79,7 +79,9 @@ def test_lazy_greedy_placement_equals_the_plain_one(seed, cache):
 @pytest.mark.parametrize("has", [set(), {1}, {0, 1, 2}])
 def test_requests_follow_popularity_among_the_files_not_held(has):
     weights = popularity.zipf(6, exponent=2)
-    demand = RandomDemand(weights, 6, 20_000, Rules(1.0, False, 1, 0, False, 0), default_rng(1), default_rng(2))
+    demand = RandomDemand(
+        [Taste(weights, 6, Rules(1.0, False, 1, 0, False, 0), np.arange(20_000))], default_rng(1), default_rng(2)
+    )
     demand.start_epoch(0)
     counts = np.bincount([demand.arrivals(client, has, (), 1)[0] for client in range(20_000)], minlength=6)
     lacking = sorted(set(range(6)) - has)

@@ -8,7 +8,8 @@ import typer
 import simulator
 import simulator.models
 from simulator.cli.commands import app
-from simulator.scenario.schema import KINDS, Precision
+from simulator.scenario.kinds import KINDS
+from simulator.scenario.schema import Precision
 
 
 def parameters(function):

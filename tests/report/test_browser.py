@@ -153,7 +153,7 @@ def test_the_slider_gives_each_epochs_counts(page, results):
         tally = page.text_content("#tally").replace("clients", "client").replace("requests", "request")
         assert f"MBS serves {row.served_mbs} client on {row.mbs_channels} channel" in tally
         assert f"femtocaches serve {row.served_fc} client on {row.fc_channels} channel" in tally
-        assert (f" {row.deferred} request deferred" in tally) == (row.deferred > 0)
+        assert (f" {row.deferred} request left waiting" in tally) == (row.deferred > 0)
 
 
 def test_play_advances_pauses_and_stops_at_the_end(page):

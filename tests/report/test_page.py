@@ -7,6 +7,7 @@ import re
 import pytest
 
 import simulator
+from simulator.measures.catalogue import BUILT_IN
 from simulator.report import answer, explorer, page, render_report
 from simulator.report.explorer import build_explorer
 
@@ -87,7 +88,7 @@ def test_a_ragged_study_says_what_the_page_leaves_out(monkeypatch):
 def test_a_small_but_clear_difference_is_not_shown_as_zero():
     row = {"wait": -0.0004, "wait_ci_low": -0.0007, "wait_ci_high": -0.0001, "runs": 5}
     minus = "\N{MINUS SIGN}"
-    assert answer._estimate(row, "wait", "+") == (f"{minus}0.0004", f"{minus}0.0007 to {minus}0.0001", True)
+    assert answer._estimate(row, BUILT_IN["wait"], "+") == (f"{minus}0.0004", f"{minus}0.0007 to {minus}0.0001", True)
 
 
 @pytest.fixture(scope="module")

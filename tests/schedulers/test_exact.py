@@ -46,7 +46,7 @@ def without_shortcuts():
 
 
 def covering_program(instance, integral):
-    """The value of Eq.17, or of its relaxation, over all the maximal groups that networkx finds."""
+    """The value of Eq. (1), or of its relaxation, over all the maximal groups that networkx finds."""
     graph, clients, femtocaches = codable_graph(instance), len(instance.clients), len(instance.femtocaches)
     columns = list(nx.find_cliques(graph))
     costs = [1] * len(columns)

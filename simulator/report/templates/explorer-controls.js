@@ -43,7 +43,7 @@ function openRun() {
     failed: (frame) => frame.packets.some((packet) => packet.outcomes.some((outcome) => outcome !== "decoded")),
   };
   const looks = Object.entries(mapLooks(run)).filter(([kind]) => !occurs[kind] || run.frames.some(occurs[kind]));
-  showKey(byId("map-key"), looks.map(([, look]) => look));
+  showKey(byId("map-key"), [...looks.map(([, look]) => look), ...(run.frames[0].snr ? SIGNALS : [])]);
   showKey(byId("timeline-key"), timelineLooks(run));
   layOut();
 }

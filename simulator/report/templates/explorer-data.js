@@ -6,24 +6,27 @@ function pairs(flat) {
   return Array.from({ length: flat.length / 2 }, (_, index) => [flat[2 * index], flat[2 * index + 1]]);
 }
 
-function unpackPacket([sender, channel, files, clients, wants, outcomes, overheardBy = [], ages = []]) {
+function unpackPacket([sender, channel, files, clients, wants, outcomes, overheardBy = [], ages = [], seconds, megabits]) {
   outcomes ??= clients.map(() => "decoded");
-  return { sender, channel, files, clients, wants, outcomes, overheardBy, ages };
+  return { sender, channel, files, clients, wants, outcomes, overheardBy, ages, seconds, megabits };
 }
 
 function unpackRun(run) {
   let positions;
+  let snr;
   let mbsLanes = 0;
   const sites = pairs(run.sites);
   let reach = run.radius;
   const takeIn = (places) => places.forEach(([x, y]) => (reach = Math.max(reach, Math.abs(x), Math.abs(y))));
   takeIn(sites);
-  const frames = run.frames.map(([epoch, startTime, packed, deferred, down, moved, unanswered]) => {
+  const frames = run.frames.map(([epoch, startTime, packed, deferred, down, moved, unanswered, heard]) => {
     if (moved) takeIn((positions = pairs(moved)));
+    snr = heard ?? snr;
     const packets = packed.map(unpackPacket);
+    const longest = packets.reduce((most, { seconds = 0 }) => Math.max(most, seconds), 0);
     mbsLanes = Math.max(mbsLanes, packets.filter((packet) => packet.sender === FROM_MBS).length);
     const waiting = unanswered.map(([client, file, age]) => ({ client, file, age })).sort((a, b) => b.age - a.age);
-    return { epoch, startTime, packets, deferred, down, positions, waiting };
+    return { epoch, startTime, packets, deferred, down, positions, waiting, snr, longest };
   });
   return { ...run, sites, frames, mbsLanes, reach };
 }

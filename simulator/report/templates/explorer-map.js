@@ -1,5 +1,12 @@
 // The cell map: who is served by whom in one epoch.
 
+/** The halo around a client, by its signal-to-noise ratio from the MBS. */
+const SIGNALS = [
+  { below: 0, label: "MBS signal under 0 dB", fill: "#f4a582" },
+  { below: 10, label: "0 to 10 dB", fill: "#fde8b8" },
+  { below: Infinity, label: "10 dB or more", fill: "#dcecd9" },
+];
+
 function mapLooks(run) {
   return {
     idle: { label: "no request known", fill: "#c9cdd3" },
@@ -52,6 +59,9 @@ class CellMap {
     const pen = freshPen(this.canvas);
     this.drawGround(pen, frame);
     pen.globalAlpha = packet ? 0.35 : 1;
+    frame.snr?.forEach((snr, client) => {
+      drawMarker(pen, this.toPixels(frame.positions[client]), 2 * this.dot, SIGNALS.find(({ below }) => snr < below));
+    });
     for (const sent of frame.packets.filter(({ sender }) => sender !== FROM_MBS)) {
       this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));
     }
@@ -75,10 +85,10 @@ class CellMap {
   }
 
   drawGround(pen, frame) {
-    const { sites, range, radius, unit } = this.run;
-    const overlap = Math.max(1, sites.length * Math.min(range / radius, 1) ** 2);
+    const { sites, ranges, radius, unit } = this.run;
+    const overlap = Math.max(1, ranges.reduce((sum, range) => sum + Math.min(range / radius, 1) ** 2, 0));
     pen.globalAlpha = Math.max(0.1 / overlap ** 0.7, 0.006);
-    this.drawRanges(pen, sites.filter((_, number) => !frame.down.includes(number)), { fill: MUTED });
+    this.drawRanges(pen, [...sites.keys()].filter((number) => !frame.down.includes(number)), { fill: MUTED });
     pen.globalAlpha = 1;
     drawMarker(pen, this.toPixels([0, 0]), radius * this.scale, { edge: "#aab0b8" });
     const metres = roundStep((this.run.reach * unit) / 6);
@@ -88,14 +98,15 @@ class CellMap {
   }
 
   /** The part of these sites' ranges that lies in the cell. Full coverage is not drawn. */
-  drawRanges(pen, sites, look) {
-    const { range, radius } = this.run;
-    if (range === null) return;
+  drawRanges(pen, numbers, look) {
+    const { sites, ranges, radius } = this.run;
     pen.save();
     pen.beginPath();
     pen.arc(...this.toPixels([0, 0]), radius * this.scale, 0, 2 * Math.PI);
     pen.clip();
-    for (const site of sites) drawMarker(pen, this.toPixels(site), range * this.scale, look);
+    for (const number of numbers.filter((number) => ranges[number] !== null)) {
+      drawMarker(pen, this.toPixels(sites[number]), ranges[number] * this.scale, look);
+    }
     pen.restore();
   }
 
@@ -110,7 +121,7 @@ class CellMap {
     this.drawLinks(pen, frame, packet, packet.overheardBy, 1, [3, 3]);
     this.drawLinks(pen, frame, packet, packet.clients, packet.clients.length > 30 ? 0.7 : 2);
     if (packet.sender !== FROM_MBS) {
-      this.drawRanges(pen, [run.sites[packet.sender]], { edge: run.colour });
+      this.drawRanges(pen, [packet.sender], { edge: run.colour });
       drawMarker(pen, this.senderAt(packet), 5, looks.site);
     }
     packet.clients.forEach((client, place) => {

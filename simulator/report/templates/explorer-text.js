@@ -64,11 +64,12 @@ function describeListener(run, packet, place) {
     undecodable: "undecodable: the MBS's log of this client was stale",
   }[outcome];
   const who = element("b", "", run.clients[packet.clients[place]]);
-  return element("li", outcome === "decoded" ? "" : "failed", who, ` wants ${run.files[wants]}${packet.ages[place] ? `, ${describeAge(packet.ages[place])}` : ""} `, element("span", "", how));
+  return element("li", outcome === "decoded" ? "" : "failed", who, ` wants ${run.files[wants]} ${packet.ages[place] ? `(${describeAge(packet.ages[place])}) ` : ""}`, element("span", "", how));
 }
 
 function describePacket(run, packet, pointedClient) {
   const sender = packet.sender === FROM_MBS ? `MBS channel ${packet.channel}` : `Femtocache ${run.femtocaches[packet.sender]}`;
+  const pace = packet.seconds ? ` at ${packet.megabits} Mbit/s, for ${packet.seconds} s` : "";
   const places = [...packet.clients.keys()];
   const pointedFirst = (place) => Number(packet.clients[place] !== pointedClient);
   const listed = places.sort((a, b) => pointedFirst(a) - pointedFirst(b)).slice(0, MOST_LISTENERS);
@@ -80,7 +81,7 @@ function describePacket(run, packet, pointedClient) {
     items.push(element("li", "overheard", `Overheard by ${names.join(", ")}${more(packet.overheardBy)}`));
   }
   return [
-    element("p", "sender", `${sender} sends to ${counted(packet.clients.length, "client")}`),
+    element("p", "sender", `${sender} sends to ${counted(packet.clients.length, "client")}${pace}`),
     element("p", "xor", xorOf(run, packet.files)),
     element("ul", "", ...items),
   ];

@@ -12,7 +12,7 @@ class Timeline {
     const side = Math.max(canvas.clientWidth, 100);
     [this.left, this.right, this.top, this.bottom] = [62, side - 10, 8, side - 34];
     // Columns stay wide enough to point at, so a long run is shown a page at a time.
-    this.columns = Math.min(run.frames.length, Math.max(1, Math.floor((this.right - this.left) / 11)));
+    this.columns = Math.min(run.frames.length, Math.max(1, Math.floor((this.right - this.left) / (run.frames[0].snr ? 70 : 11))));
     this.columnWidth = (this.right - this.left) / this.columns;
     const [mbs, sites] = [Math.max(run.mbsLanes, 1), run.sites.length];
     const mbsShare = sites ? clamp(mbs / (mbs + sites), 0.15, 0.85) : 1;
@@ -23,11 +23,13 @@ class Timeline {
   }
 
   /** The left, top, width and height of a packet in the frame with this index. */
-  box(index, { sender, channel }) {
+  box(index, { sender, channel, seconds }) {
     const x = this.left + (index - this.first) * this.columnWidth;
+    // With the radio on, a column is as wide as its epoch's longest packet.
+    const width = seconds ? Math.max(2, (this.columnWidth * seconds) / this.run.frames[index].longest) : this.columnWidth;
     return sender === FROM_MBS
-      ? [x, this.divide - (channel + 1) * this.mbsHeight, this.columnWidth, this.mbsHeight]
-      : [x, this.divide + sender * this.siteHeight, this.columnWidth, this.siteHeight];
+      ? [x, this.divide - (channel + 1) * this.mbsHeight, width, this.mbsHeight]
+      : [x, this.divide + sender * this.siteHeight, width, this.siteHeight];
   }
 
   /** The frame's index under a pixel, and the packet there, if any; null outside the lanes. */
@@ -67,7 +69,7 @@ class Timeline {
         drawText(pen, frames[index].epoch, [column(index + 0.5), this.bottom + 11], "center");
       }
     }
-    drawText(pen, "Epoch", [(this.left + this.right) / 2, this.bottom + 27], "center");
+    drawText(pen, frames[0].snr ? "Epoch (widths are shares of its longest packet)" : "Epoch", [(this.left + this.right) / 2, this.bottom + 27], "center");
     this.labelLanes(pen);
     drawLine(pen, [this.left - 6, this.divide], [this.right, this.divide], INK, 1);
     pen.strokeStyle = MUTED;

@@ -53,6 +53,10 @@ def assemble(
         },
         "rows": {name: len(frame) for name, frame in frames.items()},
         "measures": [column_of(measure) for measure in scenario.settings.measures],
+        "classes": {
+            section: list(dict.fromkeys(name for point in scenario.points for name in getattr(point, section).classes))
+            for section in ("clients", "femtocaches")
+        },
         "points": [dict(point.values) for point in scenario.points],
         "series": [
             {
@@ -63,7 +67,8 @@ def assemble(
                 "seconds": sample.seconds,
                 "cpu_seconds_per_epoch": _median(sample.cpu_seconds),
                 "control": series.point.is_control,
-                "patience": max(rules.patience for rules in set(series.point.rules)),
+                "patience": max(rules.patience for rules in series.point.distinct_rules),
+                "radio": series.point.settings.radio is not None,
                 "completion": series.point.measures_completion,
             }
             for series, sample in samples.items()

@@ -26,7 +26,9 @@ def _keys(planned: Sequence[Series], swept: Sequence[str], rows: Any = 1) -> dic
 
 
 def _measures(samples: Samples) -> Catalogue:
-    return next(iter(samples)).measures
+    """Those of any series: sweep points can differ in their classes."""
+    first, *others = {id(series.measures): series.measures for series in samples}.values()
+    return first.extended(measure for measures in others for measure in measures.values())
 
 
 def _run_keys(samples: Samples, swept: Sequence[str]) -> dict[str, Any]:
@@ -38,10 +40,14 @@ def _run_keys(samples: Samples, swept: Sequence[str]) -> dict[str, Any]:
 def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
     columns = _run_keys(samples, swept)
     for name, column in _measures(samples).columns.items():
-        values = np.concatenate([sample.columns[name] for sample in samples.values()])
+        values = np.concatenate([_column(sample, name) for sample in samples.values()])
         columns[name] = pd.array(values, column.dtype) if column.dtype in _NULLABLE else values.astype(column.dtype)
     schemes = pd.Series([scheme for sample in samples.values() for scheme in sample.schemes], dtype=object)
     return _inserted(pd.DataFrame(columns, copy=False), "end_time", "scheme", schemes)
+
+
+def _column(sample: Sample, name: str) -> np.ndarray:
+    return sample.columns[name] if name in sample.columns else np.full(len(sample.replications), np.nan)
 
 
 def summary_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
@@ -66,7 +72,7 @@ def differences_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
 def _joined(
     keys: dict[str, pd.Series], rows: list[dict[str, float]], measures: Sequence[str], before_runs: str
 ) -> pd.DataFrame:
-    numbers = {name: np.array([row[name] for row in rows], float) for name in interval_columns(measures)}
+    numbers = {name: np.array([row.get(name, np.nan) for row in rows], float) for name in interval_columns(measures)}
     runs = np.array([row["runs"] for row in rows], np.int64)
     return _inserted(pd.DataFrame(keys | numbers), f"{before_runs}_ci_high", "runs", runs)
 

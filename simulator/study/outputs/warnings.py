@@ -101,13 +101,22 @@ def _unheard(series: Series, sample: Sample) -> str | None:
     )
 
 
+def _out_of_reach(series: Series, sample: Sample) -> str | None:
+    if not (rows := sample.counted)["unreachable"].any():
+        return None
+    return (
+        f"on average {rows['unreachable'].mean():.2g} requests an epoch were not sent, as their clients were out of "
+        "reach (see the column unreachable). They wait, and cost no airtime; see radio.link.min_snr and the powers"
+    )
+
+
 def _slow_walkers(series: Series, sample: Sample) -> str | None:
     settings, rows = series.point.settings, sample.columns
-    if not settings.clients.mobility or not rows["epoch"].any():
+    if not any(series.point.clients.values("mobility")) or not rows["epoch"].any():
         return None
     window = settings.requests.options["window"] if series.point.replay else None
     lasts = float(np.maximum(rows["end_time"] - rows["start_time"], settings.epoch_length).mean())
-    if max(lasts, window or 0) <= 1.1 * settings.mobility_step:
+    if max(lasts, window or 0) <= 1.1 * series.point.mobility_step:
         return None
     if window and window > lasts:
         what, mend = f"stands for a window of {window:,.6g} s of the trace", f"{window:.6g} s"
@@ -115,13 +124,13 @@ def _slow_walkers(series: Series, sample: Sample) -> str | None:
         longest = float((rows["end_time"] - rows["start_time"]).max())
         what, mend = f"lasts {lasts:,.3g} s", f"{1.01 * longest:.3g} s or more"
     return (
-        f"clients move for only {settings.mobility_step:,.3g} s in each epoch, but an epoch {what}, so they are "
+        f"clients move for only {series.point.mobility_step:,.3g} s in each epoch, but an epoch {what}, so they are "
         f"slower than their speed; set epoch_length to {mend}"
     )
 
 
 _CHECKS: tuple[Check, ...] = (
-    *(_imprecise, _no_width, _unproven, _ended_in_warmup, _cut_short, _binding_cap, _unheard),
+    *(_imprecise, _no_width, _unproven, _ended_in_warmup, _cut_short, _binding_cap, _unheard, _out_of_reach),
     *(hidden_waits, expiries, growing_queues, unfinished_runs, _slow_walkers),
 )
 

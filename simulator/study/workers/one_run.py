@@ -15,7 +15,9 @@ from simulator.choices.scheduling import checked_scheduler
 from simulator.choices.user_code import describe
 from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
-from simulator.measures.own import Meter, column_of
+from simulator.measures.by_class import ClassMeter
+from simulator.measures.meter import Meter
+from simulator.measures.own import column_of
 from simulator.network.cell import Cell
 from simulator.scenario import Point
 from simulator.study.identity import versions
@@ -100,8 +102,11 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
 
 
 def meter_for(cell: Cell) -> Meter:
-    own = enumerate(cell.settings.measures)
-    return Meter({column_of(choice): cell.streams.bind(choice, "measures", number) for number, choice in own})
+    point, own = cell.point, enumerate(cell.settings.measures)
+    return Meter(
+        {column_of(choice): cell.streams.bind(choice, "measures", number) for number, choice in own},
+        ClassMeter(point.classes, point.clients.class_of, point.femtocaches.class_of),
+    )
 
 
 class _Timed:

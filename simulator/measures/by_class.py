@@ -1,0 +1,95 @@
+"""Measures for each class of clients or femtocaches. The wait of the class `phone` is the column `wait.phone`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simulator.measures.catalogue import BUILT_IN, mean_or_empty
+from simulator.measures.measure import Columns, Mean, Measure
+from simulator.measures.record import EpochRecord
+from simulator.measures.requests import Request
+
+CLIENT_COLUMNS = (
+    "requests",
+    "served_fc",
+    "served_mbs",
+    "local_hits",
+    "late",
+    "expired",
+    "pending",
+    "side_info",
+    "wait",
+    "latency",
+)
+"""Here `requests` are counted when their clock starts, and `pending` includes the backlog."""
+CLIENT_RATIOS = ("unserved_share", "late_share")
+FEMTOCACHE_COLUMNS = ("fc_channels", "served_fc")
+
+
+class Classes(NamedTuple):
+    """The names of the classes."""
+
+    clients: tuple[str, ...] = ()
+    femtocaches: tuple[str, ...] = ()
+
+
+def class_measures(classes: Classes) -> Iterator[Measure]:
+    for names, kinds in ((classes.clients, CLIENT_COLUMNS + CLIENT_RATIOS), (classes.femtocaches, FEMTOCACHE_COLUMNS)):
+        yield from (_for_class(BUILT_IN[kind], name) for name in names for kind in kinds)
+
+
+def _for_class(measure: Measure, name: str) -> Measure:
+    """The same formula, on the class's own columns. They are floats, as a sweep point may lack the class."""
+
+    def on_own_columns(formula: Callable[[Columns], Any]) -> Callable[[Columns], Any]:
+        return lambda rows: formula(
+            {"epoch": rows["epoch"], "backlog": 0} | {key: rows[f"{key}.{name}"] for key in CLIENT_COLUMNS}
+        )
+
+    summary = measure.summary
+    if callable(summary):
+        summary = on_own_columns(summary)
+    elif isinstance(summary, Mean) and summary.over:
+        summary = Mean(on_own_columns(summary.over))
+    title = f"{measure.title or measure.name}, {name}"
+    return replace(measure, name=f"{measure.name}.{name}", title=title, dtype="float64", summary=summary)
+
+
+class ClassMeter:
+    """Takes the columns of `class_measures` from each epoch of one run, given each member's class."""
+
+    def __init__(self, classes: Classes, of_client: Sequence[str], of_femtocache: Sequence[str]) -> None:
+        self.classes, self.of_client, self.of_femtocache = classes, of_client, of_femtocache
+        self.members = {name: np.flatnonzero(np.array(of_client, object) == name) for name in classes.clients}
+        self.unserved = dict.fromkeys(classes.clients, 0)
+
+    def row(self, epoch: EpochRecord) -> list[float]:
+        row = [value for name in self.classes.clients for value in self._of_clients(epoch, name)]
+        for name in self.classes.femtocaches:
+            own = {
+                c.femtocache
+                for c in epoch.channels
+                if c.femtocache is not None and self.of_femtocache[c.femtocache] == name
+            }
+            row += [len(own), sum([request.sender in own for request in epoch.tally.served])]
+        return row
+
+    def _of_clients(self, epoch: EpochRecord, name: str) -> list[float]:
+        def own(requests: list[Request]) -> list[Any]:
+            return [request for request in requests if self.of_client[request.client] == name]
+
+        tally = epoch.tally
+        made, served, hits, late, expired = map(
+            own, (tally.made, tally.served, tally.local_hits, tally.late, tally.expired)
+        )
+        self.unserved[name] += len(made) - len(served) - len(hits) - len(expired)
+        by_femtocaches = sum([request.sender >= 0 for request in served])
+        return [
+            *(len(made), by_femtocaches, len(served) - by_femtocaches, len(hits), len(late), len(expired)),
+            self.unserved[name],
+            mean_or_empty(epoch.held[self.members[name]].tolist()) / epoch.files,
+            mean_or_empty([epoch.number - request.asked_epoch for request in served]),
+            mean_or_empty([request.served_time - request.asked_time for request in served]),
+        ]

@@ -1,0 +1,47 @@
+"""A run's measures together: the built-in ones, users' own, and those of each class."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from numbers import Real
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from simulator.errors import SimulationError
+from simulator.measures.by_class import Classes, ClassMeter, class_measures
+from simulator.measures.catalogue import BUILT_IN, PER_EPOCH
+from simulator.measures.measure import Catalogue, Measure
+from simulator.measures.own import FinishedEpoch
+from simulator.measures.record import EpochRecord
+
+
+@lru_cache(maxsize=64)
+def catalogue_with(own: tuple[str, ...], classes: Classes) -> Catalogue:
+    """In the order of a Meter's rows. It takes the added columns itself, so their `take` only marks them as such."""
+    added = [Measure(name, "", take=lambda epoch: math.nan, summary=PER_EPOCH, compared=True) for name in own]
+    return BUILT_IN.extended([*added, *class_measures(classes)])
+
+
+class Meter:
+    """Turns each finished epoch of one run into its row. NaN stands for an empty cell."""
+
+    def __init__(self, own: Mapping[str, Callable[[FinishedEpoch], Any]], by_class: ClassMeter) -> None:
+        self.own, self.by_class = own, by_class
+        self.measures = catalogue_with(tuple(own), by_class.classes)
+
+    def row(self, record: EpochRecord) -> list[float]:
+        row = BUILT_IN.row(record)
+        if self.own:
+            epoch = FinishedEpoch(MappingProxyType(dict(zip(BUILT_IN.columns, row, strict=True))), record)
+            row += [_number(name, measure(epoch)) for name, measure in self.own.items()]
+        return row + self.by_class.row(record)
+
+
+def _number(name: str, value: Any) -> float:
+    if value is None:
+        return math.nan
+    if not isinstance(value, Real | np.bool_) or math.isinf(value):
+        raise SimulationError(f"measure {name} must give a finite number or None, not {value!r:.60}")
+    return float(value)

@@ -1,0 +1,85 @@
+"""The kinds of model that a scenario chooses among, and how each may be typed."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter
+
+from simulator import models
+from simulator.choices.choice import OneOf
+from simulator.choices.options import Option
+from simulator.choices.scheduling import SCHEDULER
+from simulator.documents.validation import Or
+from simulator.limits import MAX_EPOCHS
+from simulator.quantities import WHOLE, Count, PositiveCount, Probability
+from simulator.registry import Registry
+from simulator.tables import read_positions, read_trace
+
+models.LAYOUTS.register("file")(read_positions)
+models.REQUESTS.register("trace")(read_trace)
+
+
+REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
+    "probability": (
+        Probability,
+        1.0,
+        "The chance that a client with room in its queue asks in an epoch. Not for a trace.",
+    ),
+    "repeats": (bool, False, "Whether a client may ask for a file that it holds. Not for a trace."),
+    "queue": (
+        Annotated[PositiveCount | None, Or("unlimited")],
+        1,
+        "The most requests that a client has pending. With `unlimited`, the load does not depend on the scheduler.",
+    ),
+    "patience": (
+        Annotated[int, Field(ge=0, le=MAX_EPOCHS), WHOLE],
+        0,
+        "The epochs that a request may wait without being late.",
+    ),
+    "expire": (bool, False, "Whether a request is dropped once it is late."),
+    "initial": (
+        Count,
+        0,
+        "The requests that each client has pending at the start. With `probability: 0`, the run ends with them.",
+    ),
+}
+"""The keys that every request model takes, each with its type, default and meaning."""
+
+LAYOUT = OneOf(models.LAYOUTS)
+PLACEMENT = OneOf(models.PLACEMENTS)
+REQUESTS = OneOf(
+    models.REQUESTS,
+    usual="uniform",
+    name_key="model",
+    # A user's model that has a parameter such as `patience` keeps it, as it did before there was such a key.
+    shared={
+        name: Option(TypeAdapter(kind), default, reserved=name in ("probability", "repeats"))
+        for name, (kind, default, _) in REQUEST_KEYS.items()
+    },
+)
+HAS_SETS = OneOf(models.HAS_SETS)
+MEASURE = OneOf(Registry("measure", "epoch"), shared=SCHEDULER.shared)
+EVICTION = OneOf(models.EVICTIONS)
+MOBILITY = OneOf(models.MOBILITIES, usual="random-waypoint")
+OVERHEARING = OneOf(models.OVERHEARINGS, usual="decodable")
+LOSS = OneOf(models.LOSSES, usual="independent", shorthand="probability")
+DELAY = OneOf(models.DELAYS, usual="exponential", shorthand="mean")
+PATH_LOSS = OneOf(models.PATH_LOSSES)
+SHADOWING = OneOf(models.SHADOWINGS, usual="log-normal", shorthand="spread")
+FADING = OneOf(models.FADINGS, usual="rayleigh")
+LINK = OneOf(models.LINKS, usual="shannon")
+KINDS = (
+    SCHEDULER,
+    REQUESTS,
+    LAYOUT,
+    PLACEMENT,
+    HAS_SETS,
+    MOBILITY,
+    EVICTION,
+    OVERHEARING,
+    LOSS,
+    DELAY,
+    PATH_LOSS,
+    SHADOWING,
+    FADING,
+    LINK,
+)
