@@ -1,5 +1,6 @@
 """A recording holds each transmission once, and each instance as the scheduler saw it."""
 
+import pandas as pd
 import pytest
 
 import simulator
@@ -28,3 +29,9 @@ def test_the_recorded_instances_are_those_that_the_scheduler_was_given():
     changes |= {"clients": {"storage": 3, "mobility": {"speed": 15}}, "schedulers": [keeping]}
     recorded = [epoch.instance.to_dict() for epoch in cells.run(changes).recording().epochs()]
     assert recorded == [instance.to_dict() for instance in given]
+
+
+def test_a_client_with_no_request_is_stored_as_minus_one(out):
+    # Results stored earlier are read with the same mark, so it cannot change.
+    cells.run({"clients.initial_files": 20}, out=out)
+    assert pd.read_parquet(out / "instances.parquet").wants.map(list).tolist() == [[-1] * 15]
