@@ -50,7 +50,7 @@ def greedy(popularity: np.ndarray, covers: np.ndarray, cache: Sizes) -> list[lis
     reached, sizes = [0] * len(files), _sizes(cache, covers)
     caches: list[list[int]] = [[] for _ in covers]
 
-    def offer(rank: int, femtocache: Sizes, fresh: bool) -> tuple[float, int, int, bool]:
+    def offer(rank: int, femtocache: int, fresh: bool) -> tuple[float, int, int, bool]:
         clients = in_range[femtocache] if fresh else in_range[femtocache] & ~reached[rank]
         return -weights[rank] * clients.bit_count(), rank, femtocache, fresh
 
