@@ -60,7 +60,7 @@ _HOMES = (
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("report", "theory"):
+    if name in ("report", "theory", "gym"):  # gym needs an extra, so it is not in __all__
         return import_module(f"{__name__}.{name}")
     if name in __all__:
         modules = (import_module(f"{__name__}.{home}") for home in _HOMES)

@@ -15,7 +15,7 @@ import simulator
 from tests.conftest import ROOT
 
 LAYERS = """
-    cli reproduce episode api report study results network scenario measures instances choices tables documents
+    cli reproduce gym episode api report study results network scenario measures instances choices tables documents
     models theory schedulers coding registry quantities limits errors version
 """
 SOURCES = sorted(path for path in (ROOT / "simulator").rglob("*.py") if path != ROOT / "simulator/__init__.py")
@@ -63,9 +63,8 @@ def test_every_public_name_can_be_had():
 def test_every_library_that_is_imported_is_declared():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    declared = set(
-        re.findall(r"[a-z]\w+", setup["options"]["install_requires"] + setup["options.extras_require"]["dask"])
-    )
+    extras = setup["options.extras_require"]
+    declared = set(re.findall(r"[a-z]\w+", setup["options"]["install_requires"] + extras["dask"] + extras["gym"]))
     used = {name.partition(".")[0] for path in SOURCES for name in imported(path)} - sys.stdlib_module_names
     brought_along = {"yaml": "pyyaml", "pydantic_core": "pydantic", "llvmlite": "numba", "markupsafe": "jinja2"}
     assert {brought_along.get(name, name) for name in used} - declared == {"simulator"}

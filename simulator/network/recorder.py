@@ -15,8 +15,8 @@ from simulator.network.cell import Cell
 from simulator.network.recorded_tables import NOTHING, SCHEMAS
 
 _ROWS_PER_BATCH = 1000
-_FEW = 0.1
-"""Where less than this share of the clients ask or change, only they are listed, so that idle ones cost nothing."""
+_LARGE, _FEW = 500, 0.1
+"""Where so few of a large cell's clients ask or change, only they are listed, so that idle ones cost nothing."""
 
 
 class Recorder:
@@ -85,7 +85,7 @@ class Recorder:
     def _record_instance(self, epoch: EpochRecord) -> None:
         """Has sets and coverage change in the log only as reports are entered, so they are what the scheduler saw."""
         log, conditions, view = self.log, self.conditions, epoch.view
-        few = _FEW * len(log.client_names)
+        few = _FEW * len(log.client_names) if len(log.client_names) > _LARGE else 0
         asking, wants = view.clients_of(view.oldest), view.oldest.wants.astype(np.int32)
         if len(asking) >= few:
             wants = np.full(len(log.client_names), NOTHING, np.int32)

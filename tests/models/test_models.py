@@ -145,3 +145,11 @@ def test_gilbert_elliott_has_its_stationary_rate_from_the_start_and_its_burst_le
     lost = np.array(list(islice(loss.gilbert_elliott((20_000,), default_rng(9), to_bad=0.1, to_good=0.3), 30)))
     assert lost.mean(axis=1) == pytest.approx(0.25, abs=0.012)
     assert (lost[1:] & lost[:-1]).sum() / lost[:-1].sum() == pytest.approx(0.7, abs=0.005)
+
+
+def test_an_even_layout_only_adds_sites_and_keeps_them_apart():
+    sites = layout.even(200, 350)
+    assert (layout.even(57, 350) == sites[:57]).all()
+    assert np.hypot(*sites.T).max() < 350
+    # Of 200 points in a hexagonal packing of the cell, neighbours are 47 m apart.
+    assert (np.linalg.norm(sites[:, None] - sites, axis=2) + 1e3 * np.eye(200)).min() > 47 * 0.7

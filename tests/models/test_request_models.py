@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from numpy.random import default_rng
 
-from simulator.models import Popularity
-from simulator.models.has_sets import popular
+from simulator.models import Popularity, has_sets
 from tests import cells
 
 THREE_OF_FOUR = {"library.files": 4, "femtocaches.count": 0, "schedulers": "no-fc"}
@@ -60,11 +59,11 @@ def test_each_client_gets_one_first_has_set_in_a_library_of_any_size(files, size
     popularity = np.zeros(files)
     popularity[-3:] = [1e-20, 1e-10, 1]  # so steep that the order of the draws is certain
     expected = [files - 1, files - 2, files - 3][:size]
-    assert list(popular(popularity, 5, size, default_rng(0))) == [expected] * 5
+    assert has_sets.popular(popularity, 5, size, default_rng(0)).tolist() == [expected] * 5
 
 
 def test_a_large_first_has_set_holds_the_very_first_files_drawn():
     popularity = np.full(2000, 1e-12)
     popular = default_rng(1).permutation(2000)[:300]
     popularity[popular] = 1
-    assert all(set(files) == set(popular) for files in popular(popularity, 200, 300, default_rng(0)))
+    assert all(set(files) == set(popular) for files in has_sets.popular(popularity, 200, 300, default_rng(0)))

@@ -38,7 +38,7 @@ def _imprecise(series: Series, sample: Sample) -> str | None:
 
 def _no_width(series: Series, sample: Sample) -> str | None:
     precision, runs = series.point.settings.precision, len(sample.runs)
-    for measure in ["mbs_channels", *([precision.measure] if precision else [])]:
+    for measure in ["mbs_channels", *([precision.measure] if precision and not series.point.is_control else [])]:
         if is_falsely_certain(sample, measure, series.scheduler.name) and not _is_forced(series, sample, measure):
             return (
                 f"all {runs} runs gave the same {measure}, so its interval has no width. That is no certainty: "

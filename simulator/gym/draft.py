@@ -1,0 +1,89 @@
+"""One epoch's schedule, built an action at a time. Training and a trained policy's runs share it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from simulator.coding import Schedule, View
+
+Observation = dict[str, np.ndarray]
+Policy = Callable[[Observation, np.ndarray], Any]
+"""Is given an observation and the mask of allowed actions, and returns an action."""
+
+FEATURES = ("present", "waiting", "due", "urgency", "mates", "rate")
+"""The first columns of an observation's `requests`. The request's row of the action mask follows."""
+
+
+class Draft:
+    """The `slots` oldest requests, and the channels that they have been added to.
+
+    Action `request * (femtocaches + 2) + channel` adds a request to a femtocache's channel, to the MBS's latest
+    channel (`femtocaches`) or to a new one (`femtocaches + 1`). The last action sends, and the rest wait.
+    """
+
+    def __init__(self, view: View, slots: int) -> None:
+        self.view, self.slots, self.femtocaches = view, slots, len(view.oldest.femtocaches)
+        self.count = count = min(len(view), slots)
+        whole = view.whole.of_clients(np.arange(count), view.file[:count])
+        self.codable = ~whole.conflicts & ~np.eye(count, dtype=bool)
+        self.rates = whole.rates / max(whole.rates.max(initial=0), 1)
+        self.slack = (view.patience - view.age)[:count]
+        self.waiting = np.ones(count, bool)  # its client has no channel yet
+        self.fits = np.column_stack([whole.can_serve.T, np.zeros(count, bool), self.rates > 0])
+        self.channels: dict[int, int] = {}
+        self.opened = 0
+
+    def mask(self) -> np.ndarray:
+        return np.append(self._allowed().ravel(), True)
+
+    def _allowed(self) -> np.ndarray:
+        allowed = np.zeros((self.slots, self.femtocaches + 2), bool)
+        allowed[: self.count] = self.fits & self.waiting[:, None]
+        allowed[:, -1] &= self.opened != self.view.max_channels
+        return allowed
+
+    def add(self, action: int) -> bool:
+        """Returns False, and adds nothing, for the action that sends and for any that is not allowed."""
+        request, channel = divmod(action, self.femtocaches + 2)
+        if not 0 <= request < self.count or not self._allowed()[request, channel]:
+            return False
+        if channel > self.femtocaches:
+            self.opened, channel = self.opened + 1, self.femtocaches
+            self.fits[:, channel] = self.fits[:, -1]
+        self.fits[:, channel] &= self.codable[request]
+        self.waiting &= self.view.client[: self.count] != self.view.client[request]
+        self.channels[request] = channel if channel < self.femtocaches else channel + self.opened - 1
+        return True
+
+    def observation(self) -> Observation:
+        """All in [0, 1], with rows of zeros for empty slots."""
+        mates = self.codable & self.waiting & self.waiting[:, None]
+        features = (
+            np.ones(self.count),
+            self.waiting,
+            self.waiting & (self.slack <= 0),
+            1 / (1 + np.maximum(self.slack, 0)),
+            mates.sum(axis=1) / self.slots,
+            self.rates,
+        )
+        requests, codable = np.zeros((self.slots, len(FEATURES))), np.zeros((self.slots, self.slots), np.float32)
+        requests[: self.count], codable[: self.count, : self.count] = np.column_stack(features), mates
+        return {"requests": np.hstack([requests, self._allowed()]).astype(np.float32), "codable": codable}
+
+    def schedule(self) -> Schedule:
+        requests = sorted(self.channels, key=lambda request: self.view.client[request])
+        return Schedule(self.view.instance(requests), np.array([self.channels[request] for request in requests], int))
+
+    def overdue(self) -> int:
+        """How many of all the view's requests this schedule leaves waiting at or past their patience."""
+        is_due = self.view.age >= self.view.patience
+        return int(is_due.sum() - is_due[list(self.channels)].sum())
+
+
+def schedule_with(policy: Policy, view: View, slots: int) -> Schedule:
+    """The schedule that a policy builds, as it would in a DeliveryEnv with so many `slots`."""
+    draft = Draft(view, slots)
+    while draft.add(int(policy(draft.observation(), draft.mask()))):
+        pass
+    return draft.schedule()

@@ -1,0 +1,93 @@
+"""An Episode behind Gymnasium's interface."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from simulator.coding import Instance, Schedule, View
+from simulator.episode import start
+from simulator.errors import InputError
+from simulator.gym.draft import FEATURES, Draft, Observation, Policy, schedule_with
+from simulator.limits import MAX_REPLICATIONS
+from simulator.scenario import Scenario, load_scenario
+
+try:
+    import gymnasium
+except ImportError:
+    raise ImportError("simulator.gym needs the gym extra: pip install gymnasium") from None
+
+MOST_USUAL_SLOTS = 256
+
+
+def default_reward(row: Mapping[str, Any]) -> float:
+    """-1 for each MBS channel, and -2 for each request left overdue, in every epoch that it is: idling never pays."""
+    return -float(row["mbs_channels"] + 2 * row["overdue"])
+
+
+class DeliveryEnv(gymnasium.Env):
+    """An episode is one replication. Each action adds a request to a channel, or sends and so ends the epoch.
+
+    Args:
+        scenario: a Scenario, or what `load_scenario` takes. Its schedulers are not used.
+        reward: is given the row of each epoch that is sent, with `overdue` added. Other actions earn 0.
+        slots: how many of the oldest requests the agent sees. By default, as many as can be pending and not late,
+            up to 256.
+        point: the sweep point.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | str | PathLike[str] | Mapping[str, Any],
+        *,
+        reward: Callable[[Mapping[str, Any]], float] = default_reward,
+        slots: int | None = None,
+        point: int = 0,
+    ) -> None:
+        self.scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        self.reward, self.point = reward, point
+        self.episode = start(self.scenario, point=point)
+        if slots is not None and slots < 1:
+            raise InputError(f"slots is {slots}, but it must be at least 1")
+        rules = self.scenario.points[point].rules
+        pending = sum(min(each.queue, each.initial + each.patience + 1) for each in rules)
+        self.slots = slots or min(pending, MOST_USUAL_SLOTS)
+        self.draft = Draft(self.episode.view, self.slots)
+        channels = self.draft.femtocaches + 2
+        shapes = {"requests": (self.slots, len(FEATURES) + channels), "codable": (self.slots, self.slots)}
+        self.action_space = gymnasium.spaces.Discrete(self.slots * channels + 1)
+        self.observation_space = gymnasium.spaces.Dict(
+            {name: gymnasium.spaces.Box(0, 1, shape) for name, shape in shapes.items()}
+        )
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, dict]:
+        """Start `options["replication"]`, or else a random one beyond those that a study can run and be judged on."""
+        super().reset(seed=seed)
+        replication = (options or {}).get("replication", int(self.np_random.integers(MAX_REPLICATIONS, 2**62)))
+        self.episode = start(self.scenario, replication, point=self.point)
+        self.draft = Draft(self.episode.view, self.slots)
+        return self.draft.observation(), {"replication": replication}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """A forbidden action sends too. After sending, the info has the epoch's `row`, without its empty cells."""
+        if self.draft.add(int(action)):
+            return self.draft.observation(), 0.0, False, False, {}
+        row = self.episode.step(self.draft.schedule()) | {"overdue": self.draft.overdue()}
+        self.draft = Draft(self.episode.view, self.slots)
+        out_of_epochs = row["epoch"] + 1 == self.episode.settings.epochs
+        reward, row = float(self.reward(row)), {name: value for name, value in row.items() if value == value}
+        return self.draft.observation(), reward, self.episode.done and not out_of_epochs, out_of_epochs, {"row": row}
+
+    def action_masks(self) -> np.ndarray:
+        """Which actions are allowed now. Sending always is."""
+        return self.draft.mask()
+
+    def scheduler(self, policy: Policy) -> Callable[[Instance, View], Schedule]:
+        """A policy that was trained here, as an ordinary scheduler."""
+        slots = self.slots
+
+        def agent(instance: Instance, view: View) -> Schedule:
+            return schedule_with(policy, view, slots)
+
+        return agent

@@ -1,0 +1,122 @@
+"""Each right number that invites a wrong conclusion gets a warning, and sound studies get none."""
+
+import numpy as np
+import pytest
+
+import simulator
+from tests import cells
+from tests.conftest import ROOT
+
+
+def warned(results):
+    return "\n".join(results.manifest["warnings"])
+
+
+@pytest.mark.parametrize("name", ["quickstart", "large-network"])
+def test_the_shipped_studies_get_no_warning(name):
+    changes = {"schedulers.tabu.moves": 20, "replications": 3} if name == "large-network" else {}
+    results = simulator.run(simulator.load_scenario(ROOT / f"scenarios/{name}.yaml", changes))
+    assert results.manifest["warnings"] == results.manifest["notes"] == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"macrocell.max_channels": 2}, "max_channels held back the scheduler or its baseline in 100%"),
+        ({"faults.report_loss": 0.3}, "because reports were lost (faults.report_loss)"),
+        ({"macrocell.deadline": "5 ms"}, "the backhaul cannot bring the reports within macrocell.deadline"),
+        ({"macrocell.deadline": "50 ms", "backhaul.rate": 2000}, "the backhaul cannot bring the reports"),
+        ({"macrocell.deadline": "50 ms", "faults.report_delay": "50 ms"}, "reports came after macrocell.deadline"),
+    ],
+)
+def test_what_makes_channels_incomparable_is_named(changes, expected):
+    assert expected in warned(cells.run(changes))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"macrocell.max_channels": 15, "macrocell.deadline": "1 s"},
+        {"clients.mobility": True},
+        {"faults.erasure": 0.5, "clients.storage": 5, "epochs": 80, "warmup": 20},
+    ],
+)
+def test_limits_that_do_not_bind_and_steady_losses_get_no_warning(changes):
+    assert warned(cells.run(changes)) == ""
+
+
+@pytest.mark.parametrize(("cap", "wait", "is_growing"), [(0, 0.68, True), (1, 3.19, True), (5, 3.39, False)])
+def test_a_wait_that_leaves_out_the_unserved_is_called_too_low(cap, wait, is_growing):
+    results = simulator.run(
+        {
+            "replications": 5,
+            "record": "all",
+            "clients": {"storage": 10},
+            "femtocaches": {"radius": 50},
+            "macrocell": {"max_channels": cap},
+        }
+    )
+    requests = results.requests
+    so_far = (requests.served_epoch.fillna(20) - requests.asked_epoch).sum() / (requests.outcome == "served").sum()
+    assert results.summary.unserved_share[0] == pytest.approx(
+        results.epochs.query("epoch == 19").pending.sum() / len(requests)
+    )
+    assert f"the wait is {so_far:.2f} epochs for each request served, not {wait:.2f}" in warned(results)
+    assert ("far from steady" in warned(results)) == is_growing
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"library.file_size": "100 kB", "backhaul.latency": "100 ms"},
+        {
+            "clients.count": "auto",
+            "library.files": 10,
+            "epochs": 25,
+            "requests": {
+                "model": "trace",
+                "path": ROOT / "tests/release/scenarios/requests.csv",
+                "epochs_by": "time",
+                "window": 60,
+            },
+        },
+    ],
+)
+def test_walkers_that_lag_behind_the_clock_are_told_the_setting_that_mends_it(changes):
+    changes = changes | {"clients.mobility": {"speed": 0.01}}
+    length = warned(cells.run(changes)).partition("set epoch_length to ")[2].split()[0]
+    results = cells.run(changes | {"epoch_length": length})
+    first, second = results.recording().epochs([0, 1])
+    walked = np.linalg.norm(second.client_positions - first.client_positions, axis=1)
+    assert np.median(walked) / second.start_time == pytest.approx(0.01, rel=0.01)
+    assert "clients move" not in warned(results)
+
+
+def test_coverage_that_falls_as_femtocaches_are_added_is_named_and_an_even_layout_has_none():
+    scenario = {"epochs": 1, "replications": 10, "record": "none", "schedulers": "no-fc", "clients": {"count": 400}}
+    grid = simulator.run(scenario | {"sweep": {"femtocaches.count": [12, 13]}})
+    assert grid.summary.covered.tolist() == pytest.approx([0.85, 0.78], abs=0.02)
+    assert "13 femtocaches cover 7" in warned(grid)
+    even = simulator.run(scenario | {"femtocaches": {"layout": "even"}, "sweep": {"femtocaches.count": [12, 13, 32]}})
+    assert even.summary.covered.is_monotonic_increasing
+    assert even.summary.covered[2] > 0.97
+    assert warned(even) == ""
+
+
+def test_precision_does_not_take_ten_equal_values_for_certainty():
+    # Two clients need one channel if they want the same file, which they do 95 times in 100.
+    def lopsided(files):
+        return [0.9743, 0.0257]
+
+    scenario = {"epochs": 1, "library": {"files": 2}, "clients": {"count": 2}, "femtocaches": {"count": 0}}
+    scenario |= {"requests": lopsided, "record": "none"}
+    assert "all 10 runs gave the same mbs_channels" in warned(simulator.run(scenario | {"replications": 10}))
+    precise = simulator.run(scenario | {"precision": {"relative": "2%", "max_replications": 1000}})
+    assert precise.summary.mbs_channels_ci_low[0] < 1.05 < precise.summary.mbs_channels_ci_high[0]
+
+
+def test_all_schedulers_at_a_point_get_the_same_replications():
+    precision = {"measure": "offloading_gain", "absolute": 0.04}
+    results = cells.run({"epochs": 1, "schedulers": ["no-fc", "gvs-ggc"], "precision": precision, "control": True})
+    assert 10 < results.summary.runs.min() == results.summary.runs.max() == results.differences.runs.min() < 100
+    assert warned(results) == ""

@@ -1,0 +1,30 @@
+"""Stepping through a run from outside."""
+
+import pandas as pd
+import pytest
+
+import simulator
+from tests import cells
+
+BUSY = {"faults.erasure": 0.2, "faults.report_loss": 0.1, "clients.storage": 5, "replications": 2, "schedulers": "tabu"}
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_stepping_gives_the_rows_of_an_ordinary_run(by_hand):
+    episode, rows = simulator.start(cells.scenario(BUSY), replication=1), []
+    while not episode.done:
+        rows.append(episode.step(simulator.solve(episode.instance, "tabu", seed=episode.rng) if by_hand else None))
+    expected = cells.run(BUSY).epochs.query("replication == 1").drop(columns=["scheduler", "replication"])
+    assert pd.DataFrame(rows)[expected.columns].to_csv(index=False) == expected.to_csv(index=False)
+    with pytest.raises(simulator.InputError, match="has ended"):
+        episode.step()
+
+
+def test_a_wrong_schedule_is_refused_and_the_epoch_can_be_tried_again():
+    episode = simulator.start(cells.scenario())
+    old = simulator.solve(episode.instance)
+    with pytest.raises(simulator.ScheduleError, match="cannot decode"):
+        episode.step(simulator.Schedule.from_groups(episode.instance, mbs=[episode.instance.clients]))
+    assert episode.step(old)["epoch"] == 0
+    with pytest.raises(simulator.ScheduleError, match="another instance"):
+        episode.step(old)
