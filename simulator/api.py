@@ -34,8 +34,7 @@ def solve(
     `seed` can also be a generator to draw from, such as a scheduler's own `rng`.
     """
     choice = choose_scheduler(scheduler, options, "solve")
-    view = instance if isinstance(instance, View) else View.of(instance)
-    return checked_scheduler(choice, lambda: np.random.default_rng(seed))(view)
+    return checked_scheduler(choice, lambda: np.random.default_rng(seed))(instance)
 
 
 def run(

@@ -6,8 +6,8 @@ from numbers import Integral
 from os import PathLike
 from typing import Any
 
-from simulator.choices.scheduling import check_answer, checked_scheduler
-from simulator.coding import Instance, Schedule, View
+from simulator.choices.scheduling import checked_scheduler, scheduled_instance
+from simulator.coding import Instance, Schedule, View, check_schedule
 from simulator.errors import InputError
 from simulator.network.cell import Cell
 from simulator.scenario import Point, Scenario, load_scenario
@@ -53,7 +53,7 @@ class Episode:
             raise InputError("the episode has ended; simulator.start makes another")
         if schedule is None:
             schedule = self._scheduler(self.view)
-        check_answer(self.view, schedule)
+        check_schedule(scheduled_instance(self.view, schedule), schedule)
         values = self._meter.row(self._cell.finish(schedule))
         if not self.done:
             self.view = self._cell.begin()

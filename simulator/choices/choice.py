@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -55,7 +55,7 @@ class Choice:
         code = [path for path, _ in self.target.sources] if isinstance(self.target, UserFunction) else []
         return code + [path.resolve() for path in found if path.is_file()]
 
-    @property
+    @cached_property
     def is_class(self) -> bool:
         return is_callable_class(self.function)
 

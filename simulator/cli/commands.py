@@ -100,7 +100,6 @@ def solve(
     from numpy.random import default_rng
 
     from simulator.choices.scheduling import checked_scheduler, choose_scheduler
-    from simulator.coding import View
     from simulator.documents.overrides import parse_overrides
     from simulator.instances import load_instance
 
@@ -118,7 +117,7 @@ def solve(
         raise InputError(*problems)
     with redirect_stdout(sys.stderr):  # what a user's scheduler prints must not spoil the JSON
         choice = choose_scheduler(scheduler, options, "command line")
-        schedule = checked_scheduler(choice, lambda: default_rng(seed))(View.of(load_instance(path)))
+        schedule = checked_scheduler(choice, lambda: default_rng(seed))(load_instance(path))
     if as_json:
         print(json.dumps({"scheduler": choice.label} | schedule.to_dict()))
     else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RANGE, SPARSE, UNDECODABLE
 from simulator.coding.instance import Instance
 from simulator.coding.schedule import Schedule
 from simulator.errors import ScheduleError
@@ -12,7 +13,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
 
     It works from the Has sets themselves, not from the conflict graph that the schedulers share.
     """
-    from simulator.coding.kernels import first_undecodable
+    from simulator.coding.kernels import first_fault
 
     if not isinstance(schedule, Schedule):
         raise ScheduleError(f"it returned {type(schedule).__name__}, not a Schedule; see Schedule.from_groups")
@@ -25,24 +26,19 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
         raise ScheduleError(f"its lower bound, {schedule.lower_bound}, is above its {schedule.mbs_channels} channels")
     if not len(channels):
         return
-    if channels.min() < 0:
-        raise ScheduleError(f"client {clients[int(channels.argmin())]} is not served")
-
-    local = np.flatnonzero(channels < len(instance.femtocaches))
-    for allowed, reason in (
-        (instance.covers[channels[local], local], "is out of the range of {femtocache}"),
-        (instance.caches[channels[local], instance.wants[local]], "wants {file}, which {femtocache} does not cache"),
-    ):
-        if not allowed.all():
-            client = local[allowed.argmin()]
-            femtocache, file = instance.femtocache_names[channels[client]], files[instance.wants[client]]
-            raise ScheduleError(f"client {clients[client]} " + reason.format(femtocache=femtocache, file=file))
-
-    if channels.max() > len(instance.femtocaches) + len(channels):
-        channels = np.unique(channels, return_inverse=True)[1]
-    listener, lacking = first_undecodable(instance.wants, instance.has, channels.astype(np.int64))
-    if listener >= 0:
-        raise ScheduleError(
-            f"client {clients[listener]} cannot decode {files[instance.wants[listener]]}: "
-            f"its packet also holds {files[lacking]}, which the client lacks"
-        )
+    arrays = instance.wants, instance.has, instance.caches, instance.covers
+    fault, client, file = first_fault(*arrays, channels.astype(np.int64))
+    if fault == SPARSE:
+        own = channels >= (femtocaches := len(instance.caches))
+        renumbered = np.where(own, femtocaches + np.unique(channels, return_inverse=True)[1], channels.astype(np.int64))
+        fault, client, file = first_fault(*arrays, renumbered)
+    if fault != NO_FAULT:
+        femtocache = instance.femtocache_names[channels[client]] if fault in (OUT_OF_RANGE, NOT_CACHED) else ""
+        reason = {
+            NOT_SERVED: "is not served",
+            OUT_OF_RANGE: f"is out of the range of {femtocache}",
+            NOT_CACHED: f"wants {files[file]}, which {femtocache} does not cache",
+            UNDECODABLE: f"cannot decode {files[instance.wants[client]]}: "
+            f"its packet also holds {files[file]}, which the client lacks",
+        }[fault]
+        raise ScheduleError(f"client {clients[client]} {reason}")

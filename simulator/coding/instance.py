@@ -85,6 +85,18 @@ class Instance:
             raise ValueError(f"rates must be {clients} numbers, one for each client and none negative")
 
     @classmethod
+    def unchecked(cls, *values: Any) -> "Instance":
+        """The same as the constructor with every argument, for arrays known to be sound, contiguous and of its types.
+
+        They become read-only. In an epoch with few requests, the checks would take longer than scheduling.
+        """
+        instance = object.__new__(cls)
+        vars(instance).update(zip(cls.__dataclass_fields__, values, strict=True))
+        for array in values[:4]:
+            array.setflags(write=False)
+        return instance
+
+    @classmethod
     def from_arrays(
         cls,
         wants: np.ndarray,
@@ -201,14 +213,18 @@ class Instance:
         """The conflict graph's complement, for kernels: a row of 64-bit words for each client, without itself."""
         from simulator.coding.kernels import codable_bits
 
-        return read_only(codable_bits(self.wants, self.has), np.int64)
+        bits = codable_bits(self.wants, self.has)
+        bits.setflags(write=False)
+        return bits
 
     @cached_property
     def servable_bits(self) -> np.ndarray:
         """`can_serve`, for kernels: a row of 64-bit words for each femtocache."""
         from simulator.coding.kernels import servable_bits
 
-        return read_only(servable_bits(self.wants, self.caches, self.covers), np.int64)
+        bits = servable_bits(self.wants, self.caches, self.covers)
+        bits.setflags(write=False)
+        return bits
 
     @cached_property
     def conflicts(self) -> np.ndarray:

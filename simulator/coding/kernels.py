@@ -12,6 +12,7 @@ from numba.core.cgutils import false_bit
 from numba.extending import intrinsic
 
 from simulator.coding.compiled import kernel, typed_kernel
+from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RANGE, SPARSE, UNDECODABLE
 
 _BITSET = int64[::1]
 _READ_BITSET = _BITSET.copy(readonly=True)
@@ -124,6 +125,27 @@ def servable_bits(wants: np.ndarray, caches: np.ndarray, covers: np.ndarray) -> 
                 bits ^= 1 << bit
                 rows[c, word] ^= (not caches[c, wants[64 * word + bit]]) << bit
     return rows
+
+
+@kernel
+def first_fault(
+    wants: np.ndarray, has: np.ndarray, caches: np.ndarray, covers: np.ndarray, channels: np.ndarray
+) -> tuple[int, int, int]:
+    """A fault of the schedule, its client and the file at issue."""
+    highest = 0
+    for client in range(len(channels)):
+        channel = channels[client]
+        if channel < 0:
+            return NOT_SERVED, client, wants[client]
+        if channel < len(caches) and not covers[channel, client]:
+            return OUT_OF_RANGE, client, wants[client]
+        if channel < len(caches) and not caches[channel, wants[client]]:
+            return NOT_CACHED, client, wants[client]
+        highest = max(highest, channel)
+    if highest > len(caches) + len(channels):
+        return SPARSE, 0, 0
+    listener, lacking = first_undecodable(wants, has, channels)
+    return (UNDECODABLE if listener >= 0 else NO_FAULT), listener, lacking
 
 
 @kernel

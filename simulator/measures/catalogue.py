@@ -60,7 +60,7 @@ def _or_empty(value: float | None) -> float:
 def _spread_of_side_info(epoch: EpochRecord) -> float:
     """In whole numbers until the root, so that equal Has sets give exactly 0."""
     held = epoch.held
-    return math.sqrt(len(held) * int(held @ held) - int(held.sum()) ** 2) / (len(held) * epoch.files)
+    return math.sqrt(len(held) * epoch.squares_held - epoch.total_held**2) / (len(held) * epoch.files)
 
 
 _MEASURES = (
@@ -100,19 +100,19 @@ _MEASURES = (
         "The mean share of the library that a client holds at the epoch's start.",
         "Side information",
         "% of library",
-        lambda epoch: int(epoch.held.sum()) / (len(epoch.held) * epoch.files),
+        lambda epoch: epoch.total_held / (len(epoch.held) * epoch.files),
         summary=PER_EPOCH,
     ),
     Measure("side_info_std", "Its standard deviation over the clients.", take=_spread_of_side_info),
     Measure(
         "side_info_min",
         "The smallest share that a client holds.",
-        take=lambda epoch: int(epoch.held.min()) / epoch.files,
+        take=lambda epoch: epoch.least_held / epoch.files,
     ),
     Measure(
         "side_info_max",
         "The largest share that a client holds.",
-        take=lambda epoch: int(epoch.held.max()) / epoch.files,
+        take=lambda epoch: epoch.most_held / epoch.files,
     ),
     _count(
         "fc_channels",

@@ -79,6 +79,7 @@ class Catalogue(dict[str, Measure]):
     def __init__(self, measures: Iterable[Measure], summary_starts: tuple[str, ...] = ()) -> None:
         super().__init__({measure.name: measure for measure in measures})
         self.columns = {name: measure for name, measure in self.items() if measure.take}
+        self._takes = [measure.take for measure in self.values() if measure.take]
         self.summarised = [name for name in dict.fromkeys([*summary_starts, *self]) if self[name].summary]
         self.estimated = [name for name in self.summarised if not isinstance(self[name].summary, SavedAgainstControl)]
         self.compared = [name for name in self.summarised if self[name].compared]
@@ -87,4 +88,4 @@ class Catalogue(dict[str, Measure]):
         return Catalogue([*self.values(), *measures], tuple(self.summarised))
 
     def row(self, epoch: EpochRecord) -> list[float]:
-        return [measure.take(epoch) for measure in self.columns.values()]  # type: ignore[misc]
+        return [take(epoch) for take in self._takes]

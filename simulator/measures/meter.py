@@ -36,7 +36,7 @@ class Meter:
         if self.own:
             epoch = FinishedEpoch(MappingProxyType(dict(zip(BUILT_IN.columns, row, strict=True))), record)
             row += [_number(name, measure(epoch)) for name, measure in self.own.items()]
-        return row + self.by_class.row(record)
+        return row + self.by_class.row(record) if any(self.by_class.classes) else row
 
 
 def _number(name: str, value: Any) -> float:

@@ -1,8 +1,7 @@
 """The record of a finished epoch, from which every measure is taken."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -17,14 +16,14 @@ class Sent(Protocol):
 
     femtocache: int | None
     files: tuple[int, ...]
-    clients: Sequence[int]
+    clients: Collection[int]
     start: float
     end: float
     duration: float
     rate: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class EpochRecord:
     """Counts of requests are those at the epoch's end.
 
@@ -35,6 +34,7 @@ class EpochRecord:
         deferred: the pending requests that the MBS's log holds.
         unreachable: those of them that were not sent because their client was out of reach.
         total_age: the epochs that the pending requests and the backlog have waited together.
+        causes: why each packet failed whose request is still pending.
     """
 
     number: int
@@ -57,35 +57,22 @@ class EpochRecord:
     message_bits: int
     refresh_bits: int
 
-    @cached_property
-    def own_channels(self) -> list[Sent]:
-        """The MBS's."""
-        return [channel for channel in self.channels if channel.femtocache is None]
+    def __post_init__(self) -> None:
+        """Work out what several measures share."""
+        from simulator.measures.kernels import spread
 
-    @cached_property
-    def baseline_channels(self) -> int:
-        """On the schedule's own instance, so that a scheduler gains nothing by leaving requests out."""
-        needed, cap = self._distinct(no_fc(self.schedule.instance).channels), self.view.max_channels
-        return needed if cap is None else min(needed, cap)
-
-    @cached_property
-    def multicast_channels(self) -> int:
-        return self._distinct(self.schedule.instance.wants)
+        instance, cap, served = self.schedule.instance, self.view.max_channels, self.tally.served
+        self.own_channels = [channel for channel in self.channels if channel.femtocache is None]
+        self.served_by_mbs = [request.sender for request in served].count(FROM_MBS)
+        self.latencies = [request.served_time - request.asked_time for request in served]  # type: ignore[operator]
+        self.causes = [cause for request, cause in self.tally.failures.values() if request.outcome is PENDING]
+        self.total_held, self.squares_held, self.least_held, self.most_held = spread(self.held)
+        # On the schedule's own instance, so that a scheduler gains nothing by leaving requests out.
+        needed = self._distinct(no_fc(instance).channels) if len(instance.wants) else 0
+        self.baseline_channels = needed if cap is None else min(needed, cap)
+        self.multicast_channels = self._distinct(instance.wants)
 
     def _distinct(self, values: np.ndarray) -> int:
         """Among those of the scheduled clients that the MBS can reach."""
         instance = self.schedule.instance
         return len(set((values[instance.rates > 0] if instance.has_rates else values).tolist()))
-
-    @cached_property
-    def served_by_mbs(self) -> int:
-        return [request.sender for request in self.tally.served].count(FROM_MBS)
-
-    @cached_property
-    def latencies(self) -> list[float]:
-        return [request.served_time - request.asked_time for request in self.tally.served]  # type: ignore[operator]
-
-    @cached_property
-    def causes(self) -> list[str]:
-        """Why each packet failed whose request is still pending."""
-        return [cause for request, cause in self.tally.failures.values() if request.outcome is PENDING]

@@ -10,13 +10,12 @@ from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
 from simulator.measures.record import EpochRecord
 from simulator.measures.requests import Request
-from simulator.network.air import Air
 from simulator.network.caches import Caches
 from simulator.network.client import Surroundings
 from simulator.network.clock import Clock
 from simulator.network.conditions import Conditions
 from simulator.network.controller import Controller
-from simulator.network.femtocache import Femtocache
+from simulator.network.gateways import Gateways
 from simulator.network.ledger import Ledger
 from simulator.network.library import Library
 from simulator.network.popularity import KnownPopularity, SeenPopularity
@@ -33,7 +32,6 @@ class Cell:
         self.streams = streams = Streams(settings.seed, replication)
         self.env = simpy.Environment()
         self.clock = clock = Clock(self.env)
-        self.ledger = Ledger(clock)
         self.library = Library(settings.library.files, streams.rng("payloads"))
         self.conditions = conditions = Conditions(point, streams)
         self.demand = make_demand(point, streams)
@@ -42,22 +40,19 @@ class Cell:
             if settings.macrocell.popularity == "seen"
             else KnownPopularity(self.demand)
         )
-        self.controller = Controller(clock, point, self.library, conditions, self.popularity)
-        self.log, inbox = self.controller.log, self.controller.inbox
-        self.femtocaches = [
-            Femtocache(clock, number, settings.backhaul, conditions, inbox.receive)
-            for number in range(settings.femtocaches.count)
-        ]
-        send = Air(clock, conditions, self.femtocaches, inbox).send
+        self.gateways = Gateways(clock, settings, conditions)
+        self.controller = Controller(clock, point, self.library, self.gateways, self.popularity)
+        self.log, self.femtocaches = self.controller.log, self.gateways.femtocaches
+        self.ledger = Ledger(clock, self.log.rules)
         log_can_lag = bool(settings.faults.report_loss or settings.macrocell.deadline)
-        around = Surroundings(clock, conditions, self.ledger, self.library.checksums, send, log_can_lag)
+        around = Surroundings(clock, conditions, self.ledger, self.library.checksums, self.gateways.send, log_can_lag)
         self.clients = list(make_clients(point, streams, self.library, self.demand, around))
         self.caches = Caches(point, streams, self.library, self.femtocaches, self.log, self.popularity)
         self.caches.place(conditions.coverage.in_range, epoch=0)
         self.held = np.array([len(client.has) for client in self.clients])
-        self.done, self.bits_so_far = False, 0
+        self.done = False
 
-        self.env.process(self.controller.run(self.femtocaches, self.clients))
+        self.env.process(self.controller.run(self.clients))
         for femtocache in self.femtocaches:
             self.env.process(femtocache.run(self.clients))
         for client in self.clients:
@@ -116,7 +111,7 @@ class Cell:
             queued=self.demand.queued + ledger.backlog,
             femtocaches_down=len(self.femtocaches) - len(self.conditions.working),
             covered=self.conditions.covered,
-            message_bits=self._message_bits(),
+            message_bits=self.gateways.traffic.collect(),
             refresh_bits=self.refresh_bits,
         )
         del epoch.heard, epoch.scheduled  # the instance can be large, and the next is about to be built
@@ -132,9 +127,8 @@ class Cell:
             yield from (*client.pending.values(), *client.queue.backlog)
 
     def _drop_if_it_expires(self, request: Request) -> None:
-        if (queue := self.clients[request.client].queue).rules.expire:
-            if queue.drop(request):
-                self.ledger.take_up()  # so that it counts among the requests made
+        if self.log.rules[request.client].expire:
+            self.ledger.tally.taken_up += self.clients[request.client].queue.drop(request)  # so that it counts as made
             self.ledger.expire(request)
 
     def _count_held(self, changed: list[int]) -> None:
@@ -142,15 +136,9 @@ class Cell:
             self.held = self.held.copy()  # the last epoch's record keeps its own
             self.held[changed] = [len(self.clients[client].has) for client in changed]
 
-    def _message_bits(self) -> int:
-        """Those sent since the last epoch ended: a late report can travel between two epochs."""
-        before = self.bits_so_far
-        self.bits_so_far = sum([femtocache.uplink.bits + femtocache.downlink.bits for femtocache in self.femtocaches])
-        return self.bits_so_far - before
-
     def _refresh_caches(self, epoch: int) -> int:
         """Place the files anew if that is due, and return the bits fetched."""
-        if not epoch or self.point.is_control:
+        if not epoch or not self.caches.are_refreshed or self.point.is_control:
             return 0
         return self.caches.place(self.log.in_range, epoch) * round(self.settings.library.file_bits)
 

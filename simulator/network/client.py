@@ -61,7 +61,9 @@ class Client:
 
     def run(self) -> ProcessGenerator:
         while True:
-            yield self.clock.coming.started if self.is_busy() else self.sleep()
+            has_news = self.storage.gained or self.storage.lost or self.report_whole
+            is_busy = has_news or self.pending or self.queue.backlog or self.restless
+            yield self.clock.coming.started if is_busy else self.sleep()
             self.ask()
             self.report()
             yield self.clock.epoch.on_air
@@ -69,10 +71,6 @@ class Client:
                 self.receive(self.tuned_to, (yield self.tuned_to.packet))
             elif self.overhear and not self.pending and (channel := self.pick_channel(self.overhear)):
                 self.keep_overheard(channel, (yield channel.packet))
-
-    def is_busy(self) -> bool:
-        has_news = self.storage.gained or self.storage.lost or self.report_whole
-        return bool(has_news or self.pending or self.queue.backlog or self.restless)
 
     def sleep(self) -> simpy.Event:
         self.alarm = simpy.Event(self.clock.env)
@@ -84,16 +82,18 @@ class Client:
             self.alarm = None
 
     def ask(self) -> None:
-        queue = self.queue
-        room = queue.rules.queue - len(self.pending)
+        queue, ledger = self.queue, self.ledger
+        room = queue.size - len(self.pending)
         for file in self.demand.arrivals(self.number, self.has, self.pending, room):
-            queue.backlog.append(self.ledger.open(self.number, file, queue.rules.patience))
-        for request in queue.take_up(room):
-            self.ledger.take_up()
+            queue.backlog.append(ledger.open(self.number, file))
+        while room and queue.backlog and (request := queue.take_next()):
+            room -= 1
+            ledger.tally.taken_up += 1
             if request.file in self.has:
-                del self.pending[request.file]
-                self.ledger.hit(request)
+                ledger.hit(request)
                 self.storage.use(request.file)
+            else:
+                self.pending[request.file] = request
 
     def report(self) -> None:
         """Send the requests and the changes since the last report, if there is anything to say."""
@@ -118,7 +118,7 @@ class Client:
         """Decode the packet that was scheduled for this client. If that fails, the request carries over."""
         request, self.tuned_to = self.pending[self.expected], None
         request.attempts += 1
-        if self.conditions.is_erased(self.number, channel):
+        if self.conditions.erased is not None and self.conditions.is_erased(self.number, channel):
             self.ledger.tally.failures[self.number] = request, ERASED
         elif self.conditions.reaches(self.number, channel) and (decoded := decode(packet, self.has)):
             self.keep(*decoded)

@@ -17,9 +17,8 @@ class Epoch:
 
     def __init__(self, env: simpy.Environment, number: int) -> None:
         self.number, self.start_time = number, 0.0
-        self.started, self.reported, self.heard, self.scheduled, self.on_air, self.finished = (
-            simpy.Event(env) for _ in range(6)
-        )
+        events = map(simpy.Event, [env] * 6)
+        self.started, self.reported, self.heard, self.scheduled, self.on_air, self.finished = events
 
 
 class Clock:

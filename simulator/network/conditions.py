@@ -52,7 +52,7 @@ class Conditions:
             self.down = down
         if has_shifted or down is not None:
             self.gateways = self.coverage.gateways(self.down)
-            self.working: list[int] = np.flatnonzero(~self.down).tolist()
+            self.working = set(np.flatnonzero(~self.down).tolist())
             self.covered = 1 - self.gateways.count(NO_GATEWAY) / len(self.gateways)
         self.erased = next(self._erasures)
         self.report_lost = next(self._report_losses)

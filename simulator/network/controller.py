@@ -10,9 +10,7 @@ from simulator.coding.xor import encode
 from simulator.network.channel import Channel
 from simulator.network.client import Client
 from simulator.network.clock import Clock
-from simulator.network.conditions import Conditions
-from simulator.network.femtocache import Femtocache
-from simulator.network.inbox import Inbox
+from simulator.network.gateways import Gateways
 from simulator.network.library import Library
 from simulator.network.log import Log
 from simulator.network.messages import Instruction, Tuning
@@ -24,10 +22,10 @@ class Controller:
     """Of the conditions it reads only which femtocaches are down, which their backhaul links tell it."""
 
     def __init__(
-        self, clock: Clock, point: Point, library: Library, conditions: Conditions, popularity: KnownPopularity
+        self, clock: Clock, point: Point, library: Library, gateways: Gateways, popularity: KnownPopularity
     ) -> None:
-        self.env, self.clock, self.library, self.conditions = clock.env, clock, library, conditions
-        self.popularity, self.log = popularity, Log(point)
+        self.env, self.clock, self.library, self.conditions = clock.env, clock, library, gateways.conditions
+        self.gateways, self.popularity, self.log = gateways, popularity, Log(point)
         settings = point.settings
         self.settings = settings.macrocell
         self.file_bits, self.nominal_rates = (
@@ -35,22 +33,22 @@ class Controller:
             [*point.femtocaches.each("rate"), self.settings.rate],
         )
         self.unreachable = 0
-        self.inbox = Inbox(self.env, self.settings.deadline, expect_stragglers=settings.faults.report_delay is not None)
         patience = [rules.patience for rules in self.log.rules]
         self.patience = patience[0] if len(set(patience)) == 1 else np.array(patience)
         self.requests_expire = any(rules.expire for rules in point.distinct_rules)
 
-    def run(self, femtocaches: Sequence[Femtocache], clients: Sequence[Client]) -> ProcessGenerator:
+    def run(self, clients: Sequence[Client]) -> ProcessGenerator:
         while True:
             yield self.clock.coming.reported
             epoch = self.clock.epoch
-            working = [femtocaches[number] for number in self.conditions.working]
-            self.log.record((yield from self.inbox.collect(epoch.number, len(working))), epoch.number)
+            batches = yield from self.gateways.mbs.collect(epoch.number, self.gateways.send_batches())
+            self.log.record(batches, epoch.number)
             self.popularity.observe(self.log)
             epoch.heard.succeed(self.view())
             channels = self.open_channels(epoch.heard.value, (yield epoch.scheduled))  # type: ignore[arg-type]
-            yield self.env.timeout(self.settings.scheduling_time)
-            yield self.env.timeout(self.instruct(channels, working, clients))
+            if self.settings.scheduling_time:
+                yield self.env.timeout(self.settings.scheduling_time)
+            yield self.env.timeout(self.instruct(channels, clients))
             epoch.on_air.succeed(channels)
             yield from self.transmit(channels)
             if self.requests_expire:
@@ -84,8 +82,8 @@ class Controller:
                 self.unreachable += len(clients) - len(reached)
                 clients, rate = list(reached), min(reached.values(), default=0)
             if clients:
-                listeners, files = [in_cell[client] for client in clients], [wants[client] for client in clients]
-                channels.append(Channel(self.env, femtocache, listeners, files, rate, self.file_bits))
+                listeners = {in_cell[client]: wants[client] for client in clients}
+                channels.append(Channel(self.env, femtocache, listeners, rate, self.file_bits))
         if self.settings.max_channels is None or schedule.mbs_channels <= self.settings.max_channels:
             return channels
         first_own = sum([channel.femtocache is not None for channel in channels])
@@ -96,40 +94,38 @@ class Controller:
         )
         return channels[: first_own + self.settings.max_channels]
 
-    def instruct(self, channels: list[Channel], working: Sequence[Femtocache], clients: Sequence[Client]) -> float:
+    def instruct(self, channels: list[Channel], clients: Sequence[Client]) -> float:
         """Tell each client its channel, through its gateway. Returns how long the last instruction takes to arrive."""
-        relayed: dict[int, list[Tuning]] = {femtocache.number: [] for femtocache in working}
+        instructions = {sent.femtocache: Instruction(sent, []) for sent in channels if sent.femtocache is not None}
+        gateways, working = self.log.gateways, self.conditions.working
         for tuning in self.tunings(channels):
-            if (gateway := self.log.gateways[tuning[0]]) in relayed:
-                relayed[gateway].append(tuning)
+            if (gateway := gateways[tuning[0]]) in instructions:
+                instructions[gateway].tunings.append(tuning)
+            elif gateway in working:
+                instructions[gateway] = Instruction(None, [tuning])
             else:
                 clients[tuning[0]].tune(*tuning[1:])
-        sending = {channel.femtocache: channel for channel in channels}
-        delays = [
-            femtocache.downlink.send(Instruction(sending.get(femtocache.number), relayed[femtocache.number]))
-            for femtocache in working
-        ]
-        return max(delays, default=0.0)
+        return self.gateways.instruct(instructions)
 
     def tunings(self, channels: list[Channel]) -> list[Tuning]:
         """A client whose entry is stale is asked for its whole Has set, even if it is left waiting.
 
         Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
         """
-        log, epoch, tunings = self.log, self.clock.epoch.number, dict[int, Tuning]()
-        for channel in channels:
-            for client, file in zip(channel.clients, channel.wants, strict=True):
-                log.strike(client, file, epoch)
-                tunings[client] = client, channel, file, client in log.stale
-        for client in log.stale & log.requests.keys():
-            tunings.setdefault(client, (client, None, 0, True))
-        return list(tunings.values())
+        stale = self.log.stale
+        tunings: list[Tuning] = [
+            (client, channel, file, client in stale) for channel in channels for client, file in channel.wants.items()
+        ]
+        self.log.strike(tunings, self.clock.epoch.number)
+        left_waiting = (stale & self.log.requests.keys()) - {tuning[0] for tuning in tunings} if stale else ()
+        return tunings + [(client, None, 0, True) for client in left_waiting]
 
     def transmit(self, channels: list[Channel]) -> ProcessGenerator:
         """Send on the MBS's own channels, and wait until the femtocaches have finished too."""
         own: dict[float, list[Channel]] = {}
+        now = self.env.now
         for channel in channels:
-            channel.start = self.env.now
+            channel.start = now
             if channel.femtocache is None:
                 own.setdefault(channel.duration, []).append(channel)
         for duration, end in [(duration, self.env.timeout(duration)) for duration in sorted(own)]:
@@ -137,4 +133,5 @@ class Controller:
             for channel in own[duration]:
                 channel.deliver(encode(channel.files, self.library.payloads))
         for channel in reversed(channels):
-            yield channel.packet
+            if channel.femtocache is not None and not channel.packet.triggered:
+                yield channel.packet

@@ -30,8 +30,8 @@ class Inbox:
             if self.awaited == 0:
                 self.complete.succeed()
 
-    def collect(self, epoch: int, femtocaches: int) -> Generator[simpy.Event, Any, list[Batch]]:
-        self.epoch, self.awaited, self.complete = epoch, femtocaches + 1, self.env.event()
+    def collect(self, epoch: int, batches_sent: int) -> Generator[simpy.Event, Any, list[Batch]]:
+        self.epoch, self.awaited, self.complete = epoch, batches_sent + 1, self.env.event()
         self.receive(Batch(NO_GATEWAY, epoch, self.direct.copy()))
         self.direct.clear()
         if self.deadline is None:

@@ -1,8 +1,10 @@
 """Keeping account of every request."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
-from simulator.measures.requests import EXPIRED, FROM_MBS, LOCAL_HIT, PENDING, SERVED, Request, Tally
+from simulator.measures.requests import EXPIRED, LOCAL_HIT, PENDING, SERVED, Request, Tally
+from simulator.models.demand import Rules
 from simulator.network.channel import Channel
 from simulator.network.clock import Clock
 
@@ -14,24 +16,20 @@ class Ledger:
     and is then pending until it ends. The counts are those of the last epoch closed.
     """
 
-    def __init__(self, clock: Clock) -> None:
-        self.clock, self.tally = clock, Tally()
+    def __init__(self, clock: Clock, rules: Sequence[Rules]) -> None:
+        self.clock, self.rules, self.tally = clock, rules, Tally()
         self.unserved = self.backlog = 0
         self._asked_epochs = 0  # summed over the unserved
         self._due: dict[int, list[Request]] = defaultdict(list)
 
-    def open(self, client: int, file: int, patience: int) -> Request:
+    def open(self, client: int, file: int) -> Request:
         epoch = self.clock.epoch
         request = Request(client, file, epoch.number, epoch.start_time)
-        self._due[epoch.number + patience].append(request)
         self.tally.made.append(request)
         return request
 
-    def take_up(self) -> None:
-        self.tally.taken_up += 1
-
     def serve(self, request: Request, channel: Channel) -> None:
-        request.sender = FROM_MBS if channel.femtocache is None else channel.femtocache
+        request.sender = channel.link
         request.outcome, request.served_epoch, request.served_time = SERVED, self.clock.epoch.number, channel.end
         self.tally.served.append(request)
 
@@ -46,6 +44,9 @@ class Ledger:
 
     def find_late(self) -> list[Request]:
         """The requests whose last epoch has just ended without serving them."""
+        for request in self.tally.made:
+            if request.outcome is PENDING:
+                self._due[request.asked_epoch + self.rules[request.client].patience].append(request)
         due = self._due.pop(self.clock.epoch.number, ())
         self.tally.late = [request for request in due if request.outcome is PENDING]
         return self.tally.late

@@ -7,7 +7,7 @@ import numpy as np
 from simulator.coding import Instance
 from simulator.coding.instance import Links
 from simulator.models.coverage import NO_GATEWAY
-from simulator.network.messages import Batch
+from simulator.network.messages import Batch, Tuning
 from simulator.scenario.point import Point
 
 Listed = list[tuple[int, int]]
@@ -46,6 +46,7 @@ class Log:
         self.changed: list[int] = []
         self.moved: list[int] = []
         self._next_numbers = [0] * clients
+        self._reports_can_be_late = point.settings.macrocell.deadline is not None
         self._scheduled: dict[int, dict[int, int]] = defaultdict(dict)  # the epoch, by client and file
 
     def record(self, batches: list[Batch], epoch: int) -> None:
@@ -76,38 +77,38 @@ class Log:
                 self.rates[client] = rates
             self._next_numbers[client], self.gateways[client] = number + 1, batch.gateway
             self.changed.append(client)
-            scheduled = self._scheduled.pop(client, None)
-            if batch.epoch < epoch:
-                requests = self._still_open(client, requests, batch.epoch, scheduled or {}, epoch)
+            if self._reports_can_be_late:
+                requests = self._still_open(client, requests, batch.epoch, epoch)
             for _, file in requests:
                 held[row + file // 8] &= ~(128 >> file % 8)
-            self._keep(client, requests)
+            if requests:
+                self.requests[client] = requests
+            else:
+                self.requests.pop(client, None)
 
-    def _still_open(self, client: int, requests: Listed, made: int, scheduled: dict[int, int], epoch: int) -> Listed:
+    def _still_open(self, client: int, requests: Listed, made: int, epoch: int) -> Listed:
         """A late report's requests may have been answered since it was made; if one was not, the client repeats it."""
-        self._scheduled[client] = answered = {file: when for file, when in scheduled.items() if when >= made}
+        self._scheduled[client] = answered = {
+            file: when for file, when in self._scheduled[client].items() if when >= made
+        }
         return self._unexpired(client, [entry for entry in requests if entry[1] not in answered], epoch)
 
     def _unexpired(self, client: int, requests: Listed, epoch: int) -> Listed:
         rules = self.rules[client]
         return [entry for entry in requests if epoch - entry[0] <= rules.patience] if rules.expire else requests
 
-    def _keep(self, client: int, requests: Listed) -> None:
-        if requests:
-            self.requests[client] = requests
-        else:
-            self.requests.pop(client, None)
-
-    def strike(self, client: int, file: int, epoch: int) -> None:
-        """A request is being answered. If the packet does not get through, the client reports it again."""
-        if len(requests := self.requests.pop(client)) > 1:
-            self.requests[client] = [entry for entry in requests if entry[1] != file]
-        self._scheduled[client][file] = epoch
+    def strike(self, tunings: list[Tuning], epoch: int) -> None:
+        """These requests are being answered. If a packet does not get through, its client reports the request again."""
+        for client, _, file, _ in tunings:
+            if len(requests := self.requests.pop(client)) > 1:
+                self.requests[client] = [entry for entry in requests if entry[1] != file]
+            if self._reports_can_be_late:
+                self._scheduled[client][file] = epoch
 
     def expire(self, epoch: int) -> None:
         """Drop what the clients drop when `epoch` ends. The MBS knows their patience, so it needs no word of that."""
-        for client, requests in list(self.requests.items()):
-            self._keep(client, self._unexpired(client, requests, epoch + 1))
+        kept = {client: self._unexpired(client, requests, epoch + 1) for client, requests in self.requests.items()}
+        self.requests = {client: requests for client, requests in kept.items() if requests}
 
     def has(self, clients: np.ndarray) -> np.ndarray:
         """The Has sets of some clients, as a boolean matrix."""
@@ -115,7 +116,7 @@ class Log:
 
     def reachable(self, down: np.ndarray) -> dict[int, Listed]:
         """The requests that anyone could serve, client by client in order."""
-        requests = dict(sorted(self.requests.items()))
+        requests = {client: self.requests[client] for client in sorted(self.requests)}
         if self.rates is not None:
             for client in [client for client in requests if not self.rates[client, -1]]:
                 cached = self.caches[self.in_range[client] & ~down].any(axis=0)
@@ -126,10 +127,13 @@ class Log:
 
     def instance(self, requests: dict[int, Listed], down: np.ndarray) -> Instance:
         """The oldest of each client's `requests`, and the femtocaches that are not `down`."""
-        clients, wants = np.array(list(requests), int), np.array([listed[0][1] for listed in requests.values()], int)
-        covers, links = (self.in_range.take(clients, axis=0) & ~down).T, self.nominal
+        clients, wants = (
+            np.array(list(requests), int),
+            np.array([listed[0][1] for listed in requests.values()], np.int64),
+        )
+        covers, links = np.greater(self.in_range.take(clients, axis=0).T, down[:, None], order="C"), self.nominal
         if self.rates is not None:
             rates = self.rates.take(clients, axis=0).T
             links = Links(links.file_size, rates[-1], rates[:-1])
         names = [self.client_names[client] for client in requests], self.file_names, self.femtocache_names
-        return Instance(wants, self.has(clients), self.caches, covers, *names, links)
+        return Instance.unchecked(wants, self.has(clients), self.caches, covers, *names, links)

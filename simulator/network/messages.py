@@ -33,7 +33,9 @@ class Report(NamedTuple):
 
     @property
     def words(self) -> int:
-        covering = 0 if self.in_range is None else int(np.count_nonzero(self.in_range))
+        if self.in_range is None:
+            return 2 + 2 * (len(self.requests) or 1) + len(self.gained) + len(self.lost)
+        covering = int(np.count_nonzero(self.in_range))
         files = len(self.gained) + len(self.lost) if self.whole is None else int.from_bytes(self.whole).bit_count()
         return 2 + 2 * (len(self.requests) or 1) + files + covering + (0 if self.rates is None else covering + 1)
 
@@ -59,7 +61,7 @@ class Instruction(NamedTuple):
     """What a femtocache is to transmit, if anything, and what it is to tell the clients that report through it."""
 
     channel: Channel | None
-    tunings: Sequence[Tuning]
+    tunings: list[Tuning]
 
     @property
     def bits(self) -> int:

@@ -42,7 +42,9 @@ def make_clients(
         has = library.copies(held.tolist())
         storage = Storage(has) if room is None else BoundedStorage(has, room, evict(number))
         listen = overhear(number)
-        yield Client(number, name, storage, demand, Queue(rules), around, listen, restless=are_delayed or bool(listen))
+        yield Client(
+            number, name, storage, demand, Queue(rules.queue), around, listen, restless=are_delayed or bool(listen)
+        )
 
 
 def _policies(members: Members, key: str, streams: Streams) -> Callable[[int], Any]:

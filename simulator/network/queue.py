@@ -1,7 +1,8 @@
 """A client's unserved requests."""
 
+from operator import itemgetter
+
 from simulator.measures.requests import Request
-from simulator.models.demand import Rules
 
 
 class Queue:
@@ -10,29 +11,26 @@ class Queue:
     Only a trace's rows stay in the backlog: while the queue is full, or a request for the same file is pending.
     """
 
-    __slots__ = ("backlog", "pending", "rules")
+    __slots__ = ("backlog", "pending", "size")
 
-    def __init__(self, rules: Rules) -> None:
-        self.rules = rules
+    def __init__(self, size: int) -> None:
+        self.size = size
         self.pending: dict[int, Request] = {}
         self.backlog: list[Request] = []
 
-    def take_up(self, room: int) -> list[Request]:
-        """Make up to `room` of the backlog's requests pending, the oldest first, and return them."""
-        taken: list[Request] = []
-        place = 0
-        while place < len(self.backlog) and len(taken) < room:
-            if (file := self.backlog[place].file) in self.pending:
-                place += 1
-            else:
-                self.pending[file] = request = self.backlog.pop(place)
-                taken.append(request)
-        return taken
+    def take_next(self) -> Request | None:
+        """Remove and return the backlog's oldest request that need not wait for a pending one."""
+        for place, request in enumerate(self.backlog):
+            if request.file not in self.pending:
+                return self.backlog.pop(place)
+        return None
 
     def listed(self) -> list[tuple[int, int]]:
         """The pending requests as a report has them."""
-        listed = [(request.asked_epoch, file) for file, request in self.pending.items()]
-        return sorted(listed, key=lambda entry: entry[0]) if len(listed) > 1 else listed
+        if len(self.pending) == 1:
+            (request,) = self.pending.values()
+            return [(request.asked_epoch, request.file)]
+        return sorted([(request.asked_epoch, file) for file, request in self.pending.items()], key=itemgetter(0))
 
     def drop(self, request: Request) -> bool:
         """Remove a request, and return whether it was still in the backlog."""

@@ -146,10 +146,11 @@ class Recorder:
         """The bits of some or all rows that differ from the last epoch's, compressed; None if none does."""
         if (known := self.packed.get(name)) is None:
             known = self.packed[name] = np.zeros(packed.shape, np.uint8)
-        chosen = slice(None) if rows is None else rows
-        flips = np.ascontiguousarray(known[chosen] ^ packed[chosen])
-        known[chosen] = packed[chosen]
-        return zlib.compress(flips.data, 1) if flips.any() else None
+        chosen = slice(None) if rows is None else np.array(rows)
+        flips = np.bitwise_xor(known[chosen], now := packed[chosen], order="C")
+        known[chosen] = now
+        # Setting zlib up takes longer than a small epoch does, so a few rows are left to the table's own compression.
+        return zlib.compress(flips.data, 1 if rows is None or flips.size > 10_000 else 0) if flips.any() else None
 
 
 def _flat(positions: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from benchmarks.baseline import faults, gvs_ggc
 from simulator import Schedule
 from simulator.errors import SimulationError
 from simulator.network import controller, femtocache
-from simulator.network.backhaul import Link
+from simulator.network.backhaul import Link, Traffic
 from simulator.network.messages import Batch
 from tests import cells
 
@@ -85,6 +85,7 @@ def test_a_link_queues_messages_in_order():
         env,
         cells.scenario({"backhaul": {"latency": 5, "rate": 64}}).settings.backhaul,
         lambda batch: arrivals.append((batch.epoch, env.now)),
+        Traffic(),
     )
     link.send(Batch(0, 0, []))
     env.run(1)

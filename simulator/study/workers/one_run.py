@@ -62,7 +62,7 @@ def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> O
         return str(error)
     except Exception as error:  # one run's failure must not take the others with it
         return describe(error)
-    if finished.seconds > 1:
+    if finished.seconds > 1 and run.point.settings.clients.count > 1000:
         gc.collect()  # a cell is full of cycles, and a large one should be gone before the next is built
     return finished
 
