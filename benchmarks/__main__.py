@@ -2,7 +2,16 @@
 
 import platform
 
-from benchmarks import colouring, compile_time, scheduler_quality, scheduler_speed, studies, trace_loading, whole_run
+from benchmarks import (
+    colouring,
+    compile_time,
+    scheduler_quality,
+    scheduler_speed,
+    studies,
+    trace_loading,
+    waiting,
+    whole_run,
+)
 from simulator.study.identity import package_version
 from simulator.study.workers.pools import available_cores
 
@@ -10,5 +19,6 @@ if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))
     machine = f"{platform.system()} {platform.machine()}, {available_cores()} cores"
     print(f"{machine}, Python {platform.python_version()}, {versions}\n")
-    for benchmark in (scheduler_speed, scheduler_quality, colouring, whole_run, studies, trace_loading, compile_time):
+    schedulers = scheduler_speed, scheduler_quality, waiting, colouring
+    for benchmark in (*schedulers, whole_run, studies, trace_loading, compile_time):
         benchmark.main()

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 import yaml
 
-from simulator.coding import Instance, Schedule, check_schedule
+from simulator.coding import Instance, Schedule, View, check_schedule
 from simulator.models.coverage import Coverage
 from simulator.models.layout import grid, uniform_in_cell
 from simulator.models.placement import systematic
@@ -73,6 +73,8 @@ def solve(instance: Instance, scheduler: str, seed: int = 0, **options: Any) -> 
     function = SCHEDULERS[scheduler]
     if "rng" in function.__annotations__:
         options["rng"] = np.random.default_rng(seed)
+    if "view" in function.__annotations__:
+        options["view"] = View.of(instance)
     return function(instance, **options)
 
 

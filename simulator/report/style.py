@@ -45,7 +45,7 @@ class Style(NamedTuple):
         return [to_hex([1 - share * (1 - part) for part in channels]) for share in (0.33, 0.66, 1)]  # type: ignore[arg-type]
 
 
-# Okabe and Ito's palette for the built-in schedulers, and Paul Tol's colours for all others.
+# Okabe and Ito's palette and two more for the built-in schedulers, and Paul Tol's colours for all others.
 _BUILT_IN = {
     "no-fc": Style("#7f7f7f", "x", (0, (5, 2))),
     "broadcast": Style("#e69f00", "v", (0, (5, 1.5, 1, 1.5))),
@@ -55,6 +55,8 @@ _BUILT_IN = {
     "onc-broadcast-exact": Style("#cc79a7", "D", (0, (4, 1.2, 1, 1.2, 1, 1.2))),
     "tabu": Style("#d55e00", "^", (0, (8, 1.5))),
     "optimal": Style("#000000", "*", (0, (1, 1.2))),
+    "max-weight": Style("#8c6d31", "1", (0, (3, 1.2, 1, 1.2))),
+    "patient": Style("#7b2fbe", "d", (0, (10, 1.5, 2, 1.5))),
 }
 OTHER_COLOURS = (
     *("#332288", "#999933", "#aa4499", "#44aa99", "#882255"),

@@ -12,10 +12,11 @@ from simulator.report import draw_conflict_graph, new_figure
 from simulator.reproduce.experiment import Findings
 from simulator.reproduce.verdicts import Claim, certain, judge
 from simulator.scenario.shipped import shipped_file
-from simulator.schedulers import SCHEDULERS
 from simulator.schedulers.stages import coded_mbs
 
 NAME = "worked-example"
+SCHEDULERS = ("no-fc", "broadcast", "separate", "gvs-ggc", "onc-broadcast", "onc-broadcast-exact", "tabu", "optimal")
+"""Those made for one epoch by itself."""
 SOLUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "Solution 1": {"c1": ("u1", "u2"), "c2": ("u4", "u5")},
     "Solution 2": {"c1": ("u1", "u2"), "c2": ("u6",)},

@@ -3,10 +3,12 @@
 from simulator.registry import Registry
 from simulator.schedulers.broadcast import broadcast
 from simulator.schedulers.gvs_ggc import gvs_ggc
+from simulator.schedulers.max_weight import max_weight
 from simulator.schedulers.no_fc import no_fc
 from simulator.schedulers.onc_broadcast import onc_broadcast
 from simulator.schedulers.onc_broadcast_exact import onc_broadcast_exact
 from simulator.schedulers.optimal import optimal
+from simulator.schedulers.patient import patient
 from simulator.schedulers.separate import separate
 from simulator.schedulers.tabu import tabu
 
@@ -21,6 +23,8 @@ SCHEDULERS.update(
         "onc-broadcast-exact": onc_broadcast_exact,
         "tabu": tabu,
         "optimal": optimal,
+        "max-weight": max_weight,
+        "patient": patient,
     }
 )
 

@@ -1,0 +1,184 @@
+"""What waiting saves: `patient` against `tabu`, `max-weight` and a scheduler that serves only those who are due."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from itertools import combinations
+from pathlib import Path
+from statistics import mean, stdev
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.stats import t as student
+
+import simulator
+from benchmarks.measure import Row, duration, print_table
+from simulator.coding import Instance, Schedule, View
+
+SEED = 1000  # The prices were tuned on seeds below 100.
+WARMUP, EPOCHS = 20, 120
+TARGETS = {1: 0.140, 2: 0.112, 4: 0.088}
+OTHER_CELLS: dict[str, dict[str, dict[str, Any]]] = {
+    "Small cell": {
+        "library": {"files": 10},
+        "macrocell": {"radius": "60 m"},
+        "femtocaches": {"count": 2, "cache": 7, "radius": "50 m"},
+        "clients": {"count": 20, "initial_files": 3, "storage": 3},
+    },
+    "No FCs": {"femtocaches": {"count": 0}},
+    "Zipf": {"requests": {"model": "zipf"}},
+    "Probability 0.7": {"requests": {"probability": 0.7}},
+    "10% erasures": {"faults": {"erasure": {"name": "independent", "probability": 0.1}}},
+    "At most 5 channels": {"macrocell": {"max_channels": 5}},
+}
+
+
+class Run(NamedTuple):
+    """One replication. `drained` also pays for the requests left at the end, at what `tabu` needs to serve them."""
+
+    per_file: float
+    drained: float
+    late_share: float
+    seconds: float
+
+
+def lazy(instance: Instance, view: View, rng: np.random.Generator) -> Schedule:
+    """Serve only those who can wait no longer."""
+    return simulator.solve(view.instance(view.age >= view.patience), "tabu", seed=rng)
+
+
+def cell(patience: int, **changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The large network, where clients hold 30 files and ask whatever they have pending."""
+    sections: dict[str, dict[str, Any]] = {
+        "clients": {"initial_files": 30, "storage": 30, "eviction": "fifo"},
+        "requests": {"model": "uniform", "probability": 0.3, "queue": "unlimited", "patience": patience},
+    }
+    changed = {name: {**sections.get(name, {}), **keys} for name, keys in changes.items()}
+    return {"seed": SEED, "epochs": EPOCHS} | sections | changed
+
+
+def run(scenario: Mapping[str, Any], scheduler: str | Callable[..., Schedule], replication: int) -> Run:
+    start, rows = time.process_time(), []
+    episode = simulator.start({**scenario, "schedulers": [scheduler]}, replication)
+    while not episode.done:
+        view = episode.view
+        schedule = simulator.solve(view, scheduler, seed=episode.rng)
+        rows.append(episode.step(schedule))
+    seconds, rows = time.process_time() - start, rows[WARMUP:]
+    channels, late = sum(row["mbs_channels"] for row in rows), sum(row["late"] for row in rows)
+    files = sum(row["served_fc"] + row["served_mbs"] for row in rows)
+
+    left = np.ones(len(view), bool)
+    left[view.requests_of(schedule.instance)] = False
+    all_channels, all_files = channels, files + left.sum()
+    while left.any():
+        instance = view.instance(left)
+        all_channels += simulator.solve(instance, "tabu").mbs_channels
+        left[view.requests_of(instance)] = False
+    return Run(channels / files, all_channels / all_files, late / files, seconds)
+
+
+def compare(scenario: Mapping[str, Any], schedulers: list[Any], replications: int) -> list[Run]:
+    """For each scheduler, a Run of tuples with an entry for each replication. The schedulers take turns."""
+    runs = [[run(scenario, scheduler, number) for scheduler in schedulers] for number in range(replications)]
+    return [Run(*zip(*column, strict=True)) for column in zip(*runs, strict=True)]
+
+
+def interval(values: Any) -> str:
+    """The mean and its 95% interval."""
+    return f"{mean(values):.4f} ± {student.ppf(0.975, len(values) - 1) * stdev(values) / math.sqrt(len(values)):.4f}"
+
+
+def headline(replications: int = 8) -> Iterator[Row]:
+    for scheduler in ("patient", "max-weight", "tabu"):
+        run(cell(1) | {"epochs": WARMUP + 1}, scheduler, 0)  # Loads the kernels.
+    for patience, target in TARGETS.items():
+        ours, *others = compare(cell(patience), ["patient", "tabu", "max-weight", lazy], replications)
+        what, ratio = f"Patience {patience}", sum(ours.seconds) / sum(others[0].seconds)
+        measured = f"{interval(ours.per_file)}, {mean(ours.late_share):.1%} late"
+        met = mean(ours.per_file) <= target and not any(ours.late_share)
+        yield Row(f"{what}, `patient`", measured, f"{target:.3f}, none late", met)
+        yield Row(f"{what}, `patient`, paying for those left at the end", interval(ours.drained))
+        for name, theirs in zip(("tabu", "max-weight", "lazy"), others, strict=True):
+            yield Row(f"{what}, `{name}`", interval(theirs.per_file))
+        yield Row(f"{what}, CPU", f"{duration(mean(ours.seconds))} a run, {ratio:.1f} times `tabu`'s", "5", ratio <= 5)
+
+
+def no_patience(replications: int = 3) -> Iterator[Row]:
+    for held in (10, 30):
+        scenario = cell(0, clients={"initial_files": held, "storage": held}, requests={"queue": 1, "probability": 1})
+        ours, tabu = compare(scenario | {"epochs": 40}, ["patient", "tabu"], replications)
+        excess = mean(ours.per_file) / mean(tabu.per_file) - 1
+        yield Row(f"Patience 0, {held} files held", f"{excess:+.2%} against `tabu`", "within 1%", excess <= 0.01)
+
+
+def other_cells(replications: int = 3) -> Iterator[Row]:
+    for name, changes in OTHER_CELLS.items():
+        runs = compare(cell(2, **changes) | {"epochs": 80}, ["patient", "max-weight", lazy], replications)
+        measured = "; ".join(
+            f"`{label}` {interval(each.per_file)}, {mean(each.late_share):.1%} late"
+            for label, each in zip(("patient", "max-weight", "lazy"), runs, strict=True)
+        )
+        yield Row(f"{name}, patience 2", measured, "below `lazy`", mean(runs[0].per_file) < mean(runs[2].per_file))
+
+
+def long_queues() -> Iterator[Row]:
+    for initial in (10, 30, 60):
+        view = simulator.start(cell(initial - 1, requests={"initial": initial, "probability": 0})).view
+        start = time.process_time()
+        schedule = simulator.solve(view, "patient")
+        measured = f"{duration(time.process_time() - start)}, {schedule.mbs_channels} channels"
+        yield Row(f"One epoch, {len(view):,} pending, every client served", measured)
+
+
+def coded_caching(folder: Path, clients: int, copies: int, patience: int, seed: int) -> dict[str, Any]:
+    """Maddah-Ali and Niesen's placement, with each piece at `copies` clients, and the requests in a random order."""
+    rows = [
+        (k, holders) for k in range(clients) for holders in combinations(range(clients), copies) if k not in holders
+    ]
+    rows = [rows[place] for place in np.random.default_rng(seed).permutation(len(rows))]
+    names = [f"film{k}-" + "-".join(map(str, holders)) for k, holders in rows]
+    path = folder / "pieces.csv"
+    path.write_text("client,file\n" + "".join(f"u{k},{name}\n" for (k, _), name in zip(rows, names, strict=True)))
+    held = [
+        [name for (_, holders), name in zip(rows, names, strict=True) if client in holders]
+        for client in dict.fromkeys(k for k, _ in rows)
+    ]
+    queue = {"queue": "unlimited", "initial": len(rows) // clients, "patience": patience}
+    return {
+        "seed": seed,
+        "femtocaches": {"count": 0},
+        "clients": {"placement": {"name": "explicit", "files": held}},
+        "requests": {"model": "trace", "path": str(path)} | queue,
+        "schedulers": ["patient"],
+    }
+
+
+def rows_of(scenario: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The epochs of the first replication."""
+    episode, rows = simulator.start(scenario), []
+    while not episode.done:
+        rows.append(episode.step())
+    return rows
+
+
+def packets() -> Iterator[Row]:
+    for clients, copies in ((4, 2), (6, 2), (8, 3)):
+        least = math.comb(clients, copies + 1)
+        with TemporaryDirectory() as name:
+            cases = [(patience, seed) for patience in (least, 100, 1000) for seed in range(3)]
+            runs = [rows_of(coded_caching(Path(name), clients, copies, *case)) for case in cases]
+        sent = {sum(row["mbs_channels"] for row in rows) for rows in runs}
+        late = sum(row["late"] for rows in runs for row in rows)
+        measured = f"{', '.join(map(str, sorted(sent)))} packets, {late} late, at most {max(map(len, runs))} epochs"
+        yield Row(f"Coded caching, K={clients}, t={copies}", measured, str(least), sent == {least} and not late)
+
+
+def main() -> None:
+    parts = headline, no_patience, other_cells, long_queues, packets
+    print_table("Waiting: MBS channels per file delivered", (row for part in parts for row in part()))
+
+
+if __name__ == "__main__":
+    main()

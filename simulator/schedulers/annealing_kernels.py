@@ -1,0 +1,134 @@
+"""Simulated annealing on a `Plan`. Every request is always on one channel, whose members are pairwise codable."""
+
+import math
+
+import numpy as np
+
+from simulator.coding.compiled import kernel
+from simulator.coding.kernels import bit_count, lowest_bit
+from simulator.schedulers.plan_kernels import hand_over, shift
+
+_TRIES = 3  # The channels that an evicted request tries before it takes one of its own.
+
+
+@kernel
+def anneal(
+    requests: np.ndarray,
+    channels: np.ndarray,
+    clients: np.ndarray,
+    codable: np.ndarray,
+    servers: np.ndarray,
+    femtocaches: int,
+    draws: np.ndarray,
+    temperature: float,
+) -> None:
+    """Try a move for each random 63-bit number in `draws`, and keep it by Metropolis's rule.
+
+    A move puts a request on another channel, and finds a new place for at most one rival there. Or it hands the
+    duty to be served to another of the client's `urgent` requests. A `fixed` request never moves.
+    """
+    count = len(requests)
+    for draw in draws:
+        number = (draw & 0xFFFFFF) * count >> 24
+        allowed = -temperature * math.log(((draw >> 24 & 0xFFFFF) + 1) / 0x100000)
+        must, kind = clients[requests[number]["client"]]["must"], draw >> 44 & 3
+        draw = _scramble(draw)
+        if kind == 0 and requests[number]["urgent"] and must != number:
+            is_free = not requests[must]["fixed"] and channels[requests[number]["channel"]]["epoch"] <= 0
+            if is_free and hand_over(requests, channels, clients, must, number) > allowed:
+                hand_over(requests, channels, clients, number, must)
+            continue
+        if kind == 1 and must >= 0 and requests[must]["mates"]:
+            # However many requests wait, a share of the moves goes to the channels that are about to be sent.
+            number = _member(codable, must, (draw & 0xFFFFF) * requests[must]["mates"] >> 20)
+            target = requests[must]["channel"]
+        else:
+            target = _propose(requests, codable, servers, femtocaches, number, draw)
+        draw = _scramble(draw)
+        target = _unused(channels, 2 * count, draw) if target < 0 else target
+        source = requests[number]["channel"]
+        if target == source or requests[number]["fixed"]:
+            continue
+        if not _may_use(requests[number], channels[target], servers, number):
+            continue
+        rival = _rival(requests, codable, number, channels[target]["first"])
+        if rival >= 0 and (requests[rival]["fixed"] or _rival(requests, codable, number, requests[rival]["next"]) >= 0):
+            continue
+
+        rise = shift(requests, channels, clients, number, target)
+        if rival >= 0:
+            refuge = -1
+            for _ in range(_TRIES):
+                draw = _scramble(draw)
+                other = _propose(requests, codable, servers, femtocaches, rival, draw)
+                is_open = other >= 0 and _may_use(requests[rival], channels[other], servers, rival)
+                if is_open and _rival(requests, codable, rival, channels[other]["first"]) < 0:
+                    refuge = other
+                    break
+            refuge = _unused(channels, 2 * count, draw) if refuge < 0 else refuge
+            rise += shift(requests, channels, clients, rival, refuge)
+        if rise > allowed:
+            if rival >= 0:
+                shift(requests, channels, clients, rival, target)
+            shift(requests, channels, clients, number, source)
+
+
+@kernel
+def _rival(requests: np.ndarray, codable: np.ndarray, number: int, member: int) -> int:
+    """The first request in a channel's list, from `member` on, that is not codable with this one; or -1."""
+    while member >= 0 and codable[number, member >> 6] >> (member & 63) & 1:
+        member = requests[member]["next"]
+    return member
+
+
+@kernel
+def _member(bitsets: np.ndarray, row: int, rank: int) -> int:
+    """The member of a bitset that has `rank` members below it."""
+    word = 0
+    while rank >= bit_count(bitsets[row, word]):
+        rank -= bit_count(bitsets[row, word])
+        word += 1
+    bits = bitsets[row, word]
+    for _ in range(rank):
+        bits &= bits - 1
+    return int(64 * word + lowest_bit(bits))
+
+
+@kernel
+def _scramble(draw: int) -> int:
+    """Another random 63-bit number from this one: a step of Knuth's 64-bit congruential generator, folded."""
+    draw = (draw * 6364136223846793005 + 1442695040888963407) & 0x7FFFFFFFFFFFFFFF
+    return draw ^ draw >> 32
+
+
+@kernel
+def _propose(
+    requests: np.ndarray, codable: np.ndarray, servers: np.ndarray, femtocaches: int, number: int, draw: int
+) -> int:
+    """A random channel for a request: a femtocache's, or a mate's. -1 stands for an MBS channel of its own."""
+    request, kind, pick = requests[number], draw & 15, draw >> 4 & 0xFFFFF
+    if kind < 8 and request["servers"]:
+        epoch = 0 if request["must"] else (draw >> 24 & 0xFFFF) * (request["reach"] + 1) >> 16
+        return int(epoch * femtocaches + _member(servers, number, pick * request["servers"] >> 20))
+    if kind == 15 or not request["mates"]:
+        return -1
+    return int(requests[_member(codable, number, pick * request["mates"] >> 20)]["channel"])
+
+
+@kernel
+def _may_use(request: np.void, channel: np.void, servers: np.ndarray, number: int) -> bool:
+    """Whether the channel's sender can serve the request, and in time."""
+    femtocache = channel["femtocache"]
+    if femtocache < 0:
+        return True
+    in_time = channel["epoch"] <= (0 if request["must"] else request["reach"])
+    return bool(in_time & (servers[number, femtocache >> 6] >> (femtocache & 63) & 1))
+
+
+@kernel
+def _unused(channels: np.ndarray, count: int, draw: int) -> int:
+    """An empty one of the last `count` channels, which are the MBS's."""
+    place = (draw & 0xFFFFFF) * count >> 24
+    while channels[len(channels) - 1 - place]["first"] >= 0:
+        place = place + 1 if place + 1 < count else 0
+    return len(channels) - 1 - place

@@ -1,0 +1,59 @@
+"""Greedy packing of pending requests, of which a client may have several, into one epoch's channels."""
+
+import numpy as np
+
+from simulator.coding.compiled import kernel
+from simulator.coding.kernels import contains, intersect, next_member
+
+
+@kernel
+def fill(
+    codable: np.ndarray, servable: np.ndarray, client: np.ndarray, order: np.ndarray, channels: np.ndarray
+) -> None:
+    """Put each request at -1 whose client is free, in `order`, on the first femtocache or open channel that fits."""
+    count = len(servable)
+    for channel in channels:
+        count = max(count, channel + 1)
+    fitting, busy = np.zeros((count, codable.shape[1]), np.int64), np.zeros(len(client), np.bool_)
+    for channel in range(len(servable)):
+        intersect(fitting[channel], servable[channel], servable[channel])
+    is_open = np.zeros(count, np.bool_)
+    for request in range(len(channels)):
+        channel = channels[request]
+        if channel >= 0:
+            is_first = channel >= len(servable) and not is_open[channel]
+            for word in range(codable.shape[1]):
+                fitting[channel, word] = codable[request, word] & (-1 if is_first else fitting[channel, word])
+            is_open[channel], busy[client[request]] = True, True
+    for request in order:
+        for channel in range(count):
+            if busy[client[request]]:
+                break
+            if contains(fitting[channel], request):
+                channels[request], busy[client[request]] = channel, True
+                intersect(fitting[channel], fitting[channel], codable[request])
+
+
+@kernel
+def heaviest_group(
+    codable: np.ndarray, allowed: np.ndarray, seeds: np.ndarray, weights: np.ndarray, group: np.ndarray
+) -> int:
+    """Grow a group of `allowed` requests from each seed, and return the size of the heaviest, which is put in `group`.
+
+    A group takes the first request that fits, so requests must be numbered from the heaviest down.
+    """
+    fitting, trial = np.zeros(len(allowed), np.int64), np.zeros(len(group), np.int64)
+    most, best_size = 0, 0
+    for seed in seeds:
+        intersect(fitting, allowed, allowed)
+        member, weight, size = seed, 0, 0
+        while member >= 0:
+            trial[size] = member
+            weight, size = weight + weights[member], size + 1
+            intersect(fitting, fitting, codable[member])
+            member = next_member(fitting, member if size > 1 else np.int64(-1))
+        if weight > most:
+            most, best_size = weight, size
+            for place in range(size):
+                group[place] = trial[place]
+    return best_size

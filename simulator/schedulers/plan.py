@@ -1,0 +1,117 @@
+"""A plan for all pending requests over this epoch and the coming ones, and the prices that it is judged by."""
+
+import numpy as np
+
+from simulator.schedulers.pending import Pending
+
+# Costs are in MBS channels. The values were tuned on the large network, at patience 1, 2 and 4.
+_PRICE, _PRICE_DECAY = 0.9, 0.45  # A request's price with one epoch left, and the power of its slack that divides it.
+_DELAY = 0.025  # For a request that waits with one epoch left. It breaks ties in favour of serving now.
+_FEMTOCACHE_TARIFF = 0.1  # Its channel of the next epoch is not quite free, because new requests will want it too.
+_CLASH = 0.85  # For a client on two channels at once, as a share of what a request costs alone on one that waits.
+_HOT, _COLD = 0.1, 0.02  # The first and the last temperature.
+_HORIZON = 8  # The coming epochs whose femtocache channels are planned.
+_STEPS, _SLICE = 16, 50_000  # The fewest temperatures, and the most moves between two returns to Python.
+
+_REQUEST = np.dtype(
+    [(name, np.int32) for name in ("client", "channel", "previous", "next", "mates", "servers", "reach")]
+    + [(name, bool) for name in ("must", "urgent", "fixed")]
+    + [("price", float), ("delay", float)],
+    align=True,
+)
+_CHANNEL = np.dtype(
+    [(name, np.int32) for name in ("first", "musts", "femtocache", "epoch")]
+    + [(name, float) for name in ("tariff", "price", "cost")],
+    align=True,
+)
+_CLIENT = np.dtype([("channels", np.int32), ("must", np.int32), ("clash", float)], align=True)
+
+
+class Plan:
+    """Each request has a channel: a femtocache's in this epoch or a coming one, or one of the MBS's.
+
+    Channels are numbered by epoch and femtocache, and the MBS's come last. Those have no epoch: one is sent now if it
+    has a request that must be served, and otherwise waits.
+
+    Attributes:
+        requests: a record for each pending request, with these fields among others.
+            `must`: it is served in this epoch. A client has at most one such request.
+            `urgent`: it may take over `must` from another request of its client.
+            `fixed`: it stays on its channel.
+            `delay`: what it costs not to serve it in this epoch, beside its channel's cost.
+            `price`: its part in the cost of a channel that waits.
+            `mates`, `servers`: how many requests it is codable with, and how many femtocaches can serve it.
+            `reach`: the last epoch in which a femtocache may be planned for it.
+    """
+
+    def __init__(self, pending: Pending) -> None:
+        self.pending, count = pending, len(pending)
+        can_serve = pending.whole.can_serve
+        self.femtocaches, horizon = len(can_serve), int(np.clip(pending.slack.max(), 0, _HORIZON))
+        self.first_mbs = self.femtocaches * (horizon + 1)
+        self._servers = np.zeros((count, 8 * (self.femtocaches // 64 + 1)), np.uint8)
+        self._servers[:, : (self.femtocaches + 7) // 8] = np.packbits(can_serve.T, axis=1, bitorder="little")
+
+        self.requests = requests = np.zeros(count, _REQUEST)
+        requests["client"], requests["urgent"] = pending.client, pending.urgent
+        requests["must"][pending.firsts(np.flatnonzero(pending.urgent))] = True
+        requests["channel"] = self.first_mbs + np.arange(count)
+        requests["servers"], requests["reach"] = can_serve.sum(axis=0), pending.slack.clip(0, horizon)
+        left = pending.slack.clip(1, _HORIZON)
+        requests["price"], requests["delay"] = _PRICE / left**_PRICE_DECAY, _DELAY / left
+
+        self._blank = np.zeros(self.first_mbs + 2 * count, _CHANNEL)
+        self._blank["first"] = self._blank["femtocache"] = self._blank["epoch"] = -1
+        self._blank["tariff"] = 1
+        local = self._blank[: self.first_mbs]
+        local["epoch"], local["femtocache"] = np.divmod(np.arange(self.first_mbs), max(self.femtocaches, 1))
+        local["tariff"] = (local["epoch"] > 0) * _FEMTOCACHE_TARIFF / local["epoch"].clip(1)
+
+    def improve(self, moves: int, rng: np.random.Generator, reheat: bool = True) -> None:
+        """Anneal, from the plan as it is. Without `reheat` it starts half way down, and so keeps most of the plan."""
+        from simulator.schedulers.annealing_kernels import anneal
+        from simulator.schedulers.plan_kernels import book_all
+
+        requests, channels = self.requests, self._blank.copy()
+        clients = np.zeros(len(self.pending.view.oldest.clients), _CLIENT)
+        clients["must"] = -1
+        clients["must"][requests["client"][requests["must"]]] = np.flatnonzero(requests["must"])
+        # Forbidding a client two channels would block too many moves. `this_epoch` drops any second one that is left.
+        alone = _CLASH * requests["price"] / np.hypot(1, requests["price"]) + _COLD
+        np.maximum.at(clients["clash"], requests["client"], alone + requests["delay"])
+        book_all(requests, channels, clients, self.pending.codable)
+        graph = self.pending.codable, self._servers.view("<i8"), self.femtocaches
+        steps = max(_STEPS, moves // _SLICE)
+        for step in range(steps):
+            temperature = _HOT * (_COLD / _HOT) ** np.interp(step, (0, steps - 1), (0 if reheat else 0.5, 1))
+            anneal(requests, channels, clients, *graph, rng.integers(2**63, size=(moves + step) // steps), temperature)
+
+    def mbs_groups(self) -> list[np.ndarray]:
+        """The requests of each MBS channel in use, whether it is sent now or waits."""
+        channel = self.requests["channel"]
+        order = channel.argsort(kind="stable")
+        order = order[channel[order] >= self.first_mbs]
+        return np.split(order, np.flatnonzero(np.diff(channel[order])) + 1) if len(order) else []
+
+    def mbs_channels(self) -> int:
+        """How many MBS channels are sent in this epoch."""
+        channel = self.requests["channel"][self.requests["must"]]
+        return len(np.unique(channel[channel >= self.first_mbs]))
+
+    def has_must(self) -> np.ndarray:
+        """For each client, whether one of its requests must be served."""
+        return np.bincount(self.pending.client, self.requests["must"]) > 0
+
+    def by_need(self) -> np.ndarray:
+        """The requests, from the one that costs the most to leave waiting."""
+        need = self.requests["delay"] + self.requests["price"] / (1 + self.requests["servers"])
+        return np.argsort(-need, kind="stable")
+
+    def this_epoch(self) -> np.ndarray:
+        """Each request's channel in this epoch, or -1 if it waits. No client has two."""
+        channel, must = self.requests["channel"].astype(np.int64), self.requests["must"]
+        is_sent = (channel < self.femtocaches) | np.isin(channel, channel[must])
+        served = self.pending.firsts(np.concatenate([np.flatnonzero(must), np.flatnonzero(is_sent)]))
+        channels = np.full(len(channel), -1)
+        channels[served] = channel[served]
+        return channels

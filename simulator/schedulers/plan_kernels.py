@@ -1,0 +1,88 @@
+"""The cost of a `Plan`, kept up to date as requests move. A channel's requests form a doubly linked list."""
+
+import math
+
+import numpy as np
+
+from simulator.coding.compiled import kernel
+from simulator.coding.kernels import count_common
+
+
+@kernel
+def _cost(channel: np.void) -> float:
+    """What a channel adds to the plan's cost. One of a later epoch costs less, as requests to come will share it."""
+    if channel["first"] < 0:
+        return 0.0
+    if _is_sent(channel):
+        return float(channel["tariff"])
+    return float(channel["tariff"] * channel["price"] / math.sqrt(1.0 + channel["price"] ** 2))
+
+
+@kernel
+def _is_sent(channel: np.void) -> bool:
+    """Whether it is on the air in this epoch. An MBS channel is if it has a request that must be served."""
+    return bool((channel["epoch"] == 0) | (channel["musts"] > 0))
+
+
+@kernel
+def _listen(request: np.void, clients: np.ndarray, change: int) -> float:
+    """Count a request in (1) or out (-1) of this epoch, and return the change in cost."""
+    client = clients[request["client"]]
+    clashes = max(client["channels"], client["channels"] + change) > 1
+    client["channels"] += change
+    return float(change * (clashes * client["clash"] - request["delay"]))
+
+
+@kernel
+def _book(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, number: int, change: int) -> float:
+    """Put a request on (1) or take it off (-1) the channel that its record names, and return the change in cost."""
+    request = requests[number]
+    channel = channels[request["channel"]]
+    rise, was_sent = -channel["cost"], _is_sent(channel)
+    if change < 0:
+        if request["previous"] < 0:
+            channel["first"] = request["next"]
+        else:
+            requests[request["previous"]]["next"] = request["next"]
+        if request["next"] >= 0:
+            requests[request["next"]]["previous"] = request["previous"]
+    channel["price"] += change * request["price"]
+    channel["musts"] += change * request["must"]
+    member = channel["first"] if was_sent != _is_sent(channel) else -1
+    while member >= 0:
+        rise += _listen(requests[member], clients, change)
+        member = requests[member]["next"]
+    if was_sent | _is_sent(channel):
+        rise += _listen(request, clients, change)
+    if change > 0:
+        request["previous"], request["next"] = -1, channel["first"]
+        if channel["first"] >= 0:
+            requests[channel["first"]]["previous"] = number
+        channel["first"] = number
+    channel["cost"] = _cost(channel)
+    return float(rise + channel["cost"])
+
+
+@kernel
+def book_all(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, codable: np.ndarray) -> None:
+    """Enter every request on its channel, and count its mates. The channels and clients must be blank."""
+    for number in range(len(requests)):
+        requests[number]["mates"] = count_common(codable[number], codable[number])
+        _book(requests, channels, clients, number, 1)
+
+
+@kernel
+def shift(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, number: int, target: int) -> float:
+    """Move a request to the channel `target`, and return the change in cost."""
+    rise = _book(requests, channels, clients, number, -1)
+    requests[number]["channel"] = target
+    return rise + _book(requests, channels, clients, number, 1)
+
+
+@kernel
+def hand_over(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, old: int, new: int) -> float:
+    """Make `new` its client's request that must be served in place of `old`, and return the change in cost."""
+    rise = _book(requests, channels, clients, old, -1) + _book(requests, channels, clients, new, -1)
+    requests[old]["must"], requests[new]["must"] = False, True
+    clients[requests[new]["client"]]["must"] = new
+    return rise + _book(requests, channels, clients, old, 1) + _book(requests, channels, clients, new, 1)

@@ -1,0 +1,94 @@
+"""When a plan's MBS channels are sent, where that is not simply when a request falls due."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from simulator.schedulers.plan import Plan
+
+_HEAD_START = 3  # Requests of one client that fall due together get this many epochs for each but the last.
+_OVERDUE, _PER_EPOCH_LATE = 0.5, 0.02  # What it costs, in channels, to leave out a request that is due.
+
+
+def send_complete_groups(plan: Plan) -> None:
+    """Fix groups that include every client who holds or wants one of their files, as no larger group has any of them.
+
+    Only clients who ask are known. Groups of one file are left, because anyone who asks for it later could join.
+    """
+    pending, requests = plan.pending, plan.requests
+    files, wanted = np.unique(pending.whole.wants, return_inverse=True)
+    audience = pending.view.oldest.has.T[files]
+    audience[wanted, pending.client] = True
+    keys = [row.tobytes() for row in np.packbits(audience, axis=1)]
+    alike = defaultdict(list)
+    is_free = pending.urgent | ~np.isin(pending.client, pending.client[pending.urgent])
+    for request in np.flatnonzero(is_free & (requests["servers"] == 0)).tolist():
+        alike[keys[wanted[request]]].append(request)
+
+    is_busy = np.zeros(audience.shape[1], bool)
+    for candidates in alike.values():
+        clients = audience[wanted[candidates[0]]]
+        if len(candidates) < np.count_nonzero(clients) or is_busy[clients].any():
+            continue
+        group = pending.firsts(np.array(candidates))
+        sent = pending.whole.wants[group]
+        is_codable = (pending.whole.has[np.ix_(group, sent)] | (sent[:, None] == sent)).all()
+        if len(group) == np.count_nonzero(clients) and is_codable and (sent != sent[0]).any():
+            is_busy |= clients
+            requests["must"][clients[pending.client]] = False
+            requests["must"][group] = requests["fixed"][group] = True
+            requests["channel"][group] = requests["channel"][group[0]]
+
+
+def spread_bursts(plan: Plan) -> bool:
+    """Send the largest planned groups now if their clients have several requests falling due together, and soon.
+
+    Left to the last epochs, all those clients would have to be served in each, whoever they can be coded with.
+    Returns whether the plan changed.
+    """
+    pending = plan.pending
+    key = pending.client * len(pending) + np.unique(pending.slack, return_inverse=True)[1]
+    _, burst, sizes = np.unique(key, return_inverse=True, return_counts=True)
+    is_pressed = (sizes[burst] > 1) & (pending.slack <= _HEAD_START * (sizes[burst] - 1))
+    if not is_pressed.any():
+        return False
+    groups = sorted((group for group in plan.mbs_groups() if is_pressed[group].any()), key=len, reverse=True)
+    typical = sum(map(len, groups)) / max(len(groups), 1)
+    is_busy, changed = plan.has_must(), False
+    for group in groups:
+        if len(group) >= max(typical, 2) and not is_busy[pending.client[group]].any():
+            plan.requests["must"][group] = is_busy[pending.client[group]] = changed = True
+    return changed
+
+
+def fit_to_cap(plan: Plan, cap: int) -> bool:
+    """Send the most urgent groups: no more than `cap`, and enough that the coming epochs have room for the others.
+
+    Returns whether the plan changed.
+    """
+    pending, requests = plan.pending, plan.requests
+    must = requests["must"].copy()
+    deadline = np.where(must & pending.urgent, pending.slack.clip(max=0), pending.slack.clip(1))
+    groups = sorted(
+        plan.mbs_groups(),
+        key=lambda group: (not must[group].any(), deadline[group].min(), -must[group].sum(), -len(group)),
+    )
+    sent = sum(bool(must[group].any()) for group in groups)
+    if sent > cap:
+        # One fixed request holds each channel open, so the oldest are served whatever the search does with the others.
+        local = np.flatnonzero(must & (requests["channel"] < plan.femtocaches))
+        kept = local[np.unique(requests["channel"][local], return_index=True)[1]].tolist()
+        kept += [group[must[group]][0] for group in groups[:cap]]
+        requests["must"] = requests["fixed"] = requests["urgent"] = False
+        requests["must"][kept] = requests["fixed"][kept] = True
+        requests["delay"] += pending.urgent * (_OVERDUE - _PER_EPOCH_LATE * pending.slack.clip(max=0))
+        return True
+
+    waiting = groups[sent:]
+    excess = max((ahead + 1 - cap * int(deadline[group].min()) for ahead, group in enumerate(waiting)), default=0)
+    room, is_busy, opened = min(excess, cap - sent), plan.has_must(), 0
+    for group in waiting:
+        if opened < room and len(free := group[~is_busy[pending.client[group]]]):
+            requests["must"][free[0]] = is_busy[pending.client[free[0]]] = True
+            opened += 1
+    return opened > 0
