@@ -1,7 +1,5 @@
 """The usual baseline for queues: serve the heaviest codable group first."""
 
-import math
-
 import numpy as np
 
 from simulator.coding import Instance, Schedule, View
@@ -13,34 +11,42 @@ _SEEDS = 64  # A group is grown from each of this many requests, the heaviest.
 
 def max_weight(instance: Instance, view: View) -> Schedule:
     """Greedy: the heaviest codable group by age first, at the FCs and then at the MBS. It never waits by choice."""
+    pending = Pending.of(view, slack=-view.age)
+    return pending.schedule(heaviest_first(pending, 1 - pending.slack, view.max_channels))
+
+
+def heaviest_first(pending: Pending, weights: np.ndarray, cap: int | None, insist: bool = False) -> np.ndarray:
+    """A channel for each request, or -1. Those of weight 0 are left out; the others' weights must never rise.
+
+    With `insist`, the first MBS channel has the first request that the femtocaches left.
+    """
     from simulator.schedulers.filling_kernels import heaviest_group
 
-    pending = Pending.of(view, slack=-view.age)
-    weights, can_serve = 1 - pending.slack, pending.whole.can_serve
-    channels, members = np.full(len(pending), -1), np.zeros(len(instance.clients), np.int64)
-    is_free = np.ones(len(instance.clients), bool)
+    can_serve, is_free = pending.whole.can_serve, np.ones(len(pending.view.oldest.clients), bool)
+    channels, members = np.full(len(pending), -1), np.zeros(len(is_free), np.int64)
+    counts = weights > 0
 
-    def heaviest(allowed: np.ndarray) -> np.ndarray:
+    def heaviest(allowed: np.ndarray, seeds: int = _SEEDS) -> np.ndarray:
         allowed = allowed & is_free[pending.client]
-        size = heaviest_group(pending.codable, pack(allowed), np.flatnonzero(allowed)[:_SEEDS], weights, members)
+        size = heaviest_group(pending.codable, pack(allowed), np.flatnonzero(allowed)[:seeds], weights, members)
         return members[:size].copy()
 
     def send(group: np.ndarray, channel: int) -> None:
         channels[group], is_free[pending.client[group]] = channel, False
 
-    offers = {femtocache: heaviest(can_serve[femtocache]) for femtocache in instance.femtocaches}
-    worth = {femtocache: int(weights[group].sum()) for femtocache, group in offers.items()}
+    offers = [heaviest(servable & counts) for servable in can_serve]
+    worth = {femtocache: int(weights[group].sum()) for femtocache, group in enumerate(offers)}
     while worth:
         femtocache = max(worth, key=worth.__getitem__)
         if is_free[pending.client[offers[femtocache]]].all():
             send(offers[femtocache], femtocache)
             del worth[femtocache]
         else:
-            offers[femtocache] = heaviest(can_serve[femtocache])
+            offers[femtocache] = heaviest(can_serve[femtocache] & counts)
             worth[femtocache] = int(weights[offers[femtocache]].sum())
 
-    opened, cap = 0, math.inf if view.max_channels is None else view.max_channels
-    while opened < cap and len(group := heaviest(np.ones(len(pending), bool))):
+    for opened in range(len(is_free) if cap is None else cap):
+        if not len(group := heaviest(counts, 1 if insist and not opened else _SEEDS)):
+            break
         send(group, len(can_serve) + opened)
-        opened += 1
-    return pending.schedule(channels)
+    return channels

@@ -67,6 +67,12 @@ class Plan:
         local["epoch"], local["femtocache"] = np.divmod(np.arange(self.first_mbs), max(self.femtocaches, 1))
         local["tariff"] = (local["epoch"] > 0) * _FEMTOCACHE_TARIFF / local["epoch"].clip(1)
 
+    def assign(self, channels: np.ndarray) -> None:
+        """Start requests on these channels of this epoch, numbered as in a schedule. Those at -1 stay."""
+        unused = self.first_mbs + len(channels)
+        numbers = np.where(channels < self.femtocaches, channels, channels - self.femtocaches + unused)
+        self.requests["channel"][channels >= 0] = numbers[channels >= 0]
+
     def improve(self, moves: int, rng: np.random.Generator, reheat: bool = True) -> None:
         """Anneal, from the plan as it is. Without `reheat` it starts half way down, and so keeps most of the plan."""
         from simulator.schedulers.annealing_kernels import anneal

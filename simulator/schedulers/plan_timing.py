@@ -7,6 +7,7 @@ import numpy as np
 from simulator.schedulers.plan import Plan
 
 _HEAD_START = 3  # Requests of one client that fall due together get this many epochs for each but the last.
+_BOOKABLE = 0.6  # The share of the cap that is counted on in coming epochs. The rest is for what the plan cannot know.
 _OVERDUE, _PER_EPOCH_LATE = 0.5, 0.02  # What it costs, in channels, to leave out a request that is due.
 
 
@@ -85,7 +86,9 @@ def fit_to_cap(plan: Plan, cap: int) -> bool:
         return True
 
     waiting = groups[sent:]
-    excess = max((ahead + 1 - cap * int(deadline[group].min()) for ahead, group in enumerate(waiting)), default=0)
+    excess = max(
+        (ahead + 1 - _BOOKABLE * cap * deadline[group].min() for ahead, group in enumerate(waiting)), default=0
+    )
     room, is_busy, opened = min(excess, cap - sent), plan.has_must(), 0
     for group in waiting:
         if opened < room and len(free := group[~is_busy[pending.client[group]]]):

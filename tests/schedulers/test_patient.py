@@ -45,7 +45,7 @@ def test_every_client_that_could_keep_its_deadlines_still_can():
         patience = np.random.default_rng(seed).integers(2, 6, 7) if seed % 2 else 4
         view = random_view(seed, most=4, _patience=patience)
         slack, waits = view.patience - view.age, np.ones(len(view), bool)
-        waits[served(view, solve(view, seed))] = False
+        waits[served(view, simulator.solve(view, "patient", seed=seed, moves=(100, 2000, 5000)[seed % 3]))] = False
         for client in set(view.client.tolist()):
             own = view.client == client
             if can_keep_deadlines(slack[own]):
@@ -67,7 +67,7 @@ def test_nobody_is_late_in_a_run_that_allows_it(seed):
 def test_channels_are_full_and_within_the_cap(cap):
     for seed in range(40):
         view = random_view(seed, clients=14, max_channels=cap, _patience=seed % 6)
-        schedule = solve(view, seed)
+        schedule = simulator.solve(view, "patient", seed=seed, moves=(0, 200, 2000, 2000, 5000)[seed % 5])
         assert could_join(view, schedule) == []
         if cap is not None:
             assert schedule.mbs_channels <= cap
@@ -101,6 +101,16 @@ def test_under_a_cap_it_starts_early_enough():
 def test_a_late_request_goes_before_any_number_that_are_due():
     view = view_of(np.zeros((9, 2), bool), [[(0, 0)]] + [[(1, 1)]] * 8, patience=1, epoch=2, cap=1)
     assert solve(view).instance.wants.tolist() == [0]
+
+
+def test_a_burst_costs_less_than_max_weight_and_less_still_with_time_to_spare():
+    def channels(scheduler, patience):
+        changes = {"femtocaches": {"count": 0}, "clients": {"count": 60}, "requests": {"probability": 0, "initial": 4}}
+        rows = waiting.rows_of(waiting.cell(patience, **changes) | {"schedulers": [scheduler]})
+        assert (total(rows, "late"), total(rows, "served_mbs")) == (0, 240)
+        return total(rows, "mbs_channels")
+
+    assert channels("patient", 12) / 0.85 < channels("patient", 3) < channels("max-weight", 3)
 
 
 def test_with_too_many_requests_to_plan_every_client_is_still_served_in_time(monkeypatch):
