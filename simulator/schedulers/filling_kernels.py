@@ -51,7 +51,7 @@ def heaviest_group(
             trial[size] = member
             weight, size = weight + weights[member], size + 1
             intersect(fitting, fitting, codable[member])
-            member = next_member(fitting, member if size > 1 else np.int64(-1))
+            member = next_member(fitting, member if size > 1 else -1)
         if weight > most:
             most, best_size = weight, size
             for place in range(size):

@@ -12,7 +12,11 @@ _SEEDS = 64  # A group is grown from each of this many requests, the heaviest.
 def max_weight(instance: Instance, view: View) -> Schedule:
     """Greedy: the heaviest codable group by age first, at the FCs and then at the MBS. It never waits by choice."""
     pending = Pending.of(view, slack=-view.age)
-    return pending.schedule(heaviest_first(pending, 1 - pending.slack, view.max_channels))
+    channels = heaviest_first(pending, 1 - pending.slack, view.max_channels)
+    if len(pending) == len(instance.clients) and (channels >= 0).all():
+        # Whoever gave a bare instance expects a schedule of that instance.
+        return Schedule(instance, channels[pending.client.argsort()])
+    return pending.schedule(channels)
 
 
 def heaviest_first(pending: Pending, weights: np.ndarray, cap: int | None, insist: bool = False) -> np.ndarray:
