@@ -11,6 +11,7 @@ from simulator.errors import SimulationError
 from simulator.models.popularity import Popularity
 
 UNLIMITED = 2**62
+_GUIDE = 1024  # a power of two, so that a draw's place in the guide is exact
 _CANDIDATES = 8
 """Draws that a client tries, from the whole library, before it draws among the files that it lacks."""
 
@@ -76,6 +77,7 @@ class Taste:
         self.popularity = weights / weights.sum()
         self.cumulative = weights.cumsum()
         self.cumulative /= self.cumulative[-1]
+        self.guide = self.cumulative.searchsorted(np.arange(_GUIDE) / _GUIDE, side="right")
         self.requested_files = int(np.count_nonzero(weights))
         return replaced
 
@@ -125,6 +127,8 @@ class RandomDemand(Demand):
         return self.taste_of[client].popularity
 
     def start_epoch(self, epoch: int) -> Sequence[int]:
+        from simulator.models.kernels import first_tries
+
         self.epoch, draws = epoch, self.rng.random(out=self.draws)
         self.callers = self.candidates = dict[int, list[int]]()
         replaced: dict[int, None] = {}
@@ -132,25 +136,26 @@ class RandomDemand(Demand):
             if epoch and taste.changes:
                 replaced |= dict.fromkeys(taste.next_popularity())
                 self._mix_popularity()
-            asking = taste.clients[draws[:, 0][taste.clients] < taste.rules.probability]
-            candidates = taste.cumulative.searchsorted(draws[asking, 2:], side="right")
+            asking, candidates = first_tries(
+                draws, taste.clients, taste.rules.probability, taste.cumulative, taste.guide
+            )
             self.candidates.update(zip(asking.tolist(), candidates.tolist(), strict=True))
         return list(replaced)
 
     def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
         taste = self.taste_of[client]
-        files: list[int] = []
-        if self.epoch == 0 and taste.rules.initial:
+        if self.epoch == 0 and taste.rules.initial and not pending:
+            files: list[int] = []
             for draw in self.initial_draws[client, : taste.rules.initial]:
                 files += taste.draw_except([*has, *files], draw)
-            pending = files
-        if len(files) == room or client not in self.candidates:
-            return files
+            return files and [*files, *self.arrivals(client, has, files, room - len(files))]
+        if not room or client not in self.candidates:
+            return ()
         held = () if taste.rules.repeats else has
         for file in self.candidates[client]:  # rejection sampling
             if file not in held and file not in pending:
-                return [*files, file]
-        return files + taste.draw_except([*held, *pending], self.draws[client, 1])
+                return (file,)
+        return taste.draw_except([*held, *pending], self.draws[client, 1])
 
     def is_over(self, has_sets: Iterable[Collection[int]]) -> bool:
         return all(map(Taste.is_over, self.taste_of, has_sets))

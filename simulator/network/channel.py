@@ -27,7 +27,7 @@ class Channel:
         self.femtocache, self.link = femtocache, -1 if femtocache is None else femtocache
         self.wants, self.rate, self.duration = wants, rate, bits / rate
         self.clients: Collection[int] = wants.keys()
-        self.files = tuple(sorted(set(wants.values())) if len(wants) > 1 else wants.values())
+        self.files = (*sorted({*wants.values()}),)
         self.packet = simpy.Event(env)
         self.start = self.end = 0.0
 

@@ -17,8 +17,15 @@ class Epoch:
 
     def __init__(self, env: simpy.Environment, number: int) -> None:
         self.number, self.start_time = number, 0.0
+        self.env, self._moments = env, dict[float, simpy.Timeout]()
         events = map(simpy.Event, [env] * 6)
         self.started, self.reported, self.heard, self.scheduled, self.on_air, self.finished = events
+
+    def after(self, seconds: float) -> simpy.Timeout:
+        """The moment so long after `on_air`, which is now. Packets that are equally long share it."""
+        if seconds not in self._moments:
+            self._moments[seconds] = simpy.Timeout(self.env, seconds)
+        return self._moments[seconds]
 
 
 class Clock:

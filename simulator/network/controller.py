@@ -128,7 +128,7 @@ class Controller:
             channel.start = now
             if channel.femtocache is None:
                 own.setdefault(channel.duration, []).append(channel)
-        for duration, end in [(duration, self.env.timeout(duration)) for duration in sorted(own)]:
+        for duration, end in [(duration, self.clock.epoch.after(duration)) for duration in sorted(own)]:
             yield end
             for channel in own[duration]:
                 channel.deliver(encode(channel.files, self.library.payloads))

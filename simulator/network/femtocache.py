@@ -35,7 +35,7 @@ class Femtocache:
             if channel := instruction.channel:
                 yield self.clock.epoch.on_air
                 packet = encode(channel.files, self.cache)
-                yield simpy.Timeout(self.env, channel.duration)
+                yield self.clock.epoch.after(channel.duration)
                 channel.deliver(packet)
 
     def wake(self, instruction: Instruction | None = None) -> None:

@@ -10,6 +10,8 @@ from simulator.models.coverage import NO_GATEWAY
 from simulator.network.messages import Batch, Tuning
 from simulator.scenario.point import Point
 
+_BITS = tuple(128 >> place for place in range(8))
+
 Listed = list[tuple[int, int]]
 """A client's requests, oldest first: the epoch in which each was made, and its file."""
 
@@ -55,32 +57,32 @@ class Log:
             self._record(batch, epoch)
 
     def _record(self, batch: Batch, epoch: int) -> None:
-        held = self._bytes
-        for client, number, requests, gained, lost, whole, in_range, rates in batch.reports:
-            if number < self._next_numbers[client]:
-                continue  # overtaken by a newer report, which has marked the gap
-            row = client * self._width
+        held, width, next_numbers, stale = self._bytes, self._width, self._next_numbers, self.stale
+        gateway, made, reports, _ = batch
+        for client, number, requests, gained, lost, whole, in_range, rates in reports:
+            if number != next_numbers[client]:
+                if number < next_numbers[client]:
+                    continue  # overtaken by a newer report, which has marked the gap
+                stale.add(client)
+            next_numbers[client], self.gateways[client] = number + 1, gateway
+            self.changed.append(client)
+            if self._reports_can_be_late:
+                requests = self._still_open(client, requests, made, epoch)
+            row = client * width
             if whole is not None:
-                held[row : row + self._width] = whole
-                self.stale.discard(client)
+                held[row : row + width] = whole
+                stale.discard(client)
             else:
-                if number > self._next_numbers[client]:
-                    self.stale.add(client)
                 for file in gained:
-                    held[row + file // 8] |= 128 >> file % 8
-                for file in lost:
-                    held[row + file // 8] &= ~(128 >> file % 8)
+                    held[row + (file >> 3)] |= _BITS[file & 7]
+                # The report that was missed may have told of losing a file that is now wanted.
+                for file in [*lost, *(file for _, file in requests)] if client in stale else lost:
+                    held[row + (file >> 3)] &= ~_BITS[file & 7]
             if in_range is not None:
                 self.in_range[client] = in_range
                 self.moved.append(client)
-            if rates is not None and self.rates is not None:
-                self.rates[client] = rates
-            self._next_numbers[client], self.gateways[client] = number + 1, batch.gateway
-            self.changed.append(client)
-            if self._reports_can_be_late:
-                requests = self._still_open(client, requests, batch.epoch, epoch)
-            for _, file in requests:
-                held[row + file // 8] &= ~(128 >> file % 8)
+                if self.rates is not None:
+                    self.rates[client] = rates
             if requests:
                 self.requests[client] = requests
             else:

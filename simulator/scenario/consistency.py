@@ -113,10 +113,12 @@ def inconsistencies(point: Point) -> Iterator[tuple[Problem, list[str]]]:
         (femtocaches.count * files, MAX_PAIRS, "femtocaches.count library.files"),
         (femtocaches.count * clients.count, MAX_PAIRS, "femtocaches.count clients.count"),
     ):
-        others = "".join(f"times {key} " for key in keys.split()[1:])
-        rules.append((size > limit, keys, f"{others}comes to {size:,}, but the limit is {limit:,}"))
+        if size > limit:
+            others = "".join(f"times {key} " for key in keys.split()[1:])
+            rules.append((True, keys, f"{others}comes to {size:,}, but the limit is {limit:,}"))
 
-    rules += _member_rules(point)
+    if point.clients.classes or point.clients.columns or point.femtocaches.classes or point.femtocaches.columns:
+        rules += _member_rules(point)
     for broken, keys, message in rules:
         if broken:
             path = tuple(int(step) if step.isdigit() else step for step in keys.split()[0].split("."))

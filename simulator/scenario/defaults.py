@@ -1,7 +1,8 @@
 """From validated settings to a Point: reading the files that they name, and filling in each `auto`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from simulator.choices.choice import Choice
 from simulator.coding.instance import numbered
@@ -22,7 +23,11 @@ from simulator.tables import read_positions, read_trace
 
 def choices_in(section: Section) -> Iterator[Choice]:
     """Every model and scheduler that a section chooses."""
-    for value in (section.overrides if isinstance(section, NodeClass) else vars(section)).values():
+    return choices_among((section.overrides if isinstance(section, NodeClass) else vars(section)).values())
+
+
+def choices_among(values: Iterable[Any]) -> Iterator[Choice]:
+    for value in values:
         for item in value if isinstance(value, list) else [value]:
             if isinstance(item, Choice):
                 yield item
@@ -36,8 +41,6 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     tables = _read_tables(
         {"requests": settings.requests, "femtocaches": femtocaches.layout, "clients": clients.layout}, inputs
     )
-    for choice in choices_in(settings):
-        inputs.add_checksums(choice)
 
     files, replay = settings.library.files or 100, None
     if trace := tables.pop("requests", None):
@@ -74,22 +77,22 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     tastes = [each.overrides.get("requests", settings.requests) for each in clients.classes] or [settings.requests]
     filled = {
         "epochs": settings.epochs or max(_epochs_needed(rules_of(requests), replay) for requests in tastes),
-        "library": settings.library.model_copy(update={"files": files}),
+        "library": settings.library.changed({"files": files}),
         "macrocell": macrocell,
-        "femtocaches": femtocaches.model_copy(
-            update={
+        "femtocaches": femtocaches.changed(
+            {
                 "count": _count("femtocaches", femtocaches.count, listed, 32),
                 "cache": _given(femtocaches.cache, cache),
             }
         ),
-        "clients": clients.model_copy(
-            update={
+        "clients": clients.changed(
+            {
                 "count": _count("clients", clients.count, listed, 150),
                 "initial_files": _given(clients.initial_files, initial_files),
             }
         ),
     }
-    settings = settings.model_copy(update=filled)
+    settings = settings.changed(filled)
     columns = {section: sites[section].columns if section in sites else {} for section in ("femtocaches", "clients")}
     return Point(
         settings,

@@ -109,3 +109,10 @@ def _nested(steps: list[Text], value: Any) -> Any:
     for step in reversed(steps):
         value = {step: value}
     return value
+
+
+def with_values(document: Document, swept: Document) -> Document:
+    """Names go last, so that an option can be swept together with a model that lacks it."""
+    for key in sorted(swept, key=lambda key: key.endswith((".name", ".model"))):
+        document = assign(document, key, swept[key])
+    return document

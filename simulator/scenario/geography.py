@@ -24,7 +24,7 @@ def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[
     if not tables:
         if macrocell.position:
             raise Invalid.at("macrocell.position", "is set, but no positions are read from a file")
-        return macrocell.model_copy(update={"radius": macrocell.radius or DEFAULT_RADIUS}), {}
+        return macrocell.changed({"radius": macrocell.radius or DEFAULT_RADIUS}), {}
     if len({table.geographic for table in tables.values()}) > 1:
         raise Invalid.at("clients.layout", "and femtocaches.layout mix metres with degrees; use one kind in both files")
     if MBS in (getattr(tables.get("femtocaches"), "names", None) or ()):
@@ -49,7 +49,7 @@ def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[
         "radius": macrocell.radius or float(math.ceil(reach) or DEFAULT_RADIUS),
         "position": [first, second],
     }
-    return macrocell.model_copy(update=filled), {
+    return macrocell.changed(filled), {
         key: Sites(planar[key], table.names, _values(key, table)) for key, table in tables.items()
     }
 

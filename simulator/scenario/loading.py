@@ -1,7 +1,7 @@
 """The Scenario, and loading one: every sweep point is validated before any runs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import chain, product
 from os import PathLike
@@ -18,14 +18,15 @@ from simulator.errors import InputError
 from simulator.limits import MAX_ROWS
 from simulator.scenario import sweep_labels, writing
 from simulator.scenario.consistency import inconsistencies, most_rows
-from simulator.scenario.defaults import resolve
-from simulator.scenario.editing import assign, by_position, with_class_requests
+from simulator.scenario.defaults import choices_in, resolve
+from simulator.scenario.editing import by_position, with_class_requests, with_values
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.notes import notes_on
 from simulator.scenario.point import Cell, Point
 from simulator.scenario.schema import Settings, sections
 from simulator.scenario.sources import Remarks, apply_overrides, find_key, read_scenario, with_parent
 from simulator.scenario.sweep import Axis, read_sweep
+from simulator.scenario.variation import Variation
 
 _SOURCES_OF_COUNTS = [
     "library.files",
@@ -115,17 +116,21 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
     )
 
     points: dict[tuple[Cell, ...], Point] = {}
+    variation = None
     for rows in product(*(axis.rows for axis in axes)):
-        swept = dict(zip(keys, chain(*rows), strict=True))
+        typed = list(chain(*rows))
         try:
-            given, point = _point(with_class_requests(_with_values(base, swept)), place, inputs)
+            if not (varied := variation and variation.at(typed)) or not (point := _sound_point(varied[0], inputs)):
+                swept = dict(zip(keys, typed, strict=True))
+                given, point = _point(with_class_requests(with_values(base, swept)), place, inputs)
+                varied = given, sweep_labels.cells(given, swept, write_path)
+                variation = variation or Variation(base, keys, given, inputs, write_path)
         except InputError as error:
             problems = list(dict.fromkeys([*problems, *error.problems]))
             if len(problems) >= MOST_PROBLEMS:
                 break
             continue
-        values = tuple(sweep_labels.cells(given, swept, write_path))
-        point = replace(point, values=dict(zip(names, values, strict=True)))
+        point.values.update(zip(names, values := tuple(varied[1]), strict=True))
         if points.setdefault(values, point) is not point:
             raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")
         remarks.notes += [note for note in notes_on(point) if note not in remarks.notes]
@@ -148,11 +153,13 @@ def _swept_keys(base: Document, axes: list[Axis], problems: list[str]) -> list[T
     return keys
 
 
-def _with_values(document: Document, swept: Document) -> Document:
-    """Names go last, so that an option can be swept together with a model that lacks it."""
-    for key in sorted(swept, key=lambda key: key.endswith((".name", ".model"))):
-        document = assign(document, key, swept[key])
-    return document
+def _sound_point(settings: Settings, inputs: Inputs) -> Point | None:
+    """None if anything is wrong, which `_point` then puts into words."""
+    try:
+        point = resolve(settings, inputs)
+    except (Invalid, InputError):
+        return None
+    return None if next(inconsistencies(point), None) else point
 
 
 def _point(document: Document, place: Place, inputs: Inputs) -> tuple[Settings, Point]:
@@ -167,6 +174,8 @@ def _point(document: Document, place: Place, inputs: Inputs) -> tuple[Settings, 
 
     unreadable: tuple[str, ...] = ()
     try:
+        for choice in choices_in(settings):
+            inputs.add_checksums(choice)
         point = resolve(settings, inputs)
         found += [problem for problem, keys in inconsistencies(point) if not _rests_on(keys, failed)]
     except Invalid as error:

@@ -1,8 +1,7 @@
 """The clients or the femtocaches one by one: each has its section's values, unless its class or its row has others."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,10 +29,10 @@ class Members:
     class_of: Sequence[str] = ()
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
-    @cached_property
-    def varied(self) -> set[str]:
+    @property
+    def varied(self) -> Set[str]:
         """The keys in which members can differ."""
-        return {key for values in (self.columns, *self.classes.values()) for key in values}
+        return set(self.columns).union(*self.classes.values())
 
     def each(self, key: str) -> Sequence[Any]:
         """Every member's value."""
@@ -63,6 +62,8 @@ def members_of(
     """Of a section whose count is filled in. `extra` are further usual values. Raises Invalid."""
     usual, columns = {**vars(section), **(extra or {})}, dict(columns)
     listed: list[NodeClass] = usual["classes"]
+    if not listed and not columns:
+        return Members(usual["count"], usual)
     classes, is_sized = (
         {each.name: each.overrides for each in listed},
         listed and (listed[0].share, listed[0].count) != (None, None),

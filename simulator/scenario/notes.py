@@ -9,7 +9,7 @@ def notes_on(point: Point) -> Iterator[str]:
     settings = point.settings
     clients, femtocaches, rules = settings.clients, settings.femtocaches, rules_of(settings.requests)
     for section, members in (("femtocaches", point.femtocaches), ("clients", point.clients)):
-        for name in members.classes.keys() - set(members.class_of):
+        for name in [name for name in members.classes if name not in members.class_of]:
             yield f"the class {name} has none of the {members.count} {section}"
     if point.clients.values("storage") == [None] and clients.eviction.name != "lru":
         yield "clients.eviction has no effect without clients.storage"

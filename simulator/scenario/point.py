@@ -64,7 +64,7 @@ class Point:
     """
 
     settings: Settings
-    values: Mapping[str, Cell]
+    values: dict[str, Cell]
     femtocaches: Members
     clients: Members
     replay: Replay | None
@@ -115,7 +115,8 @@ class Point:
 
 
 def rules_of(requests: Choice) -> Rules:
-    return Rules(**{**requests.shared, "queue": requests.shared["queue"] or UNLIMITED})
+    probability, repeats, queue, *others = requests.shared.values()
+    return Rules(probability, repeats, queue or UNLIMITED, *others)
 
 
 def _names(sites: Sites | None, prefix: str, count: int) -> Sequence[str]:

@@ -41,7 +41,7 @@ def _texts(value: Any) -> Iterator[Text]:
 def cells(settings: Settings, swept: Document, write_path: PathWriter) -> list[Cell]:
     """Each swept value as a number in base units, a word, or `name(option=value)`. Keys name schedulers by position."""
     plain = settings.model_dump(include={key.partition(".")[0] for key in swept}, context=write_path)
-    return [_as_cell(_as_given(_value_at(plain, key, typed), typed)) for key, typed in swept.items()]
+    return [as_cell(_as_given(_value_at(plain, key, typed), typed)) for key, typed in swept.items()]
 
 
 def _value_at(value: Any, key: str, typed: Any) -> Any:
@@ -70,14 +70,14 @@ def _as_given(value: Any, typed: Any) -> Any:
     return options[0] if is_bare_number(typed) else name
 
 
-def _as_cell(value: Any) -> Cell:
+def as_cell(value: Any) -> Cell:
     if isinstance(value, dict):
         options = dict(value)
         name = options.pop("name", None) or options.pop("model", "")
-        listed = ", ".join(f"{key}={_as_cell(item)}" for key, item in options.items())
+        listed = ", ".join(f"{key}={as_cell(item)}" for key, item in options.items())
         return f"{name}({listed})" if name and listed else name or listed
     if isinstance(value, list | tuple):
-        return " + ".join(str(_as_cell(item)) for item in value)
+        return " + ".join(str(as_cell(item)) for item in value)
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return int(value)
     return value if isinstance(value, Cell) else str(value)
