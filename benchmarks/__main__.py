@@ -3,6 +3,7 @@
 import platform
 
 from benchmarks import (
+    airtime,
     colouring,
     compile_time,
     scheduler_quality,
@@ -22,3 +23,4 @@ if __name__ == "__main__":
     schedulers = scheduler_speed, scheduler_quality, waiting, colouring
     for benchmark in (*schedulers, whole_run, studies, trace_loading, compile_time):
         benchmark.main()
+    airtime.main()

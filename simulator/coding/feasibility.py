@@ -24,6 +24,10 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
         raise ScheduleError(f"channels must be an array of {len(clients)} integers, one for each client")
     if schedule.lower_bound is not None and schedule.lower_bound > schedule.mbs_channels:
         raise ScheduleError(f"its lower bound, {schedule.lower_bound}, is above its {schedule.mbs_channels} channels")
+    # The margin allows for adding the same airtimes in another order. Written so, NaN fails too.
+    if schedule.airtime_bound is not None and not schedule.airtime_bound <= schedule.mbs_airtime * (1 + 1e-9):
+        bound, airtime = schedule.airtime_bound, schedule.mbs_airtime
+        raise ScheduleError(f"its airtime bound, {bound:.10g} s, is above its {airtime:.10g} s of airtime")
     if not len(channels):
         return
     arrays = instance.wants, instance.has, instance.caches, instance.covers

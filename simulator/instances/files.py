@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
 from simulator.coding.instance import MBS, Instance
 from simulator.documents.text import Place, Text
@@ -27,7 +27,15 @@ from simulator.quantities import RATE, Bytes
 
 _KEYS = {"femtocaches": ("has", "covers"), "clients": ("wants", "has", "rate")}
 _SIZE = TypeAdapter(Bytes)
-_RATE = TypeAdapter(Annotated[float, Field(ge=0, le=1e18), RATE])
+
+
+def _none_or_usable(rate: float) -> float:
+    if 0 < rate < 1:
+        raise ValueError("it must be at least 1 bit/s, or 0 for a client out of the MBS's reach")
+    return rate
+
+
+_RATE = TypeAdapter(Annotated[float, Field(ge=0, le=1e18), RATE, AfterValidator(_none_or_usable)])
 
 
 def load_instance(path: str | PathLike[str]) -> Instance:

@@ -9,8 +9,10 @@ from simulator.schedulers.onc_broadcast import onc_broadcast
 from simulator.schedulers.onc_broadcast_exact import onc_broadcast_exact
 from simulator.schedulers.optimal import optimal
 from simulator.schedulers.patient import patient
+from simulator.schedulers.rate_greedy import rate_greedy
 from simulator.schedulers.separate import separate
 from simulator.schedulers.tabu import tabu
+from simulator.schedulers.unicast import unicast
 
 SCHEDULERS = Registry("scheduler", "instance", offers=("view",))
 SCHEDULERS.update(
@@ -25,6 +27,8 @@ SCHEDULERS.update(
         "optimal": optimal,
         "max-weight": max_weight,
         "patient": patient,
+        "unicast": unicast,
+        "rate-greedy": rate_greedy,
     }
 )
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.schedulers.colouring_kernels import first_fit
-from simulator.schedulers.groups import GroupFinder, UnfinishedError, senders
+from simulator.schedulers.groups import GroupFinder, Sender, UnfinishedError, senders
 from simulator.schedulers.matching_kernels import maximum_matching
 from simulator.schedulers.problem import Problem, pack, unpack
 from simulator.schedulers.programs import Column, Duals, solve_linear
 
-_SCALE = 1 << 32  # Duals become whole numbers of this many parts, so that bounds involve no rounding.
-_TOLERANCE = _SCALE >> 20  # A group must beat its price by this much to be worth a column.
+SCALE = 1 << 32  # Duals become whole numbers of this many parts, so that bounds involve no rounding.
+_TOLERANCE = SCALE >> 20  # A group must beat its price by this much to be worth a column.
 _COLUMNS_PER_CLIENT = 10  # What the linear program keeps.
 _LISTING_WORK = 100_000_000
 _MOST_ENTRIES = 300_000  # Clients in all the listed groups together. HiGHS overruns its time limit on larger programs.
@@ -60,10 +60,12 @@ class Relaxation:
         solution: the certificate of the relaxation's optimum, once that is reached.
     """
 
-    def __init__(self, problem: Problem, channels: np.ndarray, deadline: float) -> None:
+    def __init__(
+        self, problem: Problem, channels: np.ndarray, deadline: float, sources: list[Sender] | None = None
+    ) -> None:
         self.problem, self.deadline = problem, deadline
-        self.senders = senders(problem)
-        self.bound = 0
+        self.senders = sources or senders(problem)
+        self.bound: float = 0
         self.solution: Certificate | None = None
         self._value = np.inf
         weightless = np.zeros(problem.clients, np.int64)
@@ -80,7 +82,7 @@ class Relaxation:
             groups.setdefault(channel, []).append(client)
         return [(numbers.get(channel, 0), tuple(group)) for channel, group in groups.items()]
 
-    def tighten(self, rounds: int, work: int, enough: int) -> None:
+    def tighten(self, rounds: int, work: int, enough: float) -> None:
         """Add groups for some rounds, until solved or the bound is `enough`. A search for groups gets `work`."""
         for remaining in reversed(range(rounds)):
             if self.solution or self.bound >= enough:
@@ -88,8 +90,8 @@ class Relaxation:
             if not (duals := solve_linear(self.senders, list(self._pool), self.deadline)):
                 return
             self._prune(duals)
-            weights = (duals.weights * _SCALE).astype(np.int64)
-            floors = [int(price * _SCALE) + _TOLERANCE for price in duals.prices]
+            weights = (duals.weights * SCALE).astype(np.int64)
+            floors = [int(price * SCALE) + _TOLERANCE for price in duals.prices]
             finders = [GroupFinder(self.problem, sender, weights) for sender in self.senders]
             size = len(self._pool)
             for number, (finder, floor) in enumerate(zip(finders, floors, strict=True)):
@@ -102,19 +104,23 @@ class Relaxation:
                     if len(self._pool) == size:
                         return
                     continue
-                self.bound = max(self.bound, certificate.bound)
+                self.bound = max(self.bound, self.bound_from(certificate))
                 if len(self._pool) == size:
                     self.solution = certificate
 
-    def columns_below(self, cost: int, most: int, work: int) -> list[Column] | None:
-        """Every maximal group that a schedule cheaper than `cost` could use; None if not known, or over `most`.
+    def bound_from(self, certificate: Certificate) -> float:
+        return certificate.bound
 
-        Such a schedule's channels can carry only `slack` more than the clients' weight, so none falls short by more.
-        """
+    def slack_below(self, cost: float, certificate: Certificate) -> int:
+        """A cheaper schedule can carry only this much over the clients' weight, so no group falls short by more."""
+        return (int(cost) - 1) * certificate.heaviest[0] - certificate.surplus
+
+    def columns_below(self, cost: float, most: int, work: int) -> list[Column] | None:
+        """Every maximal group that a schedule cheaper than `cost` could use; None if not known, or over `most`."""
         if not self.solution:
             return None
-        weights, heaviest, surplus = self.solution
-        slack = (cost - 1) * heaviest[0] - surplus
+        weights, heaviest, _ = self.solution
+        slack = self.slack_below(cost, self.solution)
         return self._list(weights, [weight - slack for weight in heaviest], most, work)
 
     def _certify(self, finders: list[GroupFinder], weights: np.ndarray, floors: list[int], work: int) -> Certificate:

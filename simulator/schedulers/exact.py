@@ -41,7 +41,7 @@ def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, dead
             break
         relaxation = relaxation or Relaxation(problem, search.best, deadline)
         relaxation.tighten(_ROUNDS << turn, _WORK << turn, search.cost)
-        bound = max(bound, relaxation.bound)
+        bound = max(bound, int(relaxation.bound))
         if search.cost <= bound:
             break
         # An integer program takes all the time it needs, so the larger it is, the longer tabu search goes first.
@@ -52,16 +52,17 @@ def minimise(problem: Problem, start: np.ndarray, rng: np.random.Generator, dead
             cover, integer_bound = solve_integer(relaxation.senders, columns, search.cost, deadline)
             bound = max(bound, integer_bound)
             if cover:
-                channels = _channels(problem, relaxation.senders, cover)
+                channels = channels_of(relaxation.senders, cover, problem.clients, problem.femtocaches)
                 return Solution(channels, bound, count_mbs_channels(channels, problem.femtocaches) == bound)
     return Solution(search.best, bound, search.cost == bound)
 
 
-def _channels(problem: Problem, senders: Sequence[Sender], cover: Sequence[Column]) -> np.ndarray:
+def channels_of(senders: Sequence[Sender], cover: Sequence[Column], clients: int, first_mbs: int) -> np.ndarray:
     """Give each group a channel. A client in several groups listens to the first, and femtocaches come first."""
-    channels = np.full(problem.clients, -1, np.int64)
-    unused = [count(problem.femtocaches), *(iter(sender.femtocaches) for sender in senders[1:])]
-    for sender, group in sorted(cover, key=lambda column: column[0] == 0):
+    channels = np.full(clients, -1, np.int64)
+    mbs = count(first_mbs)
+    unused = [iter(sender.femtocaches) if sender.femtocaches else mbs for sender in senders]
+    for sender, group in sorted(cover, key=lambda column: not senders[column[0]].femtocaches):
         if listeners := [client for client in group if channels[client] < 0]:
             channels[listeners] = next(unused[sender])
     return channels

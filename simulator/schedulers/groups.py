@@ -21,10 +21,17 @@ class UnfinishedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Sender:
-    """The MBS, with no `femtocaches`; or all the femtocaches that can serve exactly these clients."""
+    """A source of at most `limit` groups among `clients`, which are in order, at `cost` each.
+
+    It is the MBS, with no `femtocaches`; or all the femtocaches that can serve exactly these clients. Unless it
+    `codes`, a group is one client.
+    """
 
     clients: np.ndarray
+    limit: int
+    cost: float = 0.0
     femtocaches: tuple[int, ...] = ()
+    codes: bool = True
 
 
 def senders(problem: Problem) -> list[Sender]:
@@ -33,8 +40,9 @@ def senders(problem: Problem) -> list[Sender]:
     for femtocache, servable in enumerate(problem.servable):
         if servable.any():
             alike.setdefault(servable.tobytes(), []).append(femtocache)
-    local = [Sender(unpack(problem.servable[same[0]]), tuple(same)) for same in alike.values()]
-    return [Sender(np.arange(problem.clients, dtype=np.int64)), *local]
+    local = [Sender(unpack(problem.servable[same[0]]), len(same), femtocaches=tuple(same)) for same in alike.values()]
+    everyone = np.arange(problem.clients, dtype=np.int64)
+    return [Sender(everyone, problem.clients + 1, cost=1.0, codes=problem.mbs_codes), *local]
 
 
 class GroupFinder:
@@ -45,7 +53,7 @@ class GroupFinder:
         self._clients = sender.clients[np.argsort(-weights[sender.clients], kind="stable")]
         self._weights = weights[self._clients]
         self._graph = kernels.subgraph(problem.codable, self._clients)
-        if not (sender.femtocaches or problem.mbs_codes):
+        if not sender.codes:
             self._graph.fill(0)
         self._found = np.empty(_BUFFER + len(self._clients), np.int64)
 

@@ -7,14 +7,26 @@ import numpy as np
 from simulator.coding import Instance, Schedule
 from simulator.quantities import PositiveSeconds
 from simulator.schedulers.onc_broadcast import onc_broadcast
-from simulator.schedulers.problem import Problem
+from simulator.schedulers.problem import Objective, Problem, has_one_rate
 
 
-def optimal(instance: Instance, rng: np.random.Generator, *, time_limit: PositiveSeconds = 10.0) -> Schedule:
-    """The fewest MBS channels, with proof; at the time limit, the best schedule found and a lower bound."""
+def optimal(
+    instance: Instance,
+    rng: np.random.Generator,
+    *,
+    time_limit: PositiveSeconds = 10.0,
+    objective: Objective = "channels",
+) -> Schedule:
+    """The fewest MBS channels or the least airtime, with proof; at the time limit, the best found and a bound."""
+    if objective == "airtime" and not has_one_rate(instance):
+        from simulator.schedulers.airtime_exact import least_airtime
+
+        return least_airtime(instance, rng, time_limit)
+
     from simulator.schedulers.exact import load_kernels, minimise
 
     load_kernels()
     deadline = perf_counter() + time_limit
     channels, lower_bound, proven = minimise(Problem.of(instance), onc_broadcast(instance).channels, rng, deadline)
-    return Schedule(instance, channels, lower_bound, proven)
+    airtime_bound = lower_bound * float(instance.airtimes.max(initial=0)) if objective == "airtime" else None
+    return Schedule(instance, channels, lower_bound, proven, airtime_bound=airtime_bound)

@@ -1,10 +1,12 @@
 """Eq. (1) as the searches see it: cover the clients with codable groups."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from simulator.coding import Instance
+
+Objective = Literal["channels", "airtime"]
 
 
 class Problem(NamedTuple):
@@ -27,11 +29,18 @@ class Problem(NamedTuple):
     @classmethod
     def of_mbs(cls, instance: Instance, clients: np.ndarray) -> "Problem":
         """Some of the clients, numbered afresh, and no femtocaches."""
+        return cls(instance.codable_bits, instance.servable_bits[:0]).among(clients)
+
+    def among(self, clients: np.ndarray) -> "Problem":
+        """Some of the clients, numbered afresh in the order given."""
         from simulator.schedulers.groups_kernels import subgraph
 
-        codable = subgraph(instance.codable_bits, clients)
-        codable.flags.writeable = False  # As the kernels were compiled.
-        return cls(codable, codable[:0])
+        codable = subgraph(self.codable, clients)
+        servable = np.zeros((self.femtocaches, 64 * codable.shape[1]), bool)
+        servable[:, : len(clients)] = self.servable[:, clients >> 6] >> (clients & 63) & 1
+        rows = np.packbits(servable.ravel(), bitorder="little").view("<i8").reshape(self.femtocaches, codable.shape[1])
+        codable.flags.writeable = rows.flags.writeable = False  # As the kernels were compiled.
+        return Problem(codable, rows, self.mbs_codes)
 
     @property
     def clients(self) -> int:
@@ -40,6 +49,16 @@ class Problem(NamedTuple):
     @property
     def femtocaches(self) -> int:
         return len(self.servable)
+
+
+def in_reach(instance: Instance) -> np.ndarray:
+    """For each client, whether the MBS can send to it."""
+    return np.isfinite(instance.airtimes)
+
+
+def has_one_rate(instance: Instance) -> bool:
+    """Whether every MBS channel takes equally long, so that the fewest channels are also the least airtime."""
+    return bool(in_reach(instance).all() and (instance.rates == instance.rates[:1]).all())
 
 
 def pack(members: np.ndarray) -> np.ndarray:

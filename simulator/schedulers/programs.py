@@ -1,11 +1,12 @@
 """Eq. (1) as a covering program over given groups, solved by HiGHS.
 
-A column is a sender's number and a group. Every client needs a chosen group; the MBS (sender 0) pays 1 for each of
-its groups, and every other sender may choose as many as it has femtocaches.
+A column is a sender's number and a group. Every client needs a chosen group, and each sender has a cost for a group
+and a limit on their number. Where channels are counted, sender 0 is the MBS and the only one that pays.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from time import perf_counter
 from typing import NamedTuple
@@ -31,15 +32,15 @@ class Duals(NamedTuple):
 
 
 def _program(senders: Sequence[Sender], columns: Sequence[Column]) -> tuple[np.ndarray, csc_array, np.ndarray]:
-    """Costs, and `matrix @ x <= limits`: a row for each sender, then one for each client. Row 0's limit is slack."""
-    clients = len(senders[0].clients)
+    """Costs, and `matrix @ x <= limits`: a row for each sender, then one for each client."""
+    clients = 1 + max(int(sender.clients[-1]) for sender in senders)
     starts = np.cumsum([0, *(1 + len(group) for _, group in columns)], dtype=np.int32)
     entries = chain.from_iterable((sender - len(senders), *group) for sender, group in columns)
     rows = np.fromiter(entries, np.int32, starts[-1]) + len(senders)
     values = np.where(rows < len(senders), 1.0, -1.0)
     matrix = csc_array((values, rows, starts), shape=(len(senders) + clients, len(columns)))
-    limits = np.array([clients + 1, *(len(sender.femtocaches) for sender in senders[1:])] + [-1] * clients, float)
-    return (rows[starts[:-1]] == 0).astype(float), matrix, limits
+    limits = np.array([sender.limit for sender in senders] + [-1] * clients, float)
+    return np.array([sender.cost for sender in senders])[rows[starts[:-1]]], matrix, limits
 
 
 def _options(deadline: float) -> dict[str, float]:
@@ -54,7 +55,7 @@ def solve_linear(senders: Sequence[Sender], columns: Sequence[Column], deadline:
     if result.status != _OPTIMAL:
         return None
     duals = np.maximum(-result.ineqlin.marginals, 0)
-    duals[0] = 1
+    duals[: len(senders)] += [sender.cost for sender in senders]
     return Duals(result.fun, duals[len(senders) :], duals[: len(senders)], result.lower.marginals)
 
 
@@ -62,8 +63,17 @@ def solve_integer(
     senders: Sequence[Sender], columns: Sequence[Column], below: int, deadline: float
 ) -> tuple[list[Column] | None, int]:
     """The best cover found that costs less than `below`, or None; and a bound, at most `below`, on any cover's cost."""
+    capped = [replace(senders[0], limit=below - 1), *senders[1:]]
+    cover, bound = cheapest_cover(capped, columns, deadline)
+    # The margin is far above HiGHS's tolerances, so that 47.0000001 is not rounded up to 48.
+    return cover, math.ceil(min(bound, below) - 1e-3)
+
+
+def cheapest_cover(
+    senders: Sequence[Sender], columns: Sequence[Column], deadline: float
+) -> tuple[list[Column] | None, float]:
+    """The best cover found, or None; and a bound on any cover's cost, which is infinite if there is no cover."""
     costs, matrix, limits = _program(senders, columns)
-    limits[0] = below - 1
     result = milp(
         costs,
         integrality=np.ones(len(columns)),
@@ -72,9 +82,7 @@ def solve_integer(
         options=_options(deadline) | {"mip_rel_gap": 0},
     )
     if result.status == _INFEASIBLE and "infeasible" in result.message:  # SciPy gives a faulty model this status too.
-        return None, below
+        return None, math.inf
     if result.status not in (_OPTIMAL, _STOPPED) or result.x is None:
         return None, 0
-    # The margin is far above HiGHS's tolerances, so that 47.0000001 is not rounded up to 48.
-    bound = math.ceil(max(result.mip_dual_bound, 0) - 1e-3)
-    return [columns[chosen] for chosen in np.flatnonzero(result.x > 0.5).tolist()], bound
+    return [columns[chosen] for chosen in np.flatnonzero(result.x > 0.5).tolist()], max(result.mip_dual_bound, 0)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simulator.coding import Instance, Schedule
+from simulator.schedulers.problem import Problem, in_reach
 
 SCHEMES = ("coded-coded", "uncoded-coded", "coded-uncoded", "uncoded-uncoded")
 """The paper's four schemes, in the order that breaks ties. A name tells of the femtocaches, then of the MBS."""
@@ -34,6 +35,22 @@ def coded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
 
     channels = served.copy()
     first_fit(instance.codable_bits, channels, len(instance.caches))
+    return channels
+
+
+def slowest_first_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
+    """First fit from the slowest client up. Those out of the MBS's reach get channels of their own."""
+    from simulator.schedulers.colouring_kernels import first_fit
+
+    channels, femtocaches = served.copy(), len(instance.caches)
+    order = np.argsort(instance.rates, kind="stable")
+    for reachable in (True, False):
+        left = order[(served[order] < 0) & (in_reach(instance)[order] == reachable)]
+        if len(left):
+            colours = np.full(len(left), -1, np.int64)
+            first_free = femtocaches + count_mbs_channels(channels, femtocaches)
+            first_fit(Problem.of_mbs(instance, left).codable, colours, first_free)
+            channels[left] = colours
     return channels
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from simulator.coding import Instance, Schedule
 from simulator.quantities import Count
 from simulator.schedulers.onc_broadcast import onc_broadcast
-from simulator.schedulers.problem import Problem
+from simulator.schedulers.problem import Objective, Problem, has_one_rate
 from simulator.schedulers.stages import count_mbs_channels
 
 DEFAULT_MOVES = 10_000
@@ -18,8 +18,14 @@ _SLICE = 5_000_000
 _FIRST_MEMORY = 50_000
 
 
-def tabu(instance: Instance, rng: np.random.Generator, *, moves: Count = DEFAULT_MOVES) -> Schedule:
-    """Tabu search for the fewest MBS channels, started from onc-broadcast and never worse."""
+def tabu(
+    instance: Instance, rng: np.random.Generator, *, moves: Count = DEFAULT_MOVES, objective: Objective = "channels"
+) -> Schedule:
+    """Tabu search for the fewest MBS channels or the least airtime, never worse than onc-broadcast."""
+    if objective == "airtime" and not has_one_rate(instance):
+        from simulator.schedulers.airtime_tabu import low_airtime
+
+        return low_airtime(instance, rng, moves)
     search = TabuSearch(Problem.of(instance), onc_broadcast(instance).channels, rng)
     search.run(moves)
     return Schedule(instance, search.best)

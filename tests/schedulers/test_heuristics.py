@@ -90,14 +90,15 @@ def test_every_schedule_is_feasible_and_they_rank_as_documented(instance):
     ],
 )
 def test_edges(name, instance, alone, helped):
-    assert checked(instance, name).mbs_channels == (alone if name == "no-fc" else helped)
+    expected = {"no-fc": alone, "unicast": len(instance.wants)}.get(name, helped)
+    assert checked(instance, name).mbs_channels == expected
 
 
 @pytest.mark.parametrize("name", SCHEDULERS)
 def test_from_empty_to_full_has_sets(name):
     options = {"time_limit": 0.1} if name in ("optimal", "onc-broadcast-exact") else {}
     costs = [checked(fresh_instance(0, held=held), name, **options).mbs_channels for held in (0, 40, 80, 99)]
-    assert name == "broadcast" or costs[0] > costs[2] > costs[3] == 1
+    assert name in ("broadcast", "unicast") or costs[0] > costs[2] > costs[3] == 1
 
 
 @pytest.mark.parametrize("name", SCHEDULERS)

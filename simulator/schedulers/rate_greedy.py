@@ -1,0 +1,9 @@
+"""The paper's greedy heuristics, in an order that lets slow clients share their long transmissions."""
+
+from simulator.coding import Instance, Schedule
+from simulator.schedulers.stages import coded_femtocaches, slowest_first_mbs
+
+
+def rate_greedy(instance: Instance) -> Schedule:
+    """Greedy vertex search on the dual conflict graph, then first fit at the MBS from the slowest client up."""
+    return Schedule(instance, slowest_first_mbs(instance, coded_femtocaches(instance)))
