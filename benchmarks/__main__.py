@@ -14,7 +14,7 @@ from benchmarks import (
     whole_run,
 )
 from simulator.study.identity import package_version
-from simulator.study.workers.pools import available_cores
+from simulator.study.workers.local_pool import available_cores
 
 if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))

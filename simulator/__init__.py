@@ -6,6 +6,7 @@ Names are imported when first used, so that the command line answers at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import simulator.build  # noqa: F401 - it notes the state of the source now
 from simulator.version import VERSION as __version__
 
 if TYPE_CHECKING:

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simulator.build import is_edited
 from simulator.choices.scheduling import checked_scheduler, choose_scheduler
 from simulator.coding import Instance, Schedule, View
 from simulator.errors import InputError
+from simulator.quantities import TIME
 
 if TYPE_CHECKING:
     from simulator.results.results import Results
@@ -48,6 +50,9 @@ def run(
     fresh: bool = False,
     report: bool = True,
     progress: Callable[[float, int], object] | None = None,
+    timeout: float | str | None = None,
+    isolate: bool = False,
+    redo: bool = False,
 ) -> "Results":
     """Run a scenario. Raises RunsFailed, after finishing and storing the other runs, if some fail.
 
@@ -61,11 +66,14 @@ def run(
         fresh: do every run again, even if it is stored.
         report: also draw the figures and the page in `out`.
         progress: is called with the runs done so far and the runs needed.
+        timeout: the seconds after which a run is stopped and counts as failed. It implies `isolate`.
+        isolate: use a worker process even for one job, so that a crash fails only its run and Ctrl-C acts at once.
+        redo: if `out` was made with other software, move its results into a folder inside it and run again.
     """
     from simulator.results import folder
     from simulator.results.results import RunsFailed
     from simulator.scenario import Scenario, load_scenario
-    from simulator.study import completion, plan
+    from simulator.study import completion, ownership, plan
     from simulator.study.finished_runs import opened_store
     from simulator.study.outputs.assembly import assemble
     from simulator.study.workers.dispatch import Dispatcher
@@ -79,9 +87,15 @@ def run(
     if out:
         folder.refuse_overwriting_inputs(out, [scenario.path, *scenario.points[0].checksums])
 
+    if is_edited():
+        _log.warning("femtosim's source has changed since it was imported; restart Python to run it, and to reuse runs")
     planned = plan.plan(scenario)
-    with closing(Dispatcher(jobs, dask)) as dispatcher, opened_store(out, force) as store:
-        plan.claim(store, planned, scenario.name, out, force, fresh)
+    outdated = (lambda store: ownership.earlier_software(store, planned)) if redo else None
+    with (
+        closing(Dispatcher(jobs, dask, _seconds(timeout), isolate)) as dispatcher,
+        opened_store(out, force, outdated) as store,
+    ):
+        ownership.claim(store, planned, scenario.name, out, force, fresh)
         account = completion.complete(planned, store, dispatcher, progress or (lambda done, total: None))
         results = assemble(scenario, planned, store, account, time.perf_counter() - start, out)
         if out and report:
@@ -93,3 +107,12 @@ def run(
     if results.failures:
         raise RunsFailed(results)
     return results
+
+
+def _seconds(timeout: float | str | None) -> float | None:
+    try:
+        if timeout is not None and not 0 < TIME.parse(timeout) < 1e6:
+            raise ValueError("it must be above 0 and below 1,000,000 s")
+    except ValueError as error:
+        raise InputError(f"timeout is {timeout}, but {error}") from None
+    return None if timeout is None else TIME.parse(timeout)

@@ -91,7 +91,12 @@ def _module(sources: Sources) -> ModuleType:
             exec(compile(source, str(path), "exec", dont_inherit=True), vars(modules[name]))
         return modules[name]
 
-    return run(main)
+    if not any(name.partition(".")[0] == "numba" for _, source in sources for name in _imported_names(source)):
+        return run(main)
+    from simulator.coding.kernel_cache import caching_safely
+
+    with caching_safely(prefix):
+        return run(main)
 
 
 def describe(error: BaseException, filename: str | None = None) -> str:

@@ -13,6 +13,7 @@ from typer import Argument, Option
 from simulator.cli import printing
 from simulator.cli.messages import errors_as_messages, progress_bar, say
 from simulator.cli.printing import counted
+from simulator.cli.signals import dying_at_once
 from simulator.errors import InputError, suggestion
 from simulator.version import VERSION
 
@@ -33,6 +34,7 @@ ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A folder of result
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a key, as in clients.count=50.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes. By default all cores, when that pays.")]
 Force = Annotated[bool, Option("--force", help="Write to a folder that holds other results or files.")]
+Redo = Annotated[bool, Option("--redo", help="After an upgrade, run again and keep the old results in a subfolder.")]
 
 
 def _load(path: Path, settings: list[str] | None) -> "Scenario":
@@ -54,6 +56,10 @@ def run(
     force: Force = False,
     fresh: Annotated[bool, Option("--fresh", help="Do every run again, even if it is stored.")] = False,
     no_report: Annotated[bool, Option("--no-report", help="Skip the figures and the page.")] = False,
+    timeout: Annotated[
+        str | None, Option(metavar="TIME", help="Fail any run that takes longer, as in 90s or 10min.")
+    ] = None,
+    redo: Redo = False,
 ) -> None:
     """Run a scenario, or what is missing of it. The word run can be left out."""
     if jobs and dask:
@@ -67,7 +73,17 @@ def run(
         out, failure = out or Path("results", safe_name(scenario.name)), None
         try:
             results = api.run(
-                scenario, out, jobs=jobs, dask=dask, force=force, fresh=fresh, report=not no_report, progress=progress
+                scenario,
+                out,
+                jobs=jobs,
+                dask=dask,
+                force=force,
+                fresh=fresh,
+                report=not no_report,
+                progress=progress,
+                timeout=timeout,
+                isolate=scenario.has_own_code,
+                redo=redo,
             )
         except RunsFailed as error:
             results, failure = error.results, error
@@ -115,7 +131,7 @@ def solve(
             problems.append(f"{flag} {file}: there is no folder {file.parent}")
     if problems:
         raise InputError(*problems)
-    with redirect_stdout(sys.stderr):  # what a user's scheduler prints must not spoil the JSON
+    with dying_at_once(), redirect_stdout(sys.stderr):  # what a user's scheduler prints must not spoil the JSON
         choice = choose_scheduler(scheduler, options, "command line")
         schedule = checked_scheduler(choice, lambda: default_rng(seed))(load_instance(path))
     if as_json:
@@ -180,12 +196,13 @@ def reproduce(
     quick: Annotated[bool, Option("--quick", help="Fewer replications and points: about half a minute.")] = False,
     jobs: Jobs = None,
     force: Force = False,
+    redo: Redo = False,
 ) -> None:
     """Redo the paper's experiments, and check its claims."""
     with progress_bar("reproduce") as progress:
         from simulator.reproduce import reproduce_paper
 
-        claims = reproduce_paper(out, quick=quick, jobs=jobs, force=force, progress=progress)
+        claims = reproduce_paper(out, quick=quick, jobs=jobs, force=force, redo=redo, progress=progress)
     shown = claims.drop(columns="note")  # whole sentences would squeeze the other columns
     printing.print_table(list(shown.columns), shown.itertuples(index=False))
     print(f"Before quoting a verdict, read its note in {out / 'claims.csv'}")

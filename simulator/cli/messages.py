@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from simulator.cli.signals import INTERRUPTED, stopping_promptly
 from simulator.errors import FemtosimError, InputError
 
 _SECONDS_BETWEEN_LINES = 10
@@ -15,16 +16,18 @@ def say(message: object) -> None:
     print(message, file=sys.stderr)
 
 
-class _Warnings(logging.Handler):
+class _Remarks(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(f"warning: {record.getMessage()}")
+        say(f"{'warning' if record.levelno > logging.INFO else 'note'}: {record.getMessage()}")
 
 
 @contextmanager
 def errors_as_messages() -> Iterator[None]:
     """Exit with status 2 for bad input and 1 for any other failure, without a traceback."""
-    logger, handler = logging.getLogger("femtosim"), _Warnings()
+    logger, handler = logging.getLogger("femtosim"), _Remarks()
     logger.addHandler(handler)
+    level = logger.level
+    logger.setLevel(logging.INFO)
     try:
         yield
     except FemtosimError as error:
@@ -38,6 +41,7 @@ def errors_as_messages() -> Iterator[None]:
         sys.exit(1)
     finally:
         logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager
@@ -69,9 +73,10 @@ def progress_bar(title: str) -> Iterator[Callable[[float, int], None]]:
     try:
         if console.is_terminal:
             bar.start()
-        yield update
+        with stopping_promptly():
+            yield update
     except KeyboardInterrupt:
-        raise FemtosimError("interrupted; finished runs are kept, and the same command does the rest") from None
+        raise FemtosimError(INTERRUPTED) from None
     finally:
         if console.is_terminal:
             bar.stop()

@@ -10,6 +10,8 @@ from zlib import crc32
 import numba
 from numba.extending import is_jitted
 
+from simulator.coding.kernel_cache import SafeCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -18,14 +20,18 @@ def kernel(function: Function, *signature: Any) -> Function:
 
     Numba keeps it beside the source or, for a read-only install, in the user's cache folder.
     """
-    # Numba files the code under this name, and by itself notices only changes to the function's own file.
-    function.__qualname__ += f"_{_imported_kernels_checksum(function):08x}"
-    options = {"nogil": True, "no_cfunc_wrapper": True}
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
+    if not is_jitted(compiled):  # NUMBA_DISABLE_JIT is set
+        return function
+    compiled.femtosim_checksum = _checksum_of_imports(function)
     try:
-        return cast(Function, numba.njit(*signature, cache=True, **options)(function))
+        compiled._cache = SafeCache(function, compiled.femtosim_checksum)
     except RuntimeError:
         warnings.warn("no folder can hold compiled code, so every run compiles; set NUMBA_CACHE_DIR", stacklevel=1)
-        return cast(Function, numba.njit(*signature, **options)(function))
+    if signature:
+        compiled.compile(*signature)
+        compiled.disable_compile()
+    return cast(Function, compiled)
 
 
 def typed_kernel(*argument_types: Any) -> Callable[[Function], Function]:
@@ -33,11 +39,13 @@ def typed_kernel(*argument_types: Any) -> Callable[[Function], Function]:
     return lambda function: kernel(function, argument_types)
 
 
-def _imported_kernels_checksum(function: Callable[..., Any]) -> int:
-    """A checksum of the kernels that `function`'s module imports: their files and, by their names, their imports."""
+def _checksum_of_imports(function: Callable[..., Any]) -> int:
+    """Of the constants that `function`'s module has so far, and the kernels that it imports, with their own imports."""
     checksum = 0
-    for value in function.__globals__.values():
+    for name, value in function.__globals__.items():
         if is_jitted(value) and value.__module__ != function.__module__:
             source = Path(inspect.getfile(value.py_func)).read_bytes()
-            checksum = crc32(value.py_func.__qualname__.encode() + source, checksum)
+            checksum = crc32(f"{getattr(value, 'femtosim_checksum', '')}".encode() + source, checksum)
+        elif isinstance(value, int | float):
+            checksum = crc32(f"{name}={value}".encode(), checksum)
     return checksum

@@ -26,7 +26,9 @@ EXPERIMENTS = tuple(
 MARK, CLAIMS = ".reproduce", "claims.csv"
 
 
-def reproduce_paper(out: Path, *, quick: bool, jobs: int | None, force: bool, progress: Progress) -> pd.DataFrame:
+def reproduce_paper(
+    out: Path, *, quick: bool, jobs: int | None, force: bool, progress: Progress, redo: bool = False
+) -> pd.DataFrame:
     """Write a table and a figure for each experiment, and return the claims, which are also in `claims.csv`.
 
     The runs are kept in `out/full/` or `out/quick/`, so each size resumes without disturbing the other.
@@ -43,6 +45,7 @@ def reproduce_paper(out: Path, *, quick: bool, jobs: int | None, force: bool, pr
                 out / ("quick" if quick else "full") / experiment.name,
                 jobs=jobs,
                 force=force,
+                redo=redo,
                 report=False,
                 progress=_share_of(progress, before := before + scenario.runs, total),
             )

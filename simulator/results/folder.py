@@ -1,17 +1,22 @@
 """The results folder: whose it is, who may write to it, and writing a file so that it is whole or absent."""
 
+import errno
+import logging
+import os
 import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from simulator.errors import FemtosimError, InputError
 
 STORE, LOCK, MANIFEST, SCENARIO = "runs.sqlite", ".lock", "manifest.json", "scenario.yaml"
 TABLES = ("epochs", "summary", "differences")
+PARQUET_TABLES = ("transmissions", "instances", "requests", "timings")
 _REPORT_INDEX = ".report"
 _CLUTTER = {LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep"}
 HOW_TO_GO_ON = "choose another folder with --out, or add --force"
@@ -46,27 +51,58 @@ def refuse_overwriting_inputs(folder: Path, inputs: Iterable[Path | None]) -> No
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Be the only writer. The system frees the lock however this process ends."""
-    lock = FileLock(folder / LOCK, timeout=0)
+def locked(folder: Path) -> Iterator[bool]:
+    """Be the only writer. The system frees the lock however this process ends. Gives False if it has no locks."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"another run is writing to {folder}; wait for it, or choose another folder with --out"
-        ) from None
+        if not (lock := _acquired(folder / LOCK)) and _has_locks(folder):
+            raise InputError(f"another run is writing to {folder}; wait for it, or choose another folder with --out")
     except OSError as error:
         raise FemtosimError(f"cannot write to {folder}: {error.strerror}") from None
+    if not lock:
+        logging.getLogger("femtosim").warning("the file system of %s has no locks; start only one run there", folder)
     try:
-        yield
+        yield lock is not None
     except (OSError, sqlite3.OperationalError) as error:
         cause = getattr(error, "strerror", None) or error
         raise FemtosimError(
             f"cannot write to {folder}: {cause}. Finished runs are kept; mend that, and give the same command again"
         ) from error
     finally:
+        if lock:
+            lock.release()
+
+
+def _acquired(path: Path) -> BaseFileLock | None:
+    try:
+        (lock := FileLock(path.absolute(), timeout=0)).acquire()
+    except (Timeout, NotImplementedError):
+        return None
+    except OSError as error:
+        if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            raise
+        return None
+    return lock
+
+
+def _has_locks(folder: Path) -> bool:
+    """Whether a file that nobody else knows of can be locked."""
+    probe = folder / f"{LOCK}-{os.urandom(8).hex()}"
+    if lock := _acquired(probe):
         lock.release()
+    probe.unlink(missing_ok=True)
+    return lock is not None
+
+
+def set_aside(folder: Path) -> Path:
+    """Move the results and their report into a new folder inside this one, where they still open."""
+    target = next(path for number in count(1) if not (path := folder / f"earlier-{number}").exists())
+    target.mkdir()
+    tables = [*(f"{table}.csv" for table in TABLES), *(f"{table}.parquet" for table in PARQUET_TABLES)]
+    for name in (MANIFEST, *tables, SCENARIO, "report.html", "figures", _REPORT_INDEX, STORE):
+        if (folder / name).exists():
+            (folder / name).rename(target / name)
+    return target
 
 
 @contextmanager

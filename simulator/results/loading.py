@@ -12,8 +12,7 @@ from pyarrow import csv
 
 from simulator.errors import InputError
 from simulator.measures.catalogue import BUILT_IN
-from simulator.network.recorded_tables import SCHEMAS
-from simulator.results.folder import MANIFEST, SCENARIO, STORE, TABLES
+from simulator.results.folder import MANIFEST, PARQUET_TABLES, SCENARIO, STORE, TABLES
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import as_text
 
@@ -21,7 +20,7 @@ _LABELS = ("scheduler", "versus", "scheme")
 
 
 def recorded_paths(folder: Path) -> dict[str, Path]:
-    return {name: folder / f"{name}.parquet" for name in (*SCHEMAS, "timings")}
+    return {name: folder.absolute() / f"{name}.parquet" for name in PARQUET_TABLES}
 
 
 def load_results(folder: str | PathLike[str]) -> Results:
@@ -61,7 +60,8 @@ def _read_csv(path: Path, points: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """By Arrow's reader, which gives back every float exactly."""
     texts = dict.fromkeys([*points[0], *_LABELS], pa.string())
     options = csv.ParseOptions(newlines_in_values=True), csv.ConvertOptions(column_types=texts, null_values=[""])
-    table = csv.read_csv(path, None, *options).to_pandas()
+    with path.open("rb") as file:
+        table = csv.read_csv(file, None, *options).to_pandas()
     dtypes = {name: column.dtype for name, column in BUILT_IN.columns.items() if "epoch" in table}
     dtypes |= {"replication": "int64", "runs": "int64"}
     for name, column in table.items():

@@ -1,5 +1,6 @@
 """A study's results, whether just made or loaded from a folder."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -150,7 +151,10 @@ class Results:
         if not self.has_table(table):
             raise InputError(f"these results are in format 1, which has no table of {table}; run the scenario again")
         try:
-            return datasets.dataset(self._recorded[table]).to_table(**selection)
+            if not isinstance(source := self._recorded[table], Path):
+                return datasets.dataset(source).to_table(**selection)
+            with pa.OSFile(os.fsencode(source)) as file:
+                return datasets.ParquetFileFormat().make_fragment(file).to_table(**selection)
         except (OSError, pa.ArrowInvalid):
             raise InputError(f"{self._recorded[table]} is missing or damaged; run the scenario again") from None
 

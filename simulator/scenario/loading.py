@@ -73,6 +73,11 @@ class Scenario:
         """How many runs it makes, before any that `precision` adds."""
         return sum(point.settings.replications * point.settings.series for point in self.points)
 
+    @property
+    def has_own_code(self) -> bool:
+        """Whether any scheduler, model or measure comes from a user's `.py` file."""
+        return any(path.suffix.casefold() == ".py" for path in self.points[0].checksums)
+
     def with_values(self, overrides: Overrides) -> "Scenario":
         """A new scenario with dotted keys set, such as `{"clients.count": 50}`."""
         return _build(self._document, overrides, self.path, Remarks())

@@ -4,15 +4,21 @@ The store only serves resuming under the same build. What later versions read is
 """
 
 import json
+import logging
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import reduce
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 from simulator.errors import InputError
-from simulator.results.folder import STORE, locked, refuse_foreign
+from simulator.results.folder import STORE, atomically, locked, refuse_foreign, set_aside
+from simulator.study import salvage
 from simulator.study.workers.one_run import Finished
+
+_log = logging.getLogger("femtosim")
 
 APPLICATION_ID = 0x66656D74  # "femt"
 
@@ -25,21 +31,31 @@ CREATE TABLE IF NOT EXISTS runs (
     key TEXT, replication INTEGER, rows BLOB, schemes TEXT, seconds REAL, PRIMARY KEY (key, replication)
 );
 CREATE TABLE IF NOT EXISTS recordings (key TEXT, replication INTEGER, name TEXT, piece BLOB);
+CREATE TABLE IF NOT EXISTS checksums (
+    key TEXT, replication INTEGER, result INTEGER, recording INTEGER, PRIMARY KEY (key, replication)
+);
 CREATE INDEX IF NOT EXISTS recordings_by_run ON recordings (key, replication, name);
 """
 _PIECE_BYTES = 64_000_000  # SQLite takes no value over 1 GB
 
 
+def _checksum(parts: Iterable[Any]) -> int:
+    return reduce(lambda checksum, part: crc32(part if isinstance(part, bytes) else b"?", checksum), parts, 0)
+
+
 class Store:
     """Runs by series, which is one scheduler at one point, and replication. Without a path, it lives in memory."""
 
-    def __init__(self, path: Path | None) -> None:
-        self.database = sqlite3.connect(path or ":memory:")
+    def __init__(self, path: Path | None, has_locks: bool = True) -> None:
+        address = path.absolute().as_uri() + ("" if has_locks else "?nolock=1") if path else "file::memory:"
+        self.database = sqlite3.connect(address, uri=True)
         try:
             # An exclusive lock lets the write-ahead log work without shared memory, as on a network drive.
             self.database.execute("PRAGMA locking_mode = EXCLUSIVE")
             if self._one("SELECT count(*) FROM sqlite_master") and self._one("PRAGMA application_id") != APPLICATION_ID:
                 raise sqlite3.DatabaseError("it is another program's database")
+            if self._one("PRAGMA quick_check(1)") != "ok":
+                raise sqlite3.DatabaseError("it is damaged")
             self.database.executescript(_SETUP)
         except sqlite3.Error:
             self.close()
@@ -66,20 +82,46 @@ class Store:
     def discard(self, keys: Iterable[str]) -> None:
         with self.database:
             for key in keys:
-                for table in ("runs", "recordings"):
+                for table in ("runs", "recordings", "checksums"):
                     self.database.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
 
     def add(self, runs: Iterable[tuple[str, int, Finished]]) -> None:
         with self.database:
-            for key, replication, (*result, recording) in runs:
+            for key, replication, (rows, schemes, seconds, recording) in runs:
                 query = "INSERT OR REPLACE INTO runs (key, replication, rows, schemes, seconds) VALUES (?, ?, ?, ?, ?)"
-                self.database.execute(query, (key, replication, *result))
+                self.database.execute(query, (key, replication, rows, schemes, seconds))
                 pieces = (
                     (key, replication, name, memoryview(stream)[start : start + _PIECE_BYTES])
                     for name, stream in recording.items()
                     for start in range(0, len(stream), _PIECE_BYTES)
                 )
                 self.database.executemany("INSERT INTO recordings VALUES (?, ?, ?, ?)", pieces)
+                checksums = _checksum([rows, schemes.encode()]), _checksum(recording.values())
+                self.database.execute(
+                    "INSERT OR REPLACE INTO checksums VALUES (?, ?, ?, ?)", (key, replication, *checksums)
+                )
+
+    def drop_unsound(self, keys: Iterable[str]) -> None:
+        """SQLite notices damage to its structure, but not to the bytes that it holds."""
+        query = (
+            "SELECT replication, rows, CAST(schemes AS BLOB), result, recording "
+            "FROM runs LEFT JOIN checksums USING (key, replication) WHERE key = ?"
+        )
+        pieces = "SELECT piece FROM recordings WHERE key = ? AND replication = ? ORDER BY rowid"
+        unsound = [
+            (key, replication)
+            for key in keys
+            for replication, rows, schemes, result, recording in self.database.execute(query, (key,))
+            if _checksum([rows, schemes]) != result
+            or _checksum(piece for (piece,) in self.database.execute(pieces, (key, replication))) != recording
+        ]
+        with self.database:
+            self.database.executemany("DELETE FROM runs WHERE key = ? AND replication = ?", unsound)
+            self.database.execute(
+                "DELETE FROM recordings WHERE (key, replication) NOT IN (SELECT key, replication FROM runs)"
+            )
+        if unsound:
+            _log.warning("%d stored run(s) were damaged, and are done again", len(unsound))
 
     def finished(self, key: str) -> dict[int, bool]:
         """A series' finished replications, and whether each was recorded."""
@@ -101,16 +143,23 @@ class Store:
 
 
 @contextmanager
-def opened_store(folder: Path | None, force: bool) -> Iterator[Store]:
-    """The folder's store, locked; without a folder, one in memory."""
+def opened_store(
+    folder: Path | None, force: bool, outdated: Callable[[Store], object] | None = None
+) -> Iterator[Store]:
+    """The folder's store, locked; without a folder, one in memory. Results that are `outdated` are first set aside."""
     if folder is None:
         with closing(Store(None)) as store:
             yield store
         return
     refuse_foreign(folder, STORE, force)
-    with locked(folder):
+    with locked(folder) as has_locks:
         try:
-            with closing(Store(folder / STORE)) as store:
+            store = _sound_store(folder / STORE, has_locks)
+            if outdated and outdated(store):
+                store.close()
+                _log.info("the earlier results are now in %s", set_aside(folder))
+                store = Store(folder / STORE, has_locks)
+            with closing(store):
                 yield store
         except sqlite3.DatabaseError as error:
             if isinstance(error, sqlite3.OperationalError):
@@ -118,3 +167,17 @@ def opened_store(folder: Path | None, force: bool) -> Iterator[Store]:
             raise InputError(
                 f"{folder / STORE} cannot be used ({error}); delete it and add --force to start again"
             ) from None
+
+
+def _sound_store(path: Path, has_locks: bool) -> Store:
+    try:
+        return Store(path, has_locks)
+    except sqlite3.DatabaseError as error:
+        if isinstance(error, sqlite3.OperationalError) or salvage.application_id(path) != APPLICATION_ID:
+            raise
+    _log.warning("%s is damaged; its sound runs are kept, and the others are done again", path)
+    with atomically(path) as partial:
+        partial.unlink(missing_ok=True)
+        with closing(Store(partial, has_locks)) as store:
+            salvage.copy_readable_rows(path, store.database)
+    return Store(path, has_locks)

@@ -7,24 +7,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from simulator.build import build
 from simulator.choices.choice import Choice
 from simulator.scenario import Point
 from simulator.scenario.defaults import choices_in
-from simulator.version import VERSION
 
 PACKAGES = ("numpy", "scipy", "numba", "simpy", "networkx", "pandas", "pyarrow", "pydantic", "matplotlib")
 
 _NOT_PART_OF_A_RUN = {"name", "description", "replications", "warmup", "precision", "record", "control"}
-
-
-@cache
-def build() -> str:
-    """The version, with a digest of the source, since a checkout changes while its version stands still."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.parent.rglob("*.py"), key=Path.as_posix):
-        if path.parent.name not in ("cli", "report", "reproduce") and "shipped" not in path.parts[-3:]:
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{VERSION}+{digest.hexdigest()[:12]}"
 
 
 @cache
@@ -37,7 +27,7 @@ def versions() -> dict[str, str]:
     return {"femtosim": build()} | {name: package_version(name) for name in ("numpy", "scipy")}
 
 
-def describe(point: Point) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+def describe(point: Point, software: dict[str, str]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """All that a point's runs depend on, by dotted key, and the same for each of its schedulers.
 
     Files appear as their checksums.
@@ -54,7 +44,7 @@ def describe(point: Point) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         written |= {"its files": [checksum(path) for path in scheduler.paths()]}
     models = [choice for choice in choices_in(settings) if choice.kind != "scheduler"]
     files = {"the models' files": [checksum(path) for model in models for path in model.paths()]}
-    return {f"{name}'s version": version for name, version in versions().items()} | _flat(plain) | files, schedulers
+    return {f"{name}'s version": version for name, version in software.items()} | _flat(plain) | files, schedulers
 
 
 def is_opaque(point: Point, scheduler: Choice) -> bool:
@@ -62,6 +52,11 @@ def is_opaque(point: Point, scheduler: Choice) -> bool:
     return any(
         choice.from_python for choice in choices_in(point.settings) if choice is scheduler or choice.kind != "scheduler"
     )
+
+
+def software_in(description: dict[str, Any]) -> dict[str, str]:
+    """The versions that a point's description names."""
+    return {key.removesuffix("'s version"): value for key, value in description.items() if key.endswith("'s version")}
 
 
 def as_json(description: Any) -> str:

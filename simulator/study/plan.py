@@ -1,21 +1,18 @@
 """What a scenario asks for, against what the store already has."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from simulator.choices.choice import Choice
-from simulator.errors import InputError
 from simulator.measures.measure import Catalogue
 from simulator.measures.meter import catalogue_with
 from simulator.measures.own import column_of
 from simulator.measures.sample import Sample
-from simulator.results.folder import HOW_TO_GO_ON
 from simulator.scenario import Point, Scenario
 from simulator.scenario.schema import CONTROL
 from simulator.study import identity
@@ -77,9 +74,10 @@ def by_point(planned: Iterable[Series]) -> Iterator[list[Series]]:
 def plan(scenario: Scenario) -> list[Series]:
     """In the order of the result tables: at each point the schedulers, and then their control runs."""
     planned, own = [], tuple(map(column_of, scenario.settings.measures))
+    software = identity.versions()
     for index, point in enumerate(scenario.points):
         settings = point.settings
-        description, schedulers = identity.describe(point)
+        description, schedulers = identity.describe(point, software)
         point_key, replications = identity.fingerprint(description), first_replications(settings)
         here, measures = [], catalogue_with(own, point.classes)
         for scheduler, written in zip(settings.schedulers, schedulers, strict=True):
@@ -91,26 +89,3 @@ def plan(scenario: Scenario) -> list[Series]:
             series.control = replace(series, point=replace(point, is_control=True), key=f"{series.key}-control")
         planned += here + [series.control for series in here if series.control]
     return planned
-
-
-def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool, fresh: bool) -> None:
-    """Take over a store, unless it holds another scenario's runs. `force` discards those, and `fresh` this one's.
-
-    A store is this scenario's if the scenario has all its series, or has its name and one of its sweep points.
-    """
-    stored = store.series()
-    others = stored.keys() - {series.key for series in planned}
-    points = {series.point_key for series in planned}
-    if force:
-        store.discard(others)
-    elif others and not any(point in points and scenario == name for point, scenario in stored.values()):
-        theirs, ours = store.description(min(others)), json.loads(identity.as_json(planned[0].description))
-        changes = [
-            f"{key} was {theirs[key]}, and is now {ours[key]}"
-            for key in ours
-            if theirs.get(key, ours[key]) != ours[key]
-        ]
-        reason = "; ".join(changes[:3]) or f"it was called {stored[min(others)][1]}"
-        raise InputError(f"{folder} holds the results of another scenario ({reason}); {HOW_TO_GO_ON} to replace them")
-    store.discard(series.key for series in planned if fresh or identity.is_opaque(series.point, series.scheduler))
-    store.announce((series.key, series.point_key, name, identity.as_json(series.description)) for series in planned)

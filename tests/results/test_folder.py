@@ -14,7 +14,7 @@ from tests import cells
 from tests.cells import executed
 
 
-def test_a_folder_that_was_not_written_to_the_end_does_not_load(out, monkeypatch):
+def test_a_failed_write_leaves_the_earlier_results(out, monkeypatch):
     executed({}, out)
 
     def full(*_):
@@ -24,6 +24,8 @@ def test_a_folder_that_was_not_written_to_the_end_does_not_load(out, monkeypatch
         patch.setattr(saving, "_write_parquet", full)
         with pytest.raises(FemtosimError, match="No space left"):
             executed({"replications": 2}, out)
+    assert simulator.load_results(out).summary.runs[0] == 1
+    (out / "manifest.json").unlink()  # as a kill between two files leaves it
     with pytest.raises(InputError, match="has not finished"):
         simulator.load_results(out)
     assert executed({"replications": 2}, out) == 0

@@ -50,7 +50,7 @@ def test_a_changed_input_file_is_never_reused(write, out):
 def test_a_changed_version_is_never_reused(out, monkeypatch):
     executed({}, out)
     monkeypatch.setattr(identity, "build", lambda: "9.9")
-    with pytest.raises(InputError, match="femtosim's version was"):
+    with pytest.raises(InputError, match=r"femtosim has changed from .* to 9\.9 .*--redo.*--force"):
         executed({}, out)
     assert executed({}, out, force=True) == 1
 
@@ -102,9 +102,9 @@ def test_two_runs_cannot_write_at_once(out):
 def test_a_full_disk_keeps_the_finished_runs(out, monkeypatch):
     opened = Store.__init__
 
-    def small_store(store, path):
-        opened(store, path)
-        store.database.execute("PRAGMA max_page_count = 20")
+    def small_store(store, *arguments):
+        opened(store, *arguments)
+        store.database.execute("PRAGMA max_page_count = 30")
 
     with monkeypatch.context() as patch:
         patch.setattr(Store, "__init__", small_store)

@@ -6,14 +6,14 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
 
 import simulator
 from simulator.study.identity import versions
-from simulator.study.workers import dispatch
+from simulator.study.workers import dask_pool, dispatch
 from tests import cells
 from tests.conftest import ROOT
 
@@ -126,6 +126,22 @@ def test_a_dask_cluster_without_the_input_files_and_with_a_worker_killed(study, 
             (tmp_path / "calls.gate").unlink()
             running.result(120)
     assert_same_as_alone(tmp_path / "out")
+
+
+def test_a_cluster_that_loses_its_workers_or_its_scheduler_is_noticed(caplog, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(dask_pool, "_PATIENCE", 1)
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        ThreadPoolExecutor() as thread,
+    ):
+        # As when the scheduler dies while a result is being fetched, the future is never resolved.
+        monkeypatch.setattr(dask_pool.DaskPool, "submit", lambda pool, task: Future())
+        running = thread.submit(cells.run, dask=cluster.scheduler_address)
+        wait_until(lambda: "the cluster has no workers" in caplog.text)
+        cluster.close()
+        with pytest.raises(simulator.FemtosimError, match="has stopped answering"):
+            running.result(60)
 
 
 def test_a_run_that_kills_its_worker_fails_alone():

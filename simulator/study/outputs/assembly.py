@@ -40,7 +40,7 @@ def assemble(
         "name": scenario.name,
         "description": scenario.settings.description,
         "version": VERSION,
-        "build": identity.build(),
+        "build": identity.software_in(planned[0].description)["femtosim"],
         "packages": {"python": platform.python_version()}
         | {name: identity.package_version(name) for name in identity.PACKAGES},
         "inputs": {write_path(path): checksum for path, checksum in scenario.points[0].checksums.items()},

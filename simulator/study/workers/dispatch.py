@@ -2,15 +2,15 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-
-import cloudpickle
 
 from simulator.errors import FemtosimError
 from simulator.study.identity import versions
-from simulator.study.workers.one_run import Outcome, Run, execute, execute_batch
-from simulator.study.workers.pools import DaskPool, LocalPool, Pool, available_cores
+from simulator.study.workers.dask_pool import DaskPool
+from simulator.study.workers.local_pool import LocalPool, WorkerDiedError, available_cores
+from simulator.study.workers.one_run import Outcome, Run, as_task, execute
+from simulator.study.workers.pool import Pool
 
 _WORTH_WORKERS = 5.0
 """Seconds of work above which starting worker processes pays."""
@@ -21,25 +21,29 @@ Done = list[tuple[Run, Outcome]]
 
 
 class Dispatcher:
-    """With `jobs` None, it works in this process until the work proves big enough for all cores."""
+    """With `jobs` None, it works in this process until the work proves big enough for all cores.
 
-    def __init__(self, jobs: int | None, dask: str | None) -> None:
-        self.jobs = jobs
-        self.pool: Pool | None = DaskPool(dask) if dask else None
+    With `isolate` or a `timeout` it uses a worker process even for one job, since only that can be stopped.
+    """
+
+    def __init__(self, jobs: int | None, dask: str | None, timeout: float | None = None, isolate: bool = False) -> None:
+        self.jobs, self.timeout, self.isolate = jobs, timeout, isolate or timeout is not None
+        self.pool: Pool | None = DaskPool(dask, timeout) if dask else None
 
     def close(self) -> None:
         if self.pool:
             self.pool.close()
 
     def execute(self, runs: Sequence[Run], on_progress: Callable[[float], object]) -> Iterator[Done]:
-        """`on_progress` is told the finished share of a run that executes in this process."""
+        """`on_progress` is told the finished shares of the runs that are under way, added up."""
         queue = deque(runs)
         work = sum(run.point.settings.clients.count * run.point.settings.epochs for run in runs) * _SECONDS_PER_REQUEST
         timed_from = 0.0
         while queue and not self.pool:
-            jobs = self.jobs or (available_cores() if work > _WORTH_WORKERS and len(queue) > 1 else 1)
-            if jobs > 1:
-                self.pool = LocalPool(min(jobs, 61))  # Windows allows no more
+            is_worth_it = (work > _WORTH_WORKERS or self.isolate) and len(queue) > 1
+            jobs = self.jobs or (available_cores() if is_worth_it else 1)
+            if jobs > 1 or self.isolate:
+                self.pool = LocalPool(jobs, self.timeout)
                 break
             run = queue.popleft()
             yield [(run, execute(run, on_progress))]
@@ -48,54 +52,47 @@ class Dispatcher:
             timed_from = timed_from or time.perf_counter()
         if self.pool:
             try:
-                yield from _share_out(queue, self.pool)
+                yield from _Sharing(self.pool, on_progress).share_out(queue)
             except (OSError, CancelledError, RuntimeError, ImportError) as error:
                 raise FemtosimError(
                     f"the workers failed ({type(error).__name__}: {error}); are they up, with femtosim installed?"
                 ) from error
 
 
-def _share_out(queue: deque[Run], pool: Pool) -> Iterator[Done]:
-    """Keep every worker busy with batches, whose size follows how many runs fit in a task's time."""
-    in_flight: dict[Future, list[Run]] = {}
-    suspects: list[Run] = []
-    size = 1
-    while queue or in_flight:
-        while queue and not suspects and len(in_flight) < 2 * pool.workers():
-            batch = [queue.popleft() for _ in range(min(size, 1 + len(queue) // (4 * pool.workers())))]
-            in_flight[_submit(pool, batch)] = batch
-        for future in wait(in_flight, timeout=2, return_when=FIRST_COMPLETED).done:
-            batch = in_flight.pop(future)
-            if isinstance(future.exception(), pool.crash):
-                suspects += batch
-                continue
-            outcomes = future.result()
-            queue.extendleft(reversed(batch[len(outcomes) :]))
-            size = min(len(outcomes) * (2 if len(outcomes) == len(batch) else 1), _LARGEST_BATCH)
-            yield list(zip(batch, outcomes, strict=False))
-        if suspects and not in_flight:
-            yield from _one_at_a_time(suspects, pool)
-            suspects = []
+class _Sharing:
+    def __init__(self, pool: Pool, on_progress: Callable[[float], object]) -> None:
+        self.pool, self.on_progress, self.software = pool, on_progress, versions()
 
+    def share_out(self, queue: deque[Run]) -> Iterator[Done]:
+        """Keep every worker busy with batches, whose size follows how many runs fit in a task's time."""
+        pool, in_flight, suspects, size = self.pool, dict[Future, list[Run]](), list[Run](), 1
+        while queue or in_flight:
+            while queue and not suspects and len(in_flight) < 2 * pool.workers():
+                batch = [queue.popleft() for _ in range(min(size, 1 + len(queue) // (4 * pool.workers())))]
+                in_flight[pool.submit(as_task(self.software, batch))] = batch
+            for future in self._first_done(in_flight):
+                batch = in_flight.pop(future)
+                if isinstance(future.exception(), pool.crash):
+                    suspects += batch
+                    continue
+                outcomes = future.result()
+                queue.extendleft(reversed(batch[len(outcomes) :]))
+                size = min(len(outcomes) * (2 if len(outcomes) == len(batch) else 1), _LARGEST_BATCH)
+                yield list(zip(batch, outcomes, strict=False))
+            if suspects and not in_flight:
+                yield from map(self._alone, suspects)
+                suspects = []
 
-def _one_at_a_time(suspects: list[Run], pool: Pool) -> Iterator[Done]:
-    """A worker died while these were under way. Only a run that also kills its worker when alone has failed."""
-    pool.recover()
-    for run in suspects:
-        future = _submit(pool, [run])
-        if isinstance(future.exception(), pool.crash):
-            yield [(run, "its worker process died: it crashed, or ran out of memory")]
-            pool.recover()
-        else:
-            yield [(run, future.result()[0])]
+    def _alone(self, run: Run) -> Done:
+        """A worker died while this run was under way. It has failed only if it also kills its worker when alone."""
+        (future,) = self._first_done([self.pool.submit(as_task(self.software, [run]))])
+        if not isinstance(error := future.exception(), self.pool.crash):
+            return [(run, future.result()[0])]
+        how = f" with {error}" if isinstance(error, WorkerDiedError) else ""
+        return [(run, f"its worker process died{how}: the code crashed or exited, or memory ran out")]
 
-
-def _submit(pool: Pool, batch: list[Run]) -> Future:
-    try:
-        return pool.executor.submit(execute_batch, versions(), cloudpickle.dumps(batch))
-    except pool.crash as error:  # a worker has died since the last look
-        failed: Future = Future()
-        failed.set_exception(error)
-        return failed
-    except TypeError as error:
-        raise FemtosimError(f"a function passed in Python cannot be sent to workers ({error}); use jobs=1") from error
+    def _first_done(self, futures: Iterable[Future]) -> set[Future]:
+        while not (done := wait(futures, timeout=0.25, return_when=FIRST_COMPLETED).done):
+            self.pool.workers()
+            self.on_progress(self.pool.under_way())
+        return done

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import logging
 import math
 import pickle
 import time
@@ -9,6 +10,8 @@ from array import array
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import ClassVar, NamedTuple
+
+import cloudpickle
 
 from simulator.choices.choice import Choice
 from simulator.choices.scheduling import checked_scheduler
@@ -23,6 +26,8 @@ from simulator.scenario import Point
 from simulator.study.identity import versions
 
 BATCH_SECONDS = 0.5
+_LARGE_CELL = 20_000_000
+"""A cell that takes over a second to set up, in links. A client's process counts as 1,000 of them."""
 
 
 class Run(NamedTuple):
@@ -80,6 +85,9 @@ def _rarer_garbage_collection() -> Iterator[None]:
 
 def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finished:
     start = time.perf_counter()
+    settings = run.point.settings
+    if settings.clients.count * (settings.femtocaches.count + 1000) > _LARGE_CELL and run.replication == 0:
+        logging.getLogger("femtosim").info("setting up a cell of %s clients", f"{settings.clients.count:,}")
     cell, recorder = Cell(run.point, run.replication), None
     scheduler = _Timed(checked_scheduler(run.scheduler, lambda: cell.streams.rng("scheduler")), run.scheduler)
     meter = meter_for(cell)
@@ -129,14 +137,41 @@ class _Timed:
         return schedule
 
 
-def execute_batch(wanted: dict[str, str], pickled_runs: bytes) -> list[Outcome]:
-    """A worker's task. It hands back what it has once BATCH_SECONDS have passed, so that little is ever at risk."""
+def as_task(software: dict[str, str], runs: list[Run]) -> bytes:
+    """A batch for a worker. The runs are pickled apart, as only the same software can be trusted to load them."""
+    try:
+        return pickle.dumps((software, cloudpickle.dumps(runs)))
+    except (TypeError, pickle.PicklingError) as error:
+        raise FemtosimError(f"a function passed in Python cannot be sent to workers ({error}); use jobs=1") from error
+
+
+def runs_of(task: bytes) -> Iterator[Run]:
+    """A task's runs, until BATCH_SECONDS have passed, so that little is ever at risk."""
+    wanted, pickled_runs = pickle.loads(task)
     for name, version in versions().items():
         if version != wanted[name]:
-            raise FemtosimError(f"a worker has {name} {version}, not {wanted[name]}; install the same on all machines")
-    outcomes, end = [], time.perf_counter() + BATCH_SECONDS
+            advice = "restart Python" if "edited" in wanted[name] else "install the same on all machines"
+            raise FemtosimError(f"a worker has {name} {version}, not {wanted[name]}; {advice}")
+    end = time.perf_counter() + BATCH_SECONDS
     for run in pickle.loads(pickled_runs):
-        outcomes.append(execute(run))
+        yield run
         if time.perf_counter() > end:
-            break
+            return
+
+
+def execute_batch(task: bytes, timeout: float | None) -> list[Outcome]:
+    """For a worker that cannot be stopped from outside, and so looks at the clock after each epoch."""
+
+    def watch(share: float) -> None:
+        if timeout and time.monotonic() > start + timeout:
+            raise FemtosimError(out_of_time(timeout))
+
+    outcomes = []
+    for run in runs_of(task):
+        start = time.monotonic()
+        outcomes.append(execute(run, watch))
     return outcomes
+
+
+def out_of_time(timeout: float) -> str:
+    return f"it was stopped at the timeout of {timeout:g} s"

@@ -1,0 +1,36 @@
+"""Reading what can still be read of a damaged SQLite file."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+_MOST_UNREADABLE = 10_000
+"""After so many unreadable rows on end, the rest of a table is given up."""
+
+
+def application_id(path: Path) -> int:
+    with path.open("rb") as file:
+        return int.from_bytes(file.read(72)[68:])
+
+
+def copy_readable_rows(path: Path, target: sqlite3.Connection) -> None:
+    """Into the target's tables of the same names."""
+    with closing(sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)) as source, target:
+        source.execute("PRAGMA writable_schema = ON")  # so that a file shorter than its header says is still read
+        for (table,) in target.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            columns = [column[1] for column in target.execute(f"PRAGMA table_info({table})")]
+            insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
+            target.executemany(insert, _readable(source, table, ", ".join(columns)))
+
+
+def _readable(source: sqlite3.Connection, table: str, columns: str) -> Iterator[list]:
+    query, rowid, failures = f"SELECT rowid, {columns} FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT 1", 0, 0
+    while failures < _MOST_UNREADABLE:
+        with suppress(sqlite3.DatabaseError):
+            if (found := source.execute(query, (rowid,)).fetchone()) is None:
+                return
+            (rowid, *row), failures = found, 0
+            yield row
+            continue
+        rowid, failures = rowid + 1, failures + 1

@@ -1,0 +1,183 @@
+"""What really goes wrong on users' machines: edits, full disks, odd paths, open files, crashes and Ctrl-C."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import simulator
+from simulator import FemtosimError, build
+from simulator.study import finished_runs, identity
+from tests import cells
+from tests.cells import executed
+from tests.conftest import ROOT
+from tests.study.test_workers import started, wait_until
+
+
+@pytest.fixture
+def checkout(write, monkeypatch):
+    """Stands for the package's source, as it was at import."""
+    source = write("package/network/cell.py", "old")
+    monkeypatch.setattr(build, "_PACKAGE", source.parent.parent)
+    monkeypatch.setattr(build, "_AT_IMPORT", build._stamps())
+    monkeypatch.setattr(build, "_digest", build._digest.__wrapped__)
+    return source
+
+
+def test_runs_made_after_an_edit_in_the_same_process_are_never_reused(checkout, out, monkeypatch, caplog):
+    checkout.write_text("edited")
+    assert executed({}, out) == 1
+    assert "restart Python" in caplog.text
+    monkeypatch.setattr(build, "_AT_IMPORT", build._stamps())  # as a new process finds it
+    assert (executed({}, out, force=True), executed({}, out)) == (1, 0)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_an_editors_dangling_lock_is_no_source(checkout):
+    before = build.build()
+    checkout.with_name(".#cell.py").symlink_to("nobody@nowhere")
+    assert build.build() == before
+
+
+def test_after_an_upgrade_redo_keeps_the_old_results(out, monkeypatch, femtosim, write):
+    path = write("a.yaml", str(cells.SMALL))
+    femtosim(path, "--out", out, "--no-report")
+    old = simulator.load_results(out).manifest
+    monkeypatch.setattr(identity, "build", lambda: "9.9")
+    assert "femtosim has changed" in femtosim(path, "--out", out, "--no-report").err
+    for runs in ("1 run ", "0 runs"):
+        assert f"Did {runs}" in femtosim(path, "--out", out, "--no-report", "--redo").out
+    assert simulator.load_results(out).manifest["build"] == "9.9"
+    assert simulator.load_results(out / "earlier-1").manifest == old
+    assert not (out / "earlier-2").exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such names")
+@pytest.mark.parametrize("name", ["run-2026-12-20T03:30", "old:1", "s3:x", "~", "file:a?b#c%20[*]"])
+def test_a_path_means_the_same_to_every_library(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    made = cells.run(out=name)
+    loaded = simulator.load_results(name)
+    monkeypatch.chdir(ROOT)
+    assert loaded.transmissions.clients.map(len).sum() == len(made.requests) == 90
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_a_recording_is_stored_in_pieces(out, monkeypatch):
+    monkeypatch.setattr(finished_runs, "_PIECE_BYTES", 100)
+    assert cells.run(out=out).transmissions.to_csv() == cells.run().transmissions.to_csv()
+    assert executed({}, out) == 0
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[:-1000],
+        lambda data: data[: len(data) // 2],
+        lambda data: data.replace(b'coded"]', b'c0ded"]', 3),
+    ],
+)
+def test_a_damaged_store_keeps_its_sound_runs(out, damage):
+    changes = {"replications": 12, "record": "all"}
+    executed(changes, out)
+    before = {name: (out / name).read_bytes() for name in ("epochs.csv", "transmissions.parquet", "requests.parquet")}
+    (store := out / "runs.sqlite").write_bytes(damage(store.read_bytes()))
+    assert 0 < executed(changes, out) < 12
+    assert {name: (out / name).read_bytes() for name in before} == before
+    assert executed(changes, out) == 0
+
+
+def test_a_file_that_is_open_elsewhere_leaves_the_earlier_results_whole(out, monkeypatch):
+    executed({}, out)
+    (out / ".report").write_text("report.html")
+    (out / "report.html").write_text("the page")
+    before, replace = (
+        {path.name: path.read_bytes() for path in out.glob("*.*") if "sqlite" not in path.name},
+        Path.replace,
+    )
+
+    def refusing(path, target):
+        if Path(target).name == "summary.csv":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return replace(path, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", refusing)
+        with pytest.raises(FemtosimError, match=r"cannot replace .*summary\.csv.*close it"):
+            executed({"replications": 2}, out)
+        assert {name: (out / name).read_bytes() for name in before} == before
+        assert executed({}, out) == 0  # the same content needs no replacing
+    assert executed({"replications": 2}, out) == 0
+
+
+@pytest.mark.filterwarnings("ignore:flock not supported")
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS])
+def test_a_file_system_without_locks_is_not_another_run(out, monkeypatch, number):
+    def refusing(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refusing)
+    assert (executed({}, out), executed({}, out)) == (1, 0)
+
+
+HARMFUL = """
+    import ctypes, os, pathlib
+    import simulator
+
+    def go(instance):
+        if len(instance.clients) == 2:
+            os._exit(0)
+        if len(instance.clients) == 3:
+            pathlib.Path("stuck").write_text(f"{os.getpid()} ")
+            ctypes.PyDLL(None).sleep(600)  # like a compiled loop, it never lets the interpreter go
+        return simulator.solve(instance)
+"""
+needs_posix = pytest.mark.skipif(os.name == "nt", reason="it uses the C library and signals")
+
+
+@needs_posix
+def test_a_run_that_exits_or_outlasts_its_timeout_fails_alone(write, femtosim):
+    write("mine.py", HARMFUL)
+    path = write("a.yaml", "{epochs: 1, record: none, schedulers: mine.py:go, sweep: {clients.count: [1, 2, 3]}}")
+    done = femtosim(path, "--no-report", "--timeout", "2s", "--jobs", 1)
+    assert done.status == 1
+    assert (
+        "count=2, scheduler mine.py:go, seed 1, replication 0: its worker process died with exit status 0" in done.err
+    )
+    assert "count=3, scheduler mine.py:go, seed 1, replication 0: it was stopped at the timeout of 2 s" in done.err
+    assert simulator.load_results("results/a").summary.runs.tolist() == [1, 0, 0]
+    assert femtosim(path, "--timeout", "soon").status == 2
+
+
+@needs_posix
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", None)])
+def test_a_signal_ends_a_stuck_run_and_its_worker(write, tmp_path, sent):
+    psutil = pytest.importorskip("psutil")
+    if sent == signal.SIGKILL and sys.platform != "linux":
+        pytest.skip("only Linux ends a stuck process with its parent")
+    write("mine.py", HARMFUL)
+    write("a.yaml", "{epochs: 1, record: none, schedulers: mine.py:go, clients: {count: 3}}")
+    with started(tmp_path, ROOT / "run.py", "a.yaml") as process:
+        wait_until(lambda: (tmp_path / "stuck").exists() and (tmp_path / "stuck").read_text().endswith(" "))
+        worker = psutil.Process(int((tmp_path / "stuck").read_text()))
+        process.send_signal(sent)
+        assert process.wait(60) == (-sent if sent == signal.SIGKILL else 1)
+    wait_until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+
+
+@needs_posix
+def test_ctrl_c_does_not_wait_for_a_step_of_a_solver(tmp_path):
+    program = """if True:
+        import hashlib, os, signal, threading
+        from simulator.cli.signals import stopping_promptly
+        with stopping_promptly():
+            threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+            hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # one call of many minutes
+    """
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr.partition(";")[0]) == (1, "interrupted")
