@@ -1,7 +1,8 @@
 """The names that a scenario can choose: one registry for schedulers, and one for each kind of model."""
 
 import inspect
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,6 +34,17 @@ class Registry(dict[str, Callable[..., Any]]):
         positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
         passed = 0 if is_callable_class(function) else len(self.arguments)
         return positional[passed:] + [p for p in parameters if p.kind is p.KEYWORD_ONLY]
+
+
+def spelled(name: Any) -> str:
+    """A name as the registries spell it."""
+    return re.sub(r"[ _]", "-", str(name).casefold())
+
+
+def matching(name: str, known: Sequence[str]) -> str:
+    """The known name that is meant: itself, or the only one that is spelled alike. Failing that, `name` again."""
+    alike = [each for each in known if spelled(each) == spelled(name)]
+    return alike[0] if len(alike) == 1 else name
 
 
 def is_callable_class(function: Callable[..., Any]) -> bool:

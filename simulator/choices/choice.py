@@ -18,7 +18,7 @@ from simulator.choices.user_code import UserFunction, guarded
 from simulator.documents.text import Document, Place, Text, is_word, resolve_path
 from simulator.documents.validation import Invalid, Problem, problems_in, shown, unknown_key
 from simulator.errors import suggestion
-from simulator.registry import Registry, is_callable_class
+from simulator.registry import Registry, is_callable_class, spelled
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ class OneOf:
 
     def without_outdated(self, old: Document, new: Document) -> Document:
         """`old`, less the options that only its model has, if `new` names another."""
-        names = [_spelled(model.get(self.name_key, self.usual)) for model in (old, old | new)]  # type: ignore[call-overload]
+        names = [spelled(model.get(self.name_key, self.usual)) for model in (old, old | new)]  # type: ignore[call-overload]
         before, after = (self.options(self.registry[name]) if name in self.registry else self.shared for name in names)
         return {key: value for key, value in old.items() if key not in before or key in after}
 
@@ -148,7 +148,7 @@ class OneOf:
             return getattr(name, "__name__", type(name).__name__), name
         if not isinstance(name, str):
             raise ValueError(f"the name of a {self.registry.kind} is needed; {suggestion('', self.registry)}")
-        if (known := _spelled(name)) in self.registry:
+        if (known := spelled(name)) in self.registry:
             return known, self.registry[known]
         if match := re.fullmatch(r"(?i)(.+\.py):(\w+)", name):
             path = resolve_path(match[1], getattr(name, "place", None))
@@ -221,11 +221,6 @@ def _options(kind: OneOf, function: Callable[..., Any]) -> dict[str, Option]:
     if reserved := own.keys() & {kind.name_key, *(key for key, option in kind.shared.items() if option.reserved)}:
         raise ValueError(f"its parameter {reserved.pop()} has a name that scenarios reserve; rename it")
     return own | dict(kind.shared) | own
-
-
-def _spelled(name: Any) -> str:
-    """A name as the registries spell it."""
-    return re.sub(r"[ _]", "-", str(name).casefold())
 
 
 def summary_of(function: Callable[..., Any]) -> str:

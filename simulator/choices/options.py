@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BeforeValidator, Field, PydanticUserError, TypeAdapter
+from pydantic import BeforeValidator, Field, PydanticUserError, TypeAdapter, ValidationError
 from pydantic_core import to_jsonable_python
 
-from simulator.documents.text import Place, guess_types, resolve_path, with_given_keys
+from simulator.documents.text import Place, as_typed, guess_types, resolve_path, with_given_keys
 from simulator.documents.validation import Invalid, Problem
 from simulator.quantities import Integer, Number
 from simulator.registry import Registry, is_callable_class
@@ -76,7 +76,15 @@ class Option:
 
         if typed is None and self.default is None:
             return None
-        return map_paths(self.adapter.validate_python(with_given_keys(typed)), existing)
+        given = with_given_keys(typed)
+        try:
+            value = self.adapter.validate_python(given)
+        except ValidationError as error:
+            try:  # `client: 1` in Python means what it means in YAML
+                value = self.adapter.validate_python(as_typed(given))
+            except ValidationError:
+                raise error from None
+        return map_paths(value, existing)
 
     def write(self, value: Any, with_units: bool, write_path: PathWriter) -> Any:
         plain = map_paths(self.adapter.dump_python(value), write_path)

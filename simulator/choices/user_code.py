@@ -3,6 +3,7 @@
 import ast
 import builtins
 import hashlib
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from simulator.documents.encoding import marked_encoding
 from simulator.errors import FemtosimError, SimulationError, suggestion
 
 Sources = tuple[tuple[Path, bytes], ...]
@@ -56,10 +58,23 @@ def _with_neighbours(path: Path) -> Sources:
     sources, waiting = {}, [path]
     while waiting:
         if (file := waiting.pop()) not in sources:
-            sources[file] = file.read_bytes()
+            sources[file] = _read_source(file)
             neighbours = (path.with_name(f"{name}.py") for name in _imported_names(sources[file]))
             waiting += filter(Path.is_file, neighbours)
     return tuple(sources.items())
+
+
+def _read_source(path: Path) -> bytes:
+    """Python cannot compile UTF-16, which is what PowerShell's `>` writes, so that is turned into UTF-8."""
+    source = path.read_bytes()
+    if (encoding := marked_encoding(source)) in (None, "utf-8-sig"):
+        return source
+    try:
+        text = source.decode(encoding or "utf-8")
+    except UnicodeError:
+        raise ValueError(f"{path.name} is not whole {encoding} text; save it as UTF-8") from None
+    # A coding line, which only the first two can be, no longer holds.
+    return re.sub(r"\A((?:.*\n)??[ \t]*#.*?coding[:=][ \t]*)[-\w.]+", r"\1utf-8", text).encode()
 
 
 @lru_cache(maxsize=64)

@@ -101,7 +101,7 @@ def run(
 
 @app.command()
 def solve(
-    path: Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, in YAML or JSON.")],
+    path: Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, in YAML or JSON, or a DIMACS graph.")],
     scheduler: Annotated[str, Option(metavar="NAME", help="A scheduler, or mine.py:function.")] = "onc-broadcast",
     settings: Annotated[
         list[str] | None, Option("--set", metavar="OPTION=VALUE", help="Set a scheduler's option.")
@@ -117,7 +117,7 @@ def solve(
 
     from simulator.choices.scheduling import checked_scheduler, choose_scheduler
     from simulator.documents.overrides import parse_overrides
-    from simulator.instances import load_instance
+    from simulator.instances import read_instance
 
     problems: list[str] = []
     options = parse_overrides(settings or (), Path(), problems)
@@ -133,7 +133,10 @@ def solve(
         raise InputError(*problems)
     with dying_at_once(), redirect_stdout(sys.stderr):  # what a user's scheduler prints must not spoil the JSON
         choice = choose_scheduler(scheduler, options, "command line")
-        schedule = checked_scheduler(choice, lambda: default_rng(seed))(load_instance(path))
+        instance, notes = read_instance(path)
+        for note in notes:
+            say(f"note: {note}")
+        schedule = checked_scheduler(choice, lambda: default_rng(seed))(instance)
     if as_json:
         print(json.dumps({"scheduler": choice.label} | schedule.to_dict()))
     else:

@@ -73,6 +73,15 @@ def from_python(value: Any, place: Place) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def as_typed(value: Any) -> Any:
+    """Part of a document with Python's numbers and truth values as text, which is how they come from a file."""
+    if isinstance(value, dict):
+        return {as_typed(key): as_typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [as_typed(item) for item in value]
+    return str(value).lower() if isinstance(value, int | float) else value
+
+
 def with_given_keys(value: Any) -> Any:
     """Part of a document with its keys as they were given: inside an option's value, they are the user's data."""
     if isinstance(value, dict):

@@ -113,7 +113,7 @@ def problems_in(error: ValidationError, prefix: KeyPath = ()) -> list[Problem]:
 class Section(BaseModel):
     """A frozen group of keys that reports each unknown key, with the nearest right one, among its other problems."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, coerce_numbers_to_str=True)
 
     @model_validator(mode="wrap")
     @classmethod

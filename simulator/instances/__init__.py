@@ -1,5 +1,5 @@
 """Instance files: one epoch's problem, to load and to save."""
 
-from simulator.instances.files import load_instance, save_instance
+from simulator.instances.files import load_instance, read_instance, save_instance
 
-__all__ = ["load_instance", "save_instance"]
+__all__ = ["load_instance", "read_instance", "save_instance"]

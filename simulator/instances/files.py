@@ -1,6 +1,7 @@
-"""Instance files: one epoch's problem, in YAML or JSON."""
+"""Instance files: one epoch's problem, in YAML or JSON, or a DIMACS graph."""
 
 import json
+import logging
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -22,6 +23,7 @@ from simulator.documents.validation import (
 from simulator.documents.yaml_reader import INSTANCE, read_file
 from simulator.documents.yaml_writer import to_yaml
 from simulator.errors import InputError, suggestion
+from simulator.instances.dimacs import dimacs_text, read_dimacs
 from simulator.limits import MAX_CLIENT_FILES, MAX_CLIENTS, MAX_FEMTOCACHES, MAX_PAIRS
 from simulator.quantities import RATE, Bytes
 
@@ -39,8 +41,33 @@ _RATE = TypeAdapter(Annotated[float, Field(ge=0, le=1e18), RATE, AfterValidator(
 
 
 def load_instance(path: str | PathLike[str]) -> Instance:
-    """Load an instance file. Raises an InputError that lists every problem found."""
-    path, slips = Path(path), list[str]()
+    """Load an instance file, or a DIMACS graph. Raises an InputError that lists every problem found."""
+    instance, notes = read_instance(Path(path))
+    for note in notes:
+        logging.getLogger("femtosim").warning(note)
+    return instance
+
+
+def read_instance(path: Path) -> tuple[Instance, list[str]]:
+    """An instance, and notes on what was skipped or may be a slip."""
+    if (text := dimacs_text(path)) is not None:
+        instance, notes = read_dimacs(path, text)
+    else:
+        instance = _read_document(path)
+        notes = list(_near_twins(instance))
+    return instance, [f"{path.name}: {note}" for note in notes]
+
+
+def _near_twins(instance: Instance) -> Iterator[str]:
+    kinds = {"client": instance.client_names, "file": instance.file_names, "femtocache": instance.femtocache_names}
+    for kind, names in kinds.items():
+        for difference, blurred in (("case", str.lower), ("their spaces", lambda name: " ".join(name.split()))):
+            if len(set(map(blurred, names))) < len(names):
+                yield f"some {kind} names differ only in {difference}; they are kept apart"
+
+
+def _read_document(path: Path) -> Instance:
+    slips: list[str] = []
     problems: list[Problem] = []
     document = _fields(read_file(path, INSTANCE, slips), (), (*_KEYS, "file_size"), problems)
     _read_quantity(document, ("file_size",), _SIZE, problems)

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from simulator.registry import matching
 from simulator.report.selection import recorded_schedulers
 from simulator.report.style import Style, legend_title, literal, scheduler_styles
 from simulator.results.recording import Recording
@@ -24,6 +25,7 @@ class RecordedRun(NamedTuple):
 
 def open_run(results: Results, scheduler: str | None, point: int, replication: int) -> RecordedRun:
     scheduler = scheduler or next(iter(recorded_schedulers(results, point, replication)), "")
+    scheduler = matching(scheduler, results.schedulers)
     return RecordedRun(
         results.recording(scheduler, point, replication),
         scheduler_styles(results.schedulers)[scheduler],

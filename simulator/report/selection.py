@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from simulator.errors import InputError, suggestion
+from simulator.registry import matching
 from simulator.results.results import Results
 
 MOST_SCHEDULERS = 10
@@ -23,7 +24,7 @@ def choose_schedulers(present: Sequence[str], asked: Sequence[str] | None) -> tu
     if asked is None:
         remark = f"the first {MOST_SCHEDULERS} of {len(present):,} schedulers" if len(present) > MOST_SCHEDULERS else ""
         return list(present[:MOST_SCHEDULERS]), remark
-    asked = [asked] if isinstance(asked, str) else asked
+    asked = [matching(label, present) for label in ([asked] if isinstance(asked, str) else asked)]
     for label in asked:
         if label not in present:
             raise InputError(f"there is no scheduler {label} to draw here; {suggestion(label, present)}")

@@ -16,6 +16,7 @@ from simulator.measures.by_class import CLIENT_COLUMNS, CLIENT_RATIOS, FEMTOCACH
 from simulator.measures.measure import Catalogue
 from simulator.measures.meter import catalogue_with
 from simulator.measures.sample import interval_columns
+from simulator.registry import matching
 from simulator.results.recording import Recording
 
 FORMAT_VERSION = 2
@@ -137,7 +138,7 @@ class Results:
         """A recorded run, by default the first scheduler's. `recording().epoch(3).instance` is one epoch's problem."""
         check_point(self, point)
         known = [series["scheduler"] for series in self.manifest["series"] if series["point"] == point]
-        if (scheduler := scheduler or known[0]) not in known:
+        if (scheduler := matching(scheduler or known[0], known)) not in known:
             raise InputError(f"these results have no scheduler {scheduler}; {suggestion(scheduler, known)}")
         if (point, scheduler, replication) not in self.recorded:
             raise InputError(

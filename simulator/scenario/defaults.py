@@ -12,13 +12,16 @@ from simulator.limits import MAX_EPOCHS
 from simulator.models.demand import UNLIMITED, Rules
 from simulator.models.has_sets import explicit as explicit_has_sets
 from simulator.models.placement import explicit
+from simulator.scenario.cropping import strays
 from simulator.scenario.geography import place_sites, sites_of_trace_clients
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.members import members_of
 from simulator.scenario.node_keys import NodeClass
-from simulator.scenario.point import Point, Replay, rules_of
+from simulator.scenario.point import Point, Replay, Sites, rules_of
 from simulator.scenario.schema import Settings
-from simulator.tables import read_positions, read_trace
+from simulator.tables import Trace, read_positions, read_trace
+
+_CLIENTS = 150
 
 
 def choices_in(section: Section) -> Iterator[Choice]:
@@ -43,19 +46,22 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     )
 
     files, replay = settings.library.files or 100, None
-    if trace := tables.pop("requests", None):
+    trace = tables.pop("requests", None)
+    macrocell, sites = place_sites(settings.macrocell, tables, inputs.note)
+    warnings = tuple(strays(tables)) if tables and not settings.macrocell.radius else ()
+    if trace:
+        trace = trace if trace.client_names else _dealt(trace, settings, sites.get("clients"), inputs)
         files = settings.library.files or len(trace.file_names)
         if files > len(trace.file_names):
             raise Invalid.at("library.files", f"is {files}, but the trace requests only {len(trace.file_names)} files")
         replay = inputs.replay(trace, files, timed=settings.requests.options["epochs_by"] == "time")
         inputs.note(_accounting(settings, replay))
-    macrocell, sites = place_sites(settings.macrocell, tables)
     if sites:
-        inputs.note(f"the MBS stands at {macrocell.position}, in a cell of radius {macrocell.radius:g} m")
+        inputs.note(f"the MBS stands at {macrocell.position}, in a cell of radius {macrocell.radius:g} m", *warnings)
     if replay and "clients" in sites:
         if (spare := len(sites["clients"].positions) - len(replay.client_names)) > 0:
             inputs.note(f"{clients.layout.options['path'].name}: {spare:,} positions have no client in the trace")
-        sites["clients"] = sites_of_trace_clients(sites["clients"], replay.client_names)
+        sites["clients"] = sites_of_trace_clients(sites["clients"], replay.client_names, tables["clients"].crop)
 
     placement, cache = femtocaches.placement, (files + 1) // 2
     listed = {section: {"its positions file": len(found.positions)} for section, found in sites.items()}
@@ -85,9 +91,8 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
                 "cache": _given(femtocaches.cache, cache),
             }
         ),
-        "clients": clients.changed(
-            {
-                "count": _count("clients", clients.count, listed, 150),
+        "clients": clients.changed({
+                "count": _count("clients", clients.count, listed, _CLIENTS),
                 "initial_files": _given(clients.initial_files, initial_files),
             }
         ),
@@ -105,7 +110,24 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         sites.get("femtocaches"),
         sites.get("clients"),
         inputs.checksums,
+        warnings=warnings,
     )
+
+
+def _dealt(trace: Trace, settings: Settings, sites: Sites | None, inputs: Inputs) -> Trace:
+    """A trace that has no clients, shared among as many as the scenario has."""
+    options, clients = settings.requests.options, settings.clients
+    count = clients.count or (len(sites.positions) if sites else sum(each.count or 0 for each in clients.classes))
+    if not count and options["client"] is None:
+        raise Invalid.at(
+            "clients.count",
+            f"is needed, as {options['path'].name} has no column for the client; "
+            "its rows are then dealt to that many clients in turn",
+        )
+    count = count or _CLIENTS
+    inputs.note(f"{options['path'].name}: there is no client column, so rows are dealt in turn to {count:,} clients")
+    names = sites.names if sites and sites.names and len(sites.names) == count else numbered("u", count)
+    return inputs.dealt(trace, tuple(names))
 
 
 def _given(value: int | None, default: int) -> int:

@@ -7,6 +7,7 @@ from simulator.choices.scheduling import SCHEDULER
 from simulator.documents.text import Document, Text, is_word
 from simulator.documents.validation import Section
 from simulator.errors import InputError, suggestion
+from simulator.registry import spelled
 from simulator.scenario.node_keys import ClientClass, FemtocacheClass
 from simulator.scenario.schema import Settings, as_list, groups_of_keys, sections
 
@@ -64,12 +65,15 @@ def by_position(document: Document, key: Text) -> Text:
     entries: list[dict] = [SCHEDULER.as_mapping(entry, key.place) for entry in _entries(document, listed, key)]
     names = [entry.get("label") or entry.get("name") for entry in entries]
     labels = [str(getattr(name, "__name__", name)).casefold() for name in names]
-    matches = {
-        index: rest.removeprefix(name)
-        for index, label in enumerate(labels)
-        for name in (label, str(index), label.rpartition("/")[2])  # labels may hold dots
-        if f"{rest}.".startswith(f"{name}.")
-    }
+    for spell in (str, spelled):
+        matches = {
+            index: rest[len(name) :]
+            for index, label in enumerate(labels)
+            for name in (label, str(index), label.rpartition("/")[2])  # labels may hold dots
+            if spell(f"{rest}.").startswith(spell(f"{name}."))
+        }
+        if matches:
+            break
     if len(matches) != 1:
         hint = "use its label, or its position from 0" if matches else suggestion(rest.rpartition(".")[0], labels)
         raise InputError(f"{key.place}: {key} does not name exactly one of the scenario's {listed}; {hint}")

@@ -1,8 +1,7 @@
 """Putting the positions read from files on one plane, with the MBS at its origin."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from simulator.coding.instance import MBS
 from simulator.documents.text import is_word
 from simulator.documents.validation import Invalid, problems_in
 from simulator.errors import InputError
+from simulator.scenario.cropping import cropped, joined, median
 from simulator.scenario.point import Sites
 from simulator.scenario.schema import Macrocell, sections
 from simulator.tables import Positions, centre, project
@@ -19,7 +19,9 @@ from simulator.tables import Positions, centre, project
 DEFAULT_RADIUS = 350.0
 
 
-def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[Macrocell, dict[str, Sites]]:
+def place_sites(
+    macrocell: Macrocell, tables: Mapping[str, Positions], note: Callable[[str], object]
+) -> tuple[Macrocell, dict[str, Sites]]:
     """The macrocell with its radius and position filled in, and the sites of each section that has a table."""
     if not tables:
         if macrocell.position:
@@ -30,20 +32,28 @@ def place_sites(macrocell: Macrocell, tables: Mapping[str, Positions]) -> tuple[
     if MBS in (getattr(tables.get("femtocaches"), "names", None) or ()):
         raise Invalid.at("femtocaches.layout", f"names a femtocache {MBS}, which is the base station's name")
 
-    coordinates = np.concatenate([table.coordinates for table in tables.values()])
-    everything = replace(next(iter(tables.values())), coordinates=coordinates, names=None)
-    from_mbs = macrocell.radius and not everything.geographic
-    first, second = macrocell.position or ((0.0, 0.0) if from_mbs else centre(everything))
+    everything, to_crop = joined(tables), [section for section, table in tables.items() if table.crop]
+    if to_crop and not macrocell.radius:
+        raise Invalid.at(f"{to_crop[0]}.layout.crop", "needs a cell to crop to; set macrocell.radius")
+    from_mbs, middle = macrocell.radius and not everything.geographic, median if to_crop else centre
+    first, second = macrocell.position or ((0.0, 0.0) if from_mbs else middle(everything))
     if everything.geographic and (abs(first) > 90 or abs(second) > 180):
         raise Invalid.at("macrocell.position", "must be [latitude, longitude], as the positions are in degrees")
+    tables = dict(tables)
+    for section in to_crop:
+        tables[section], count = cropped(section, tables[section], (first, second), macrocell.radius)
+        note(count)
     planar = {section: project(table, (first, second)) for section, table in tables.items()}
 
-    reach = max(np.hypot(*positions.T).max() for positions in planar.values())
+    reaches = {section: np.hypot(*positions.T).max() for section, positions in planar.items()}
+    reach = max(reaches.values())
     if macrocell.radius and reach > macrocell.radius:
+        crops = " and ".join(f"{key}.layout.crop: true" for key in reaches if reaches[key] > macrocell.radius)
         raise Invalid.at(
             "macrocell.radius",
             f"is {macrocell.radius:g} m, but a position lies {math.ceil(reach)} m from the MBS at "
-            f"[{first:g}, {second:g}]; leave the radius out, or set macrocell.position",
+            f"[{first:g}, {second:g}]; leave the radius out, set macrocell.position, or set {crops} "
+            "to keep only the positions in the cell",
         )
     filled = {
         "radius": macrocell.radius or float(math.ceil(reach) or DEFAULT_RADIUS),
@@ -73,17 +83,20 @@ def _values(section: str, table: Positions) -> dict[str, list[Any]]:
     return columns
 
 
-def sites_of_trace_clients(sites: Sites, clients: Sequence[str]) -> Sites:
+def sites_of_trace_clients(sites: Sites, clients: Sequence[str], is_cropped: bool) -> Sites:
     """A position for each client of a trace: by id if the positions have ids, and otherwise in order."""
+    where = " in the cell" if is_cropped else ""
     if sites.names is None:
         if len(sites.positions) < len(clients):
             raise Invalid.at(
-                "clients.layout", f"has {len(sites.positions)} positions, but the trace has {len(clients)} clients"
+                "clients.layout",
+                f"has {len(sites.positions)} positions{where}, but the trace has {len(clients)} clients",
             )
         return sites.take(range(len(clients)), clients)
     rows = {name: row for row, name in enumerate(sites.names)}
     if lacking := [name for name in clients if name not in rows]:
         raise Invalid.at(
-            "clients.layout", f"has no position for {len(lacking)} of the trace's clients, such as {lacking[0]!r}"
+            "clients.layout",
+            f"has no position{where} for {len(lacking)} of the trace's clients, such as {lacking[0]!r}",
         )
     return sites.take([rows[name] for name in clients], clients)

@@ -27,6 +27,7 @@ class Inputs:
         self.checksums: dict[Path, str] = {}
         self.notes: dict[str, None] = {}
         self._tables: dict[Any, Any] = {}
+        self._dealt: dict[tuple[int, tuple[str, ...]], Trace] = {}
         self._replays: dict[tuple[int, int], Replay] = {}
 
     def note(self, *lines: str) -> None:
@@ -58,6 +59,11 @@ class Inputs:
         if isinstance(self._tables[key], InputError):
             raise self._tables[key]
         return self._tables[key]
+
+    def dealt(self, trace: Trace, clients: tuple[str, ...]) -> Trace:
+        if (key := (id(trace), clients)) not in self._dealt:
+            self._dealt[key] = trace.dealt(list(clients))
+        return self._dealt[key]
 
     def replay(self, trace: Trace, files: int, timed: bool) -> Replay:
         """The trace's requests for its `files` most requested files."""

@@ -61,6 +61,7 @@ class Point:
         femtocaches, clients: each one's settings. In an explicit placement, files have numbers in place of names.
         checksums: the SHA-256 of each file that the settings name.
         is_control: whether the femtocaches and their backhaul are off.
+        warnings: what in the files could make the results mislead.
     """
 
     settings: Settings
@@ -72,6 +73,7 @@ class Point:
     client_sites: Sites | None
     checksums: Mapping[Path, str]
     is_control: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def rules(self) -> Sequence[Rules]:

@@ -1,7 +1,8 @@
 """Readers of users' tables, as they really come: request traces and positions.
 
-`source` turns a file into text, `rows` splits the text, `layout` finds the header, and `table` gathers the chosen
-columns, which `numbers`, `dates` and `times` then read.
+`packing` unpacks a file, and `formats` finds its reader. In text, `splitting` finds the delimiter and `header` the
+columns, and `rows` and `cells` split the rest. `table` gathers the chosen columns, which `numbers`, `dates` and `times`
+then read.
 """
 
 from simulator.tables.positions import Positions, read_positions

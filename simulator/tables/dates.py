@@ -79,7 +79,7 @@ def _unreadable(table: Table, faults: dict[str, _UnreadableError]) -> InputError
     row, problem = faults[order].row, faults[order].problem
     rival = faults.get("mdy" if order == "dmy" else "dmy")
     if problem == _NO_SUCH_DATE and rival and rival.row < row:
-        problem += f" in the order {order}, which line {table.lines[rival.row]} has; write all dates in one order"
+        problem += f" in the order {order}, which {table.line(rival.row)} has; write all dates in one order"
     elif problem == _NO_SUCH_DATE and not rival:
         problem += f" with date_order: {order}"
     return table.error("time", row, problem)

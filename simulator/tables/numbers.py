@@ -74,7 +74,7 @@ def _decimal_mark(table: Table, options: list[str], given: DecimalMark | None, b
         return "point"
     if below_1000 and not (point and comma):
         return "comma" if comma else "point"
-    if not comma and table.layout.delimiter != ";":  # semicolons are the sign of a locale with decimal commas
+    if not comma and table.layout.dialect.delimiter != ";":  # semicolons are the sign of a locale with decimal commas
         table.notes.append("the point in numbers such as 1.234 is read as a decimal point; set decimal if it is not")
         return "point"
     raise table.error(cell[1], cell[0], "could have decimals or thousands; set decimal to point or comma")
@@ -87,5 +87,5 @@ def _not_a_number(table: Table, faults: dict[str, tuple[int, str]]) -> InputErro
     other = "comma" if mark == "point" else "point"
     if first_row(table.columns[option][row : row + 1], number_pattern(other), matching=True) is None:
         return table.error(option, row, "is not a number; write one such as -12.5, or delete the row")
-    cause = f"line {table.lines[faults[other][0]]} has a decimal {mark}" if other in faults else f"decimal is {mark}"
+    cause = f"{table.line(faults[other][0])} has a decimal {mark}" if other in faults else f"decimal is {mark}"
     return table.error(option, row, f"has a decimal {other}, but {cause}; use one mark throughout")

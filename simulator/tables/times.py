@@ -61,7 +61,7 @@ def _epoch_unit(table: Table, values: np.ndarray) -> TimeUnit | None:
     if not fits[unit].all():
         row = int(np.argmin(fits[unit]))
         other = next(unit for unit in fits if fits[unit][row])
-        problem = f"looks like {other} since 1970, but line {table.lines[0]} looks like {unit}"
+        problem = f"looks like {other} since 1970, but {table.line(0)} looks like {unit}"
         raise table.error("time", row, f"{problem}; use one unit throughout, or set time_unit if they do")
     table.notes.append(f"times are read as {unit} since 1970; set time_unit if they are not")
     return unit

@@ -1,41 +1,41 @@
 """A trace of requests: who asked for which file, and when."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
+from simulator.documents.text import is_word
 from simulator.errors import InputError
 from simulator.quantities import Count, PositiveSeconds
 from simulator.tables.dates import DateOrder
-from simulator.tables.layout import Delimiter, Layout, find_layout, name_key
+from simulator.tables.form import Form
+from simulator.tables.formats import find_layout
 from simulator.tables.numbers import DecimalMark
 from simulator.tables.table import Table, read_table
 from simulator.tables.times import TimeUnit, read_times, window_numbers
-
-
-def _usual(words: str, *endings: str) -> frozenset[str]:
-    return frozenset(word + ending for word in words.split() for ending in ("", *endings))
-
-
-_CLIENT = _usual("client user customer subscriber viewer device ue uid", "id", "name")
-_FILE = _usual("file item movie video content object url", "id", "name")
-_TIME = _usual("time timestamp date datetime ts unixtime requesttime eventtime", "utc", "s", "ms", "us", "ns")
-_DATE_OR_EPOCH = re.compile(r"\d{9,}([.,]\d+)?|\d{1,4}([-/.])\w{1,3}\2\d{1,4}\b.*|\d{4}-\d\d-\d\dT.*")
+from simulator.tables.trace_columns import USUAL_NAMES, check_guessed_time, choose_columns
 
 
 @dataclass(frozen=True)
 class Trace:
     """One entry for each row of data, sorted by client, then by time, with ties in the order of the file."""
 
-    client_names: list[str]  # in order of first request
+    client_names: list[str]  # in order of first request; empty if the table has no clients, until it is `dealt`
     file_names: list[str]  # most requested first, with ties in order of first request
     clients: np.ndarray
     files: np.ndarray
     epochs: np.ndarray  # the earliest epoch in which each request may be made
     notes: tuple[str, ...]  # what was skipped or assumed
+
+    def dealt(self, names: list[str]) -> "Trace":
+        """A trace without clients, with its requests given to these in turn."""
+        clients = np.arange(len(self.files), dtype=np.int32) % len(names)
+        rows = _stable_order(clients)
+        return replace(
+            self, client_names=names, clients=clients[rows], files=self.files[rows], epochs=self.epochs[rows]
+        )
 
 
 def read_trace(
@@ -49,62 +49,55 @@ def read_trace(
     time_unit: TimeUnit | None = None,
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
-    delimiter: Delimiter | None = None,
+    delimiter: str | None = None,
     header: bool | None = None,
     skip_lines: Count = 0,
     encoding: str | None = None,
+    quotes: bool | None = None,
+    comment: str | None = None,
+    member: str | None = None,
+    sheet: str | None = None,
 ) -> Trace:
-    """Replay the requests in a table with columns for client, file and, optionally, time."""
+    """Replay the requests in a table with a column for the file and, optionally, for the client and the time."""
     if epochs_by == "time" and window is None:
         raise InputError(f"{path}: epochs_by: time needs the length of an epoch, as in window: 1 h")
     if epochs_by == "order" and window is not None:
         raise InputError(f"{path}: window has no effect with epochs_by: order; set epochs_by: time, or leave it out")
-    names = [client, file, time, *_CLIENT, *_FILE, *_TIME]
-    layout = find_layout(path, names, encoding, delimiter, header, skip_lines)
-    chosen = _choose_columns(layout, client, file, time)
-    if "time" not in chosen and (window or time_unit or date_order):
+    form = Form(path, member, sheet, encoding, delimiter, quotes, comment, header, skip_lines)
+    one_column = client is not None and is_word(client, "none")
+    layout = find_layout(form, [client, file, time, *USUAL_NAMES], one_column=one_column)
+    timed = bool(window or time_unit or date_order)
+    if timed and layout.is_none(time):
+        raise InputError(f"{path}: time is none, so leave out epochs_by: time, window, time_unit and date_order")
+    chosen = choose_columns(layout, client, file, time, timed)
+    if timed and "time" not in chosen:
         raise layout.missing("the time", "time")
     table = read_table(layout, chosen)
-    clients, client_names = _take_ids(table, "client")
+    clients, client_names = _take_ids(table, "client") if "client" in chosen else (np.zeros_like(table.lines), [])
     files, file_names = _take_ids(table, "file")
 
     epochs = np.zeros(len(clients), np.int32)
     if "time" in chosen:
         _join_date_and_clock(table)
         times = read_times(table, time_unit, date_order, decimal)
+        if time is None:
+            check_guessed_time(table, chosen["time"], times, files)
         if window is not None:
             epochs = window_numbers(table, times, window)
         _release(table, "time")
         by_time = _stable_order(times.values)
         clients, files, epochs = clients[by_time], files[by_time], epochs[by_time]
         del times, by_time
-    else:
+    elif time is None and "time" in layout.roles:
+        table.notes.append(f"requests are in the order of the file; set time: {layout.roles['time'] + 1} to sort them")
+    elif time is None:
         table.notes.append("there is no time column, so requests are in the order of the file; set time if it has one")
 
-    clients, client_names = _renumber(clients, client_names, np.argsort(_first_rows(clients)))
+    if client_names:
+        clients, client_names = _renumber(clients, client_names, np.argsort(_first_rows(clients)))
     files, file_names = _renumber(files, file_names, np.lexsort((_first_rows(files), -np.bincount(files))))
     rows = _stable_order(clients)
     return Trace(client_names, file_names, clients[rows], files[rows], epochs[rows], tuple(table.notes))
-
-
-def _choose_columns(layout: Layout, client: str | None, file: str | None, time: str | None) -> dict[str, int]:
-    if not layout.header and client is None and file is None and time is None:
-        timelike = [bool(_DATE_OR_EPOCH.fullmatch(cell)) for cell in layout.sample[0].cells[: layout.width]]
-        if timelike in ([False, False], [False, False, True]):
-            return dict(zip(("client", "file", "time"), range(layout.width), strict=False))
-        raise layout.missing("the client, the file and any time", "client, file and time")
-    chosen = {}
-    for option, given, usual in (("client", client, _CLIENT), ("file", file, _FILE)):
-        if (column := layout.find(option, given, usual)) is None:
-            raise layout.missing(f"the {option}", option)
-        chosen[option] = column
-    if time is None and sorted(name_key(layout.names[column]) for column in layout.named(_TIME)) == ["date", "time"]:
-        time = "date+time"
-    parts = time.split("+", 1) if time and time not in layout.names else [time]
-    for option, given in zip(("time", "time of day"), parts, strict=False):
-        if (column := layout.find("time", given, _TIME)) is not None:
-            chosen[option] = column
-    return chosen
 
 
 def _join_date_and_clock(table: Table) -> None:

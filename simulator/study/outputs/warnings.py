@@ -20,6 +20,7 @@ _NOTICEABLE = 0.01
 
 def warnings(samples: Samples) -> Iterator[str]:
     """Once for each kind of trouble, with the first series that has it."""
+    yield from dict.fromkeys(warning for series in samples for warning in series.point.warnings)
     yield from _unequal_lengths(samples)
     for check in _CHECKS:
         found = [(series, trouble) for series, sample in samples.items() if (trouble := check(series, sample))]
@@ -110,6 +111,17 @@ def _out_of_reach(series: Series, sample: Sample) -> str | None:
     )
 
 
+def _nobody_covered(series: Series, sample: Sample) -> str | None:
+    point = series.point
+    if point.is_control or not point.femtocaches.count or not len(sample.runs) or sample.counted["covered"].any():
+        return None
+    return (
+        "no working femtocache covers any client (see the column covered), so the results say nothing of femtocaching; "
+        f"compare femtocaches.radius with the cell's radius of {point.settings.macrocell.radius:,.0f} m, and check the "
+        "positions and any outages"
+    )
+
+
 def _slow_walkers(series: Series, sample: Sample) -> str | None:
     settings, rows = series.point.settings, sample.columns
     if not any(series.point.clients.values("mobility")) or not rows["epoch"].any():
@@ -131,7 +143,7 @@ def _slow_walkers(series: Series, sample: Sample) -> str | None:
 
 _CHECKS: tuple[Check, ...] = (
     *(_imprecise, _no_width, _unproven, _ended_in_warmup, _cut_short, _binding_cap, _unheard, _out_of_reach),
-    *(hidden_waits, expiries, growing_queues, unfinished_runs, _slow_walkers),
+    *(hidden_waits, expiries, growing_queues, unfinished_runs, _slow_walkers, _nobody_covered),
 )
 
 

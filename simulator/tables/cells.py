@@ -1,0 +1,97 @@
+"""The chosen cells of a text table, accounting for every line: a row is kept, counted in a note, or refused."""
+
+import re
+
+import numpy as np
+
+from simulator.errors import InputError
+from simulator.tables.form import Columns
+from simulator.tables.layout import Layout
+from simulator.tables.rows import Batch, QuoteError, Row, batches, shown
+from simulator.tables.source import Source
+from simulator.tables.tally import BLANK, COMMENT, Tally
+
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|average|mean)\s*:?", re.IGNORECASE)
+_MARKED = '{:,} row(s) start with # and are read as data; set comment: "#" if they are comments'
+
+
+def read_cells(source: Source, layout: Layout, columns: list[int], tally: Tally) -> Columns:
+    last_row = None
+    for batch in batches(source, layout.dialect, layout.first_line, layout.cell_counts):
+        if len(rows := _data_rows(layout, batch, columns, tally)):
+            yield [batch.cells.take(batch.offsets[rows] + column) for column in columns], batch.lines[rows]
+            last_row = batch.row(rows[-1])
+    if last_row:
+        _refuse_summary(layout, last_row)
+
+
+def _data_rows(layout: Layout, batch: Batch, columns: list[int], tally: Tally) -> np.ndarray:
+    """The rows of a batch that are neither blank nor a repeat of the header. Refuses one that does not fit."""
+    import pyarrow.compute as pc
+
+    filled = pc.binary_length(batch.cells).to_numpy() > 0
+    starts, counts = batch.offsets[:-1], np.diff(batch.offsets)
+    filled_before = np.concatenate([[0], np.cumsum(filled, dtype=np.int32)])
+    blank = filled_before[starts + counts] == filled_before[starts]
+    overflows = filled_before[starts + counts] > filled_before[starts + np.minimum(counts, layout.width)]
+    misfits = ~blank & (overflows | ~np.isin(counts, list(layout.cell_counts)))
+    spans = np.diff(batch.lines, append=batch.last_line + 1)
+    if layout.dialect.quotes is None:
+        for index in np.flatnonzero(spans > 1):
+            _refuse_swallowed(layout, batch.row(int(index)), int(spans[index]))
+    if misfits.any():
+        raise _misfit(layout, batch.row(int(np.argmax(misfits))))
+    keep = ~blank
+    tally.add(BLANK, np.setdiff1d(batch.lines[blank], batch.comments))
+    tally.add(COMMENT + ("" if layout.dialect.comment else "; set comment: none if they are data"), batch.comments)
+    if batch.has_marked_rows:
+        marked = pc.starts_with(batch.cells.take(starts), "#").to_numpy(zero_copy_only=False)
+        tally.add(_MARKED, batch.lines[marked])
+    tally.add("{:,} row(s) have a line break inside quotes", batch.lines[keep & (spans > 1)])
+    if layout.header:
+        repeats = np.flatnonzero(keep)
+        for column in columns:
+            cells = pc.utf8_lower(batch.cells.take(starts[repeats] + column))
+            repeats = repeats[pc.equal(cells, layout.names[column].lower()).to_numpy(zero_copy_only=False)]
+        keep[repeats] = False
+        tally.add("skipped {:,} repeat(s) of the header", batch.lines[repeats])
+    return np.flatnonzero(keep)
+
+
+def _refuse_swallowed(layout: Layout, row: Row, lines: int) -> None:
+    """Two stray quotes make one valid cell of all the rows between them."""
+    mark = layout.dialect.delimiter
+    if sum(line.count(mark) + 1 in layout.cell_counts for line in mark.join(row.cells).split("\n")) > 1:
+        raise QuoteError(
+            f"{layout.at(row.line)}: a quote joins lines {row.line} to {row.line + lines - 1} in one row, but they "
+            "look like rows of their own; set quotes: false if quotes are plain text, or quotes: true if it is one row"
+        )
+
+
+def _misfit(layout: Layout, row: Row) -> InputError:
+    mark, kind = layout.dialect.delimiter, InputError
+    if comment := re.match(r"#|%|//|--|;|!", row.cells[0]):
+        advice = f'set comment: "{comment[0]}" if it is a comment, or else correct it'
+    elif len(row.cells) < layout.width and any(mark in cell for cell in row.cells):
+        advice, kind = "complete the row, or set quotes: false if quotes are plain text", QuoteError
+    elif len(row.cells) < layout.width:
+        advice = "complete the row, or delete it if it is a footer or a comment"
+    elif layout.dialect.quotes is False:
+        advice = f"take {mark!r} out of the cell that holds it, or set delimiter if that is not the one"
+    else:
+        advice = f"put quotes around a cell that holds {mark!r}, or set delimiter if that is not the one"
+    if not layout.header and row.line == layout.first_line:
+        advice += "; set skip_lines if the table starts further down"
+    model = f"the header on line {layout.header.line} has" if layout.header else "the other rows have"
+    return kind(
+        f"{layout.source.path}:{row.line}: the row {shown(*row.cells)} has {len(row.cells)} cell(s), "
+        f"but {model} {layout.width}; {advice}"
+    )
+
+
+def _refuse_summary(layout: Layout, last_row: Row) -> None:
+    if _SUMMARY.fullmatch(next(filter(None, last_row.cells))):
+        raise InputError(
+            f"{layout.source.path}:{last_row.line}: the last row, {shown(*last_row.cells)}, looks like a footer; "
+            "delete it or, if it is data, move it above another row"
+        )

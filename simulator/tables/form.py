@@ -1,0 +1,46 @@
+"""What the user says about a table's file, and what a format that names its own columns gives back."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.tables.tally import Tally
+
+Columns = Iterator[tuple[list[Any], np.ndarray]]
+"""A part of the table at a time: a pyarrow array of text for each column asked for, and the number of each row."""
+
+
+@dataclass(frozen=True)
+class Form:
+    """The options that traces and positions share. None leaves the matter to the file."""
+
+    path: Path
+    member: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    quotes: bool | None = None
+    comment: str | None = None
+    header: bool | None = None
+    skip_lines: int = 0
+
+
+@dataclass(frozen=True)
+class Records:
+    """A table whose format names its columns, so that there is no delimiter or header to find.
+
+    Attributes:
+        noun: what its rows are called in messages.
+        read: gives the columns with these numbers, and counts the rows that it skips.
+        roles: the column that an option means if it is not given, where the format says so.
+    """
+
+    path: Path
+    noun: str
+    names: list[str]
+    read: Callable[[list[int], Tally], Columns]
+    notes: list[str]
+    roles: Mapping[str, int] = field(default_factory=dict)
