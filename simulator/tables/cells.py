@@ -29,7 +29,8 @@ def _data_rows(layout: Layout, batch: Batch, columns: list[int], tally: Tally) -
     """The rows of a batch that are neither blank nor a repeat of the header. Refuses one that does not fit."""
     import pyarrow.compute as pc
 
-    filled = pc.binary_length(batch.cells).to_numpy() > 0
+    lengths = pc.binary_length(batch.cells).to_numpy()
+    filled = lengths > 0
     starts, counts = batch.offsets[:-1], np.diff(batch.offsets)
     filled_before = np.concatenate([[0], np.cumsum(filled, dtype=np.int32)])
     blank = filled_before[starts + counts] == filled_before[starts]
@@ -51,6 +52,7 @@ def _data_rows(layout: Layout, batch: Batch, columns: list[int], tally: Tally) -
     if layout.header:
         repeats = np.flatnonzero(keep)
         for column in columns:
+            repeats = repeats[lengths[starts[repeats] + column] == len(layout.names[column].encode())]
             cells = pc.utf8_lower(batch.cells.take(starts[repeats] + column))
             repeats = repeats[pc.equal(cells, layout.names[column].lower()).to_numpy(zero_copy_only=False)]
         keep[repeats] = False

@@ -7,7 +7,7 @@ from simulator.errors import InputError
 from simulator.tables.access_log import read_access_log
 from simulator.tables.form import Form, Records
 from simulator.tables.header import find_header
-from simulator.tables.json_records import read_json
+from simulator.tables.json_records import is_json, read_json
 from simulator.tables.layout import Layout
 from simulator.tables.packing import ZIP, unpacked
 from simulator.tables.parquet import read_parquet
@@ -51,7 +51,6 @@ _TEXT_NOT_READ = {
     r"<\?xml": ("an XML document", _AS_CSV),
     r"version https://git-lfs": ("a Git LFS pointer", "fetch the file itself with git lfs pull"),
 }
-_JSON = re.compile(r'\{\s*"[^"]*"\s*:|\[\s*[\[{]')
 
 
 def find_layout(form: Form, names: list[str | None], *, one_column: bool = False) -> Layout:
@@ -70,8 +69,8 @@ def find_layout(form: Form, names: list[str | None], *, one_column: bool = False
     encoding, start = text_start(form, head)
     if not form.skip_lines:
         _refuse_known(form, start.lstrip(), _TEXT_NOT_READ, re.DOTALL | re.IGNORECASE)
-        if _JSON.match(start.lstrip()) and not form.delimiter:
-            return _of_records(read_json(form, encoding), _without_effect(form, "encoding"))
+    if is_json(form, start):
+        return _of_records(read_json(form, encoding), _without_effect(form, "encoding skip_lines"))
     source = open_source(form, encoding)
     if log := read_access_log(source, form):
         return _of_records(log, [])

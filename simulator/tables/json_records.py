@@ -13,11 +13,13 @@ import numpy as np
 from simulator.errors import InputError
 from simulator.tables.form import Columns, Form, Records
 from simulator.tables.packing import unpacked
+from simulator.tables.rows import blocks_from
 from simulator.tables.source import PADDING, Source, open_source
-from simulator.tables.tally import Tally
+from simulator.tables.tally import BLANK, COMMENT, Tally
 
 MAX_DOCUMENT = 200_000_000  # characters of JSON that is not in lines, and so has to be parsed whole
 _SAMPLE, _AT_A_TIME = 1000, 20_000
+_COMMENT = re.compile(r"^(#|//|```).*", re.MULTILINE)  # no line of JSON starts so
 _AN_OBJECT_A_ROW = 'write each row as an object, like {"user": 1, "item": 2}'
 _IN_DEGREES = re.compile(r"CRS:?84|\b(4326|4979|4258|4269|4283|7844)\b")  # WGS 84, and those within metres of it
 # Numbers stay as they were written, so that long ids and times lose no digits.
@@ -26,13 +28,23 @@ _decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda
 Numbered = Iterator[tuple[int, Any]]
 
 
+def is_json(form: Form, start: str) -> bool:
+    return not form.delimiter and bool(re.match(r'\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])', _bare(form, start)))
+
+
+def _bare(form: Form, text: str) -> str:
+    """The text with comments and skipped lines left blank, so that the others keep their numbers."""
+    *skipped, rest = text.split("\n", form.skip_lines)
+    return "\n" * len(skipped) + _COMMENT.sub("", rest)
+
+
 def read_json(form: Form, encoding: str | None) -> Records:
     path = form.path
     if (text := _document(form, encoding)) is None:
         source = open_source(form, encoding)
-        return _records(path, "line", lambda: _lines(source), _SAMPLE, source.notes)
-    items = _items(path, _parse(path, text, 0))
-    return _records(path, "feature" if _is_feature(items[0]) else "record", lambda: enumerate(items, 1), None, [])
+        return _records(path, "line", lambda tally: _lines(source, form.skip_lines, tally), _SAMPLE, source.notes)
+    items = _items(path, _parse(path, _bare(form, text), 0))
+    return _records(path, "feature" if _is_feature(items[0]) else "record", lambda tally: enumerate(items, 1), None, [])
 
 
 def _document(form: Form, encoding: str | None) -> str | None:
@@ -41,7 +53,7 @@ def _document(form: Form, encoding: str | None) -> str | None:
         reader = io.TextIOWrapper(file, encoding or "utf-8")
         try:
             text = reader.read(1_000_000)
-            if re.match(r"\s*(\{.*\}|\[.*\])[ \t]*\n\s*[\[{]", text):
+            if re.match(r"\s*(\{.*\}|\[.*\])[ \t]*\n\s*[\[{]", _bare(form, text)):
                 return None
             text += reader.read(MAX_DOCUMENT + 1 - len(text))
         except UnicodeError:
@@ -67,10 +79,12 @@ def _parse(path: Path, text: str, lines_before: int) -> Any:
         raise InputError(f"{path}:{lines_before + 1}: the JSON is nested too deeply to be a table") from None
 
 
-def _lines(source: Source) -> Numbered:
-    lines = (line for block in source.blocks() for line in block[:-1].split("\n"))
-    for before, line in enumerate(lines):
-        if line := line.strip(PADDING):
+def _lines(source: Source, skip: int, tally: Tally) -> Numbered:
+    lines = (line for block in blocks_from(source, skip + 1) for line in block[:-1].split("\n"))
+    for before, line in enumerate(lines, skip):
+        if not (line := line.strip(PADDING)) or _COMMENT.match(line):
+            tally.add(COMMENT if line else BLANK, [before + 1])
+        else:
             yield before + 1, _parse(source.path, line, before)
 
 
@@ -100,14 +114,16 @@ def _is_feature(item: Any) -> bool:
     return isinstance(item, dict) and item.get("type") == "Feature"
 
 
-def _records(path: Path, noun: str, items: Callable[[], Numbered], sample: int | None, notes: list[str]) -> Records:
-    geographic = _is_feature(next(items())[1])
+def _records(
+    path: Path, noun: str, items: Callable[[Tally], Numbered], sample: int | None, notes: list[str]
+) -> Records:
+    geographic = _is_feature(next(items(Tally()))[1])
 
     def refusal(number: int, problem: object) -> InputError:
         return InputError(f"{path}:{number}: {problem}" if noun == "line" else f"{path}, {noun} {number}: {problem}")
 
-    def rows() -> Iterator[tuple[int, dict[str, Any]]]:
-        for number, item in items():
+    def rows(tally: Tally) -> Iterator[tuple[int, dict[str, Any]]]:
+        for number, item in items(tally):
             if not isinstance(item, dict):
                 raise refusal(number, f"this is JSON, but not an object with keys; {_AN_OBJECT_A_ROW}")
             try:
@@ -120,12 +136,12 @@ def _records(path: Path, noun: str, items: Callable[[], Numbered], sample: int |
             raise refusal(number, f"{key} holds a list, but one value is needed; {_AN_OBJECT_A_ROW}")
         return _text(value)
 
-    names = list(dict.fromkeys(name for _, row in islice(rows(), sample) for name in row))
+    names = list(dict.fromkeys(name for _, row in islice(rows(Tally()), sample) for name in row))
 
     def read(columns: list[int], tally: Tally) -> Columns:
         import pyarrow as pa
 
-        remaining, keys = rows(), [names[column] for column in columns]
+        remaining, keys = rows(tally), [names[column] for column in columns]
         while part := [(n, [cell(n, row, key) for key in keys]) for n, row in islice(remaining, _AT_A_TIME)]:
             numbers, cells = zip(*part, strict=True)
             yield [pa.array(column, pa.string()) for column in zip(*cells, strict=True)], np.array(numbers, np.int32)

@@ -153,21 +153,19 @@ def _split_with_csv(
 
     available, starts = block.count("\n"), [0]
 
-    def lines_of(text: str) -> Iterable[str]:
+    def lines_of(text: str, before: int) -> Iterable[str]:
         if not _may_have_comments(text, dialect):
             return io.StringIO(text)
-        # A line inside a quoted cell is no comment.
-        return (
-            uncommented(each, line + starts[-1]) if reader.line_num == starts[-1] else each
-            for each in io.StringIO(text)
-        )
+        # A line inside a quoted cell is no comment. Asking `reader` for its line would make a reference cycle.
+        numbered = enumerate(io.StringIO(text), before)
+        return (uncommented(each, line + index) if index == starts[-1] else each for index, each in numbered)
 
     def lines() -> Iterator[str]:
         nonlocal available
-        yield from lines_of(block)
+        yield from lines_of(block, 0)
         for text in later_blocks:
-            available += text.count("\n")
-            yield from lines_of(text)
+            before, available = available, available + text.count("\n")
+            yield from lines_of(text, before)
 
     reader = split_lines(lines(), dialect, strict=True)
     while reader.line_num < (end := available):
@@ -177,8 +175,8 @@ def _split_with_csv(
             for row in reader:
                 cells += row or [""]
                 offsets.append(len(cells))
-                starts.append(reader.line_num)
-                if starts[-1] >= end:
+                starts.append(done := reader.line_num)
+                if done >= end:
                     break
         except csv.Error as error:
             place = f"{source.path}:{line + starts[-1]}"

@@ -46,12 +46,11 @@ class Table:
         names = spelled = distinct.to_pylist()
         if not (is_ascii := pc.all(pc.string_is_ascii(distinct)).as_py()):
             spelled = [unicodedata.normalize("NFC", name) for name in names]  # macOS parts an accent from its letter
-        text = distinct.buffers()[2].to_pybytes()  # far quicker to search than the names one by one
-        if option == "file" and b" HTTP/" in text and any(map(_REQUEST_LINE.match, names)):
+        text = memoryview(distinct.buffers()[2])  # far quicker to search than the names one by one
+        if option == "file" and re.search(b" HTTP/", text) and any(map(_REQUEST_LINE.match, names)):
             spelled = [_REQUEST_LINE.sub(r"\1", name) for name in spelled]
             self.notes.append("the method and protocol, as in GET /a HTTP/1.1, are no part of a file's name")
-        odd_spaces = not is_ascii or b"  " in text or b"\t" in text
-        del text
+        odd_spaces = not is_ascii or re.search(b"  ", text) or re.search(b"\t", text)
         if spelled is not names:
             merged: dict[str, int] = {}
             recoded = [merged.setdefault(name, len(merged)) for name in spelled]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -36,12 +36,22 @@ def read_times(table: Table, unit: TimeUnit | None, date_order: DateOrder | None
     if not unit and first_row(column, _COMPACT_DATE, matching=False) is None:
         table.notes.append("times are read as dates such as 20240131; set time_unit if they are plain numbers")
         return Times(read_dates(table, date_order), "ns")
-    if first_row(column, "^-?([0-9]{1,18}|[0-8][0-9]{18})$", matching=False) is None:
+    if _are_short_integers(column) or first_row(column, "^-?([0-9]{1,18}|[0-8][0-9]{18})$", matching=False) is None:
         values = column.cast(pa.int64()).to_numpy()
     else:
         (values,) = read_numbers(table, ["time"], decimal)
         _refuse_rounded(table)
     return Times(values, unit or _epoch_unit(table, values))
+
+
+def _are_short_integers(column: Any) -> bool:
+    """The usual case, found several times faster than by a pattern."""
+    import pyarrow.compute as pc
+
+    return all(
+        pc.all(pc.ascii_is_decimal(chunk)).as_py() and pc.max(pc.binary_length(chunk)).as_py() <= 18
+        for chunk in column.chunks
+    )
 
 
 def _refuse_rounded(table: Table) -> None:

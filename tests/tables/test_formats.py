@@ -77,6 +77,7 @@ COMMON = '{0} - - [{3:%d/%b/%Y:%H:%M:%S %z}] "GET {1} HTTP/1.1" 200 5'
 FORMATS = {
     "CSV": CLEAN,
     "JSON Lines": json_lines(RECORDS).replace("\n", "\r\n\r\n"),
+    "JSON Lines with comments": "# made today\n" + json_lines(RECORDS) + "// end",
     "JSON Lines in UTF-16": json_lines(RECORDS).encode("utf-16"),
     "nested keys": json_lines({"user": {"id": user}, "item": item, "ts": time} for user, item, time in ROWS),
     "a JSON list": json.dumps(RECORDS, indent=1),
