@@ -63,7 +63,8 @@ def _data_rows(layout: Layout, batch: Batch, columns: list[int], tally: Tally) -
 def _refuse_swallowed(layout: Layout, row: Row, lines: int) -> None:
     """Two stray quotes make one valid cell of all the rows between them."""
     mark = layout.dialect.delimiter
-    if sum(line.count(mark) + 1 in layout.cell_counts for line in mark.join(row.cells).split("\n")) > 1:
+    fits = [line.count(mark) + 1 in layout.cell_counts for line in mark.join(row.cells).split("\n") if line]
+    if sum(fits) > max(1, 0.7 * len(fits)):
         raise QuoteError(
             f"{layout.at(row.line)}: a quote joins lines {row.line} to {row.line + lines - 1} in one row, but they "
             "look like rows of their own; set quotes: false if quotes are plain text, or quotes: true if it is one row"

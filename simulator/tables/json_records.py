@@ -111,7 +111,7 @@ def _items(path: Path, document: Any) -> list[Any]:
 
 
 def _is_feature(item: Any) -> bool:
-    return isinstance(item, dict) and item.get("type") == "Feature"
+    return isinstance(item, dict) and (item.get("type") == "Feature" or {"geometry", "properties"} <= item.keys())
 
 
 def _records(

@@ -44,6 +44,7 @@ def pairs(trace):
         ("user,item\n#a,1\nb,2\n", {}, ["#a 1", "b 2"], "1 row(s) start with #"),
         ("user,item\n# a,1\nb,2\n", {"comment": "none"}, ["# a 1", "b 2"], ""),
         ('user,item,text\na,1,"x\n# y"\nb,2,z\n', {}, ["a 1", "b 2"], "line break"),
+        ('user,item,text\na,1,"x\nred, green, blue\ny"\n', {}, ["a 1"], "line break"),
         ("#\tuser\titem\n1\ta\tb\n", {}, ["a b"], ""),
         ("fe80::1,1\nfe80::2,2\n", {"header": False}, ["fe80::1 1", "fe80::2 2"], ""),
         ("fe80::1 1\nfe80::2 2\n", {"header": False}, ["fe80::1 1", "fe80::2 2"], ""),
