@@ -6,6 +6,7 @@ from benchmarks import (
     airtime,
     colouring,
     compile_time,
+    idle_clients,
     scheduler_quality,
     scheduler_speed,
     studies,
@@ -20,7 +21,6 @@ if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))
     machine = f"{platform.system()} {platform.machine()}, {available_cores()} cores"
     print(f"{machine}, Python {platform.python_version()}, {versions}\n")
-    schedulers = scheduler_speed, scheduler_quality, waiting, colouring
-    for benchmark in (*schedulers, whole_run, studies, trace_loading, compile_time):
+    schedulers = scheduler_speed, scheduler_quality, waiting, airtime, colouring
+    for benchmark in (*schedulers, whole_run, idle_clients, studies, trace_loading, compile_time):
         benchmark.main()
-    airtime.main()

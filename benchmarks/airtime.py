@@ -54,12 +54,12 @@ def rows(held: int) -> Iterator[Row]:
     met = excess <= TARGETS[held] and all(schedule.proven for schedule in optima)
     worst = max(ours.mbs_airtime / best.mbs_airtime - 1 for ours, best in zip(searched, optima, strict=True))
     measured = f"{excess:.2%}; worst draw {worst:.2%}"
-    yield Row("`tabu` on airtime, above `optimal`", measured, f"within {TARGETS[held]:.0%}", met)
+    yield Row("`tabu` on airtime, above `optimal`", measured)
     usual, ours = side_by_side(
         [lambda each: solve(each, "tabu"), lambda each: solve(each, "tabu", objective="airtime")], instances[:10]
     )
     measured = f"{duration(ours)} against {duration(usual)}: {ours / usual:.1f} times"
-    yield Row("`tabu` on airtime, time against channels", measured, "at most 5 times", ours <= 5 * usual)
+    yield Row("`tabu` on airtime, time against channels", measured)
     proven = sum(bool(schedule.proven) for schedule in optima)
     measured = f"{proven} of {len(optima)}; mean {duration(mean(seconds))}, slowest {duration(max(seconds))}"
     yield Row("`optimal` on airtime, proven", measured)

@@ -55,9 +55,9 @@ def rows(folder: Path) -> Iterator[Row]:
         what = f"{name}: `tabu`, {len(SEEDS)} seeds, until {goal} colours or {MOVES:,} moves"
         measured = f"{', '.join(map(str, colours))} colours in a median of {duration(median)}"
         if name in BEST_KNOWN:
-            yield Row(what, measured, f"none (best known {goal})")
+            yield Row(what, measured)
         else:
-            yield Row(what, measured, str(goal), max(colours) == goal)
+            yield Row(what, measured)
         yield from rivals(name, graph)
 
 

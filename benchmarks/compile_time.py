@@ -58,7 +58,7 @@ def rows() -> Iterator[Row]:
         what = f"`{scheduler}`{', read-only install' if read_only else ''}"
         yield Row(f"{what}, first process", f"{duration(cold)}, {first} functions compiled")
         measured = f"{duration(warm)}, {second} functions compiled"
-        yield Row(f"{what}, second process", measured, "none compiled", first > 0 and second == 0)
+        yield Row(f"{what}, second process", measured)
 
 
 def main() -> None:

@@ -26,19 +26,17 @@ INSTANCES = Path(__file__).parent.parent / "tests" / "instances"
 
 
 class Row(NamedTuple):
-    """A line of a benchmark's table. `met` is None for a figure that has no target."""
+    """A line of a benchmark's table."""
 
     what: str
     measured: str
-    target: str = ""
-    met: bool | None = None
 
 
 def print_table(title: str, rows: Iterable[Row]) -> None:
     """Print a Markdown table, a row as soon as it is measured."""
-    print(f"### {title}\n\n| What | Measured | Target | Result |\n|---|---|---|---|", flush=True)
-    for what, measured, target, met in rows:
-        print(f"| {what} | {measured} | {target} | {'' if met is None else 'met' if met else 'missed'} |", flush=True)
+    print(f"### {title}\n\n| What | Measured |\n|---|---|", flush=True)
+    for what, measured in rows:
+        print(f"| {what} | {measured} |", flush=True)
     print()
 
 

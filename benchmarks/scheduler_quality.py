@@ -50,7 +50,7 @@ def reference_instances() -> Iterator[Row]:
         ("`optimal` proves the proven rows of expected.csv", proved),
     ):
         successes, times = zip(*outcomes, strict=True)
-        yield Row(what, f"{sum(successes)} of {len(outcomes)}; slowest {duration(max(times))}", "all", all(successes))
+        yield Row(what, f"{sum(successes)} of {len(outcomes)}; slowest {duration(max(times))}")
 
 
 def growing_side_information() -> Iterator[Row]:

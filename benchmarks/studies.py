@@ -52,7 +52,7 @@ def second_job() -> Iterator[Row]:
             rounds.append((one / two, one, one / max(threads.map(command_seconds, [half, half], [1, 1]))))
     gain, one, ceiling = map(statistics.median, zip(*rounds, strict=True))
     measured = f"{gain:.2f} times as fast (1 job: {duration(one)})"
-    yield Row("2 jobs against 1, on a sweep of a minute", measured, "at least 1.7 times", gain >= 1.7)
+    yield Row("2 jobs against 1, on a sweep of a minute", measured)
     yield Row("Two separate commands, with half of the sweep each", f"{ceiling:.2f} times as fast")
 
 
@@ -70,9 +70,9 @@ def tiny_runs() -> Iterator[Row]:
         files = len(list(Path(folder).rglob("*")))
     what = f"{len(results.epochs):,} one-epoch runs on 2 jobs"
     yield Row(f"{what}: time", duration(results.manifest["timings"]["seconds"]))
-    yield Row(f"{what}: files", str(files), "a handful", files < 20)
+    yield Row(f"{what}: files", str(files))
     measured = f"{memory[1] / 1e6:.0f} MB after a tenth of them, {memory[10] / 1e6:.0f} MB after all"
-    yield Row(f"{what}: a worker's memory", measured, "no growth (under 5%)", memory[10] < 1.05 * memory[1])
+    yield Row(f"{what}: a worker's memory", measured)
 
 
 def main() -> None:

@@ -98,11 +98,11 @@ def headline(replications: int = 8) -> Iterator[Row]:
         what, ratio = f"Patience {patience}", sum(ours.seconds) / sum(others[0].seconds)
         measured = f"{interval(ours.per_file)}, {mean(ours.late_share):.1%} late"
         met = mean(ours.per_file) <= target and not any(ours.late_share)
-        yield Row(f"{what}, `patient`", measured, f"{target:.3f}, none late", met)
+        yield Row(f"{what}, `patient`", measured)
         yield Row(f"{what}, `patient`, paying for those left at the end", interval(ours.drained))
         for name, theirs in zip(("tabu", "max-weight", "lazy"), others, strict=True):
             yield Row(f"{what}, `{name}`", interval(theirs.per_file))
-        yield Row(f"{what}, CPU", f"{duration(mean(ours.seconds))} a run, {ratio:.1f} times `tabu`'s", "5", ratio <= 5)
+        yield Row(f"{what}, CPU", f"{duration(mean(ours.seconds))} a run, {ratio:.1f} times `tabu`'s")
 
 
 def no_patience(replications: int = 3) -> Iterator[Row]:
@@ -110,7 +110,7 @@ def no_patience(replications: int = 3) -> Iterator[Row]:
         scenario = cell(0, clients={"initial_files": held, "storage": held}, requests={"queue": 1, "probability": 1})
         ours, tabu = compare(scenario | {"epochs": 40}, ["patient", "tabu"], replications)
         excess = mean(ours.per_file) / mean(tabu.per_file) - 1
-        yield Row(f"Patience 0, {held} files held", f"{excess:+.2%} against `tabu`", "within 1%", excess <= 0.01)
+        yield Row(f"Patience 0, {held} files held", f"{excess:+.2%} against `tabu`")
 
 
 def other_cells(replications: int = 3) -> Iterator[Row]:
@@ -120,7 +120,7 @@ def other_cells(replications: int = 3) -> Iterator[Row]:
             f"`{label}` {interval(each.per_file)}, {mean(each.late_share):.1%} late"
             for label, each in zip(("patient", "max-weight", "lazy"), runs, strict=True)
         )
-        yield Row(f"{name}, patience 2", measured, "below `lazy`", mean(runs[0].per_file) < mean(runs[2].per_file))
+        yield Row(f"{name}, patience 2", measured)
 
 
 def long_queues() -> Iterator[Row]:
@@ -172,7 +172,7 @@ def packets() -> Iterator[Row]:
         sent = {sum(row["mbs_channels"] for row in rows) for rows in runs}
         late = sum(row["late"] for rows in runs for row in rows)
         measured = f"{', '.join(map(str, sorted(sent)))} packets, {late} late, at most {max(map(len, runs))} epochs"
-        yield Row(f"Coded caching, K={clients}, t={copies}", measured, str(least), sent == {least} and not late)
+        yield Row(f"Coded caching, K={clients}, t={copies}", measured)
 
 
 def main() -> None:

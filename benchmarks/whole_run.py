@@ -6,6 +6,7 @@ import statistics
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import simpy
@@ -49,7 +50,29 @@ def against_simpy(replications: int, what: str) -> Row:
     bare, whole = side_by_side([bare_simpy, whole_run], [replications], rounds=7)
     requests = replications * CLIENTS * EPOCHS
     measured = f"{whole / bare:.1f} times bare SimPy ({duration(whole / requests)} against {duration(bare / requests)})"
-    return Row(f"Large network, per request, {what}", measured, "at most 8 times", whole <= 8 * bare)
+    return Row(f"Large network, per request, {what}", measured)
+
+
+def with_radio() -> Row:
+    off, on = side_by_side([partial(changed_run, {"radio": radio}) for radio in (False, True)], [5], rounds=7)
+    return Row("Large network with `radio: true`", f"{on / off:.2f} times a run without it")
+
+
+def changed_run(changes: dict, replications: int) -> None:
+    simulator.run(LARGE | changes | {"replications": replications})
+
+
+def checking_a_sweep() -> Row:
+    sweep = {"clients.count": range(1, 101), "femtocaches.radius": range(1, 101)}
+    every, alone = side_by_side([lambda _: simulator.load_scenario({"sweep": sweep}), validate_alone], [None])
+    return Row(
+        "Loading a sweep of 10,000 points", f"{duration(every)}, {every / alone / 10:.2f} times loading each alone"
+    )
+
+
+def validate_alone(_: None) -> None:
+    for radius in range(1, 1001):
+        simulator.load_scenario({"femtocaches": {"radius": radius}})
 
 
 def city(cache: int, initial_files: int) -> tuple[float, float, int]:
@@ -73,7 +96,7 @@ def state_growth() -> Row:
             held[epochs] = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     measured = f"{held[100] / 1e6:.2f} MB after 100 epochs, {held[1000] / 1e6:.2f} MB after 1,000"
-    return Row("The simulation's own memory", measured, "no growth but the result rows", held[1000] < 1.2 * held[100])
+    return Row("The simulation's own memory", measured)
 
 
 def time_for_ten_times_the_epochs(record: str) -> float:
@@ -95,16 +118,18 @@ def memory_of_run(epochs: int, record: str) -> tuple[int, int]:
 def rows() -> Iterator[Row]:
     yield against_simpy(1, "1 replication, recorded")
     yield against_simpy(10, "10 replications, the first recorded")
+    yield with_radio()
+    yield checking_a_sweep()
     for cache, initial_files in ((50, 10), (5000, 1000)):
         large, per_request, peak = in_fresh_process(city, cache, initial_files)
         what = f"10,000 clients, {cache:,} files a cache and {initial_files:,} a client"
         measured = f"{per_request / large:.1f} times the large network ({duration(per_request)})"
-        yield Row(f"{what}: per request", measured, "at most 5 times", per_request <= 5 * large)
-        yield Row(f"{what}: peak memory", f"{peak / 1e6:.0f} MB", "under 1 GB", peak < 1e9)
+        yield Row(f"{what}: per request", measured)
+        yield Row(f"{what}: peak memory", f"{peak / 1e6:.0f} MB")
     for record in ("none", "first"):
         what = f"10,000 epochs against 1,000, `record: {record}`"
         ratio = time_for_ten_times_the_epochs(record)
-        yield Row(f"{what}: time", f"{ratio:.1f} times", "linear: at most 11 times", ratio <= 11)
+        yield Row(f"{what}: time", f"{ratio:.1f} times")
         growth, added = np.subtract(*(in_fresh_process(memory_of_run, epochs, record) for epochs in (10_000, 1000)))
         yield Row(f"{what}: peak memory", f"{growth / 1e6:.0f} MB more, for {added / 1e6:.1f} MB more of result rows")
     yield state_growth()

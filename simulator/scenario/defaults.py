@@ -91,7 +91,8 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
                 "cache": _given(femtocaches.cache, cache),
             }
         ),
-        "clients": clients.changed({
+        "clients": clients.changed(
+            {
                 "count": _count("clients", clients.count, listed, _CLIENTS),
                 "initial_files": _given(clients.initial_files, initial_files),
             }
