@@ -11,7 +11,6 @@ from simulator.schedulers.airtime_problem import rank
 SEED = 2  # The search's constants were chosen on seed 1.
 DRAWS = {10: 40, 30: 12}
 TIME_LIMIT = 60
-TARGETS = {10: 0.01, 30: 0.03}
 BANDWIDTH = 10e6
 
 
@@ -51,7 +50,6 @@ def rows(held: int) -> Iterator[Row]:
         stranded = mean(rank(schedule)[0] for schedule in schedules)
         yield Row(name, f"{airtime:.1f} s ({airtime / unit:.1f}), {channels:.1f} channels, {stranded:.2f} stranded")
     excess = mean(schedule.mbs_airtime for schedule in searched) / least - 1
-    met = excess <= TARGETS[held] and all(schedule.proven for schedule in optima)
     worst = max(ours.mbs_airtime / best.mbs_airtime - 1 for ours, best in zip(searched, optima, strict=True))
     measured = f"{excess:.2%}; worst draw {worst:.2%}"
     yield Row("`tabu` on airtime, above `optimal`", measured)

@@ -32,7 +32,7 @@ def fresh_draws() -> Iterator[Row]:
         row = Row(f"`{name}`, {DRAWS} draws, U=150, 100 m", f"{channels:.2f} channels, {excess:.2%} above the optimum")
         if found[0].proven is not None:
             row = row._replace(measured=f"{row.measured}; {sum(schedule.proven for schedule in found)} proven")
-        yield row._replace(target="within 1%", met=excess <= 0.01) if name == "tabu" else row
+        yield row
 
 
 def reference_instances() -> Iterator[Row]:

@@ -18,7 +18,7 @@ from simulator.coding import Instance, Schedule, View
 
 SEED = 1000  # The prices were tuned on seeds below 100.
 WARMUP, EPOCHS = 20, 120
-TARGETS = {1: 0.140, 2: 0.112, 4: 0.088}
+PATIENCES = (1, 2, 4)
 OTHER_CELLS: dict[str, dict[str, dict[str, Any]]] = {
     "Small cell": {
         "library": {"files": 10},
@@ -93,11 +93,10 @@ def interval(values: Any) -> str:
 def headline(replications: int = 8) -> Iterator[Row]:
     for scheduler in ("patient", "max-weight", "tabu"):
         run(cell(1) | {"epochs": WARMUP + 1}, scheduler, 0)  # Loads the kernels.
-    for patience, target in TARGETS.items():
+    for patience in PATIENCES:
         ours, *others = compare(cell(patience), ["patient", "tabu", "max-weight", lazy], replications)
         what, ratio = f"Patience {patience}", sum(ours.seconds) / sum(others[0].seconds)
         measured = f"{interval(ours.per_file)}, {mean(ours.late_share):.1%} late"
-        met = mean(ours.per_file) <= target and not any(ours.late_share)
         yield Row(f"{what}, `patient`", measured)
         yield Row(f"{what}, `patient`, paying for those left at the end", interval(ours.drained))
         for name, theirs in zip(("tabu", "max-weight", "lazy"), others, strict=True):

@@ -1,7 +1,9 @@
-"""Draw the manual's figures from the shipped scenarios, and print the guide's tables: python docs/draw_figures.py"""
+"""Draw figures from the shipped scenarios, and print their tables: python docs/draw_figures.py [NAME ...]"""
 
+import sys
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 import simulator
@@ -10,8 +12,11 @@ from simulator import report
 ROOT = Path(__file__).parent.parent
 
 
-def run(name: str) -> simulator.Results:
-    return simulator.run(ROOT / f"scenarios/{name}.yaml", jobs=None)
+def run(name: str, changes: dict | None = None) -> simulator.Results:
+    scenario = simulator.load_scenario(ROOT / f"scenarios/{name}.yaml", changes or {})
+    return simulator.run(
+        scenario, ROOT / "results/manual" / f"{name}-{len(changes or {})}", jobs=None, force=True, report=False
+    )
 
 
 def save(figure: Figure, name: str) -> None:
@@ -45,8 +50,67 @@ def overview() -> None:
     save(figure, "overview")
 
 
-if __name__ == "__main__":
-    overview()
-    growth()
+def patience() -> None:
+    steady = run("patience")
+    growing = run(
+        "patience",
+        {
+            "clients.storage": "none",
+            "clients.initial_files": 10,
+            "epochs": 200,
+            "warmup": 0,
+            "schedulers": "patient",
+            "sweep": {"requests.patience": [0, 1, 4]},
+        },
+    )
+    figure = report.new_figure(1, 2, size=(10, 3.9))
+    left, right = figure.axes
+    report.plot_sweep(steady, left, measure="channels_per_file")
+    rows = growing.epochs.query("epoch >= 10").assign(
+        step=lambda rows: rows.epoch // 10, served=lambda rows: rows.served_fc + rows.served_mbs
+    )
+    for (waiting, own), marker in zip(rows.groupby("requests.patience"), "osd", strict=True):
+        means = own.groupby("step")[["side_info", "mbs_channels", "served"]].mean()
+        right.plot(
+            100 * means.side_info,
+            means.mbs_channels / means.served,
+            marker=marker,
+            markersize=4,
+            label=f"patient, patience {waiting}",
+        )
+        print(waiting, np.interp([0.2, 0.4, 0.6], means.side_info, means.mbs_channels / means.served).round(3))
+    right.set(xlabel="Side information (% of library)", ylabel="MBS channels per file delivered", ylim=0)
+    right.legend(frameon=False, fontsize="small")
+    save(figure, "patience")
+    print(
+        steady.summary[["requests.patience", "scheduler", "channels_per_file", "wait", "late_share"]]
+        .round(3)
+        .to_string()
+    )
+
+
+def radio() -> None:
+    results = run("radio")
+    alone = {"femtocaches.count": 0, "clients.initial_files": 30, "sweep": {"radio.penetration": [0, 10, 20, 30]}}
+    coding = run(
+        "radio",
+        alone
+        | {"schedulers": ["broadcast", "tabu", {"name": "tabu", "objective": "airtime", "label": "tabu on airtime"}]},
+    )
+    figure = report.new_figure(1, 2, size=(10, 4.2))
+    report.plot_sweep(results, figure.axes[0], measure="mbs_airtime")
+    report.plot_sweep(coding, figure.axes[1], measure="latency")
+    save(figure, "radio")
+    print(results.at_point(results.summary, 1)[["scheduler", "mbs_channels", "mbs_airtime", "latency"]].round(1))
+    print(coding.summary[["radio.penetration", "scheduler", "mbs_channels", "mbs_airtime", "latency"]].round(1))
+
+
+def storage_and_loss() -> None:
     sweep("finite-storage", "mbs_channels", "offloading_gain")
     sweep("packet-loss", "channels_per_file", "wait")
+
+
+if __name__ == "__main__":
+    for draw in (overview, growth, storage_and_loss, patience, radio):
+        if draw.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            draw()
