@@ -154,9 +154,9 @@ def coded_caching(folder: Path, clients: int, copies: int, patience: int, seed: 
     }
 
 
-def rows_of(scenario: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The epochs of the first replication."""
-    episode, rows = simulator.start(scenario), []
+def rows_of(scenario: Mapping[str, Any], replication: int = 0) -> list[dict[str, Any]]:
+    """The epochs of one replication."""
+    episode, rows = simulator.start(scenario, replication), []
     while not episode.done:
         rows.append(episode.step())
     return rows
@@ -174,9 +174,43 @@ def packets() -> Iterator[Row]:
         yield Row(f"Coded caching, K={clients}, t={copies}", measured)
 
 
+def timed_runs(scenario: Mapping[str, Any], replications: int, *schedulers: tuple[str, str]) -> np.ndarray:
+    """Airtime per file, share late and CPU seconds, by scheduler and objective and then by replication."""
+
+    def measure(name: str, objective: str, replication: int, epochs: int) -> tuple[float, float, float]:
+        start = time.process_time()
+        changes = {"epochs": epochs, "schedulers": [{"name": name, "objective": objective}]}
+        rows = rows_of({"radio": True, **scenario, **changes}, replication)[WARMUP:]
+        files = sum(row["served_fc"] + row["served_mbs"] for row in rows)
+        airtime, late = (sum(row[column] for row in rows) for column in ("mbs_airtime", "late"))
+        return airtime / files, late / files, time.process_time() - start
+
+    for scheduler in schedulers:
+        measure(*scheduler, 0, WARMUP + 1)  # Loads the kernels.
+    runs = [[measure(*each, number, scenario["epochs"]) for each in schedulers] for number in range(replications)]
+    return np.array(runs).T
+
+
+def airtime(replications: int = 8) -> Iterator[Row]:
+    schedulers = ("patient", "airtime"), ("patient", "channels"), ("tabu", "airtime")
+    per_file, late, seconds = timed_runs(cell(2), replications, *schedulers)
+    for place, (name, objective) in enumerate(schedulers):
+        what = f"Radio, patience 2, `{name}` on {objective}"
+        measured = f"{interval(per_file[place])} s a file, {late[place].mean():.2%} late"
+        yield Row(what, f"{measured}, {duration(seconds[place].mean())} of CPU a run")
+        if place:
+            excess = per_file[place] - per_file[0]
+            yield Row(f"{what}, less `patient` on airtime", f"{interval(excess)} s", "above 0", excess.min() > 0)
+    scenario = cell(0, requests={"queue": 1}) | {"epochs": 40}
+    ours, tabu = timed_runs(scenario, 3, schedulers[0], schedulers[2])[0].mean(axis=1)
+    yield Row(
+        "Radio, patience 0", f"{ours / tabu - 1:+.2%} against `tabu` on airtime", "within 1%", ours <= 1.01 * tabu
+    )
+
+
 def main() -> None:
-    parts = headline, no_patience, other_cells, long_queues, packets
-    print_table("Waiting: MBS channels per file delivered", (row for part in parts for row in part()))
+    parts = headline, no_patience, other_cells, long_queues, packets, airtime
+    print_table("Waiting: MBS channels, or airtime, per file delivered", (row for part in parts for row in part()))
 
 
 if __name__ == "__main__":

@@ -120,7 +120,8 @@ def _may_use(request: np.void, channel: np.void, servers: np.ndarray, number: in
     """Whether the channel's sender can serve the request, and in time."""
     femtocache = channel["femtocache"]
     if femtocache < 0:
-        return True
+        # A dependant waits alone on an MBS channel, which is thus never sent.
+        return bool((channel["first"] < 0) | ((channel["dependants"] == 0) & (not request["dependant"])))
     in_time = channel["epoch"] <= (0 if request["must"] else request["reach"])
     return bool(in_time & (servers[number, femtocache >> 6] >> (femtocache & 63) & 1))
 

@@ -8,16 +8,24 @@ from simulator.coding.kernels import contains, intersect, next_member
 
 @kernel
 def fill(
-    codable: np.ndarray, servable: np.ndarray, client: np.ndarray, order: np.ndarray, channels: np.ndarray
+    codable: np.ndarray,
+    servable: np.ndarray,
+    client: np.ndarray,
+    lengths: np.ndarray,
+    order: np.ndarray,
+    channels: np.ndarray,
 ) -> None:
-    """Put each request at -1 whose client is free, in `order`, on the first femtocache or open channel that fits."""
+    """Put each request at -1 whose client is free, in `order`, on the first femtocache or open channel that fits.
+
+    No MBS channel gets longer than the longest of its requests' `lengths`.
+    """
     count = len(servable)
     for channel in channels:
         count = max(count, channel + 1)
     fitting, busy = np.zeros((count, codable.shape[1]), np.int64), np.zeros(len(client), np.bool_)
     for channel in range(len(servable)):
         intersect(fitting[channel], servable[channel], servable[channel])
-    is_open = np.zeros(count, np.bool_)
+    is_open, longest = np.zeros(count, np.bool_), np.zeros(count, np.float64)
     for request in range(len(channels)):
         channel = channels[request]
         if channel >= 0:
@@ -25,11 +33,14 @@ def fill(
             for word in range(codable.shape[1]):
                 fitting[channel, word] = codable[request, word] & (-1 if is_first else fitting[channel, word])
             is_open[channel], busy[client[request]] = True, True
+            longest[channel] = max(longest[channel], lengths[request])
     for request in order:
         for channel in range(count):
             if busy[client[request]]:
                 break
-            if contains(fitting[channel], request):
+            if contains(fitting[channel], request) and (
+                channel < len(servable) or lengths[request] <= longest[channel]
+            ):
                 channels[request], busy[client[request]] = channel, True
                 intersect(fitting[channel], fitting[channel], codable[request])
 

@@ -19,10 +19,12 @@ def max_weight(instance: Instance, view: View) -> Schedule:
     return pending.schedule(channels)
 
 
-def heaviest_first(pending: Pending, weights: np.ndarray, cap: int | None, insist: bool = False) -> np.ndarray:
+def heaviest_first(
+    pending: Pending, weights: np.ndarray, cap: int | None, insist: bool = False, at_mbs: np.ndarray | bool = True
+) -> np.ndarray:
     """A channel for each request, or -1. Those of weight 0 are left out; the others' weights must never rise.
 
-    With `insist`, the first MBS channel has the first request that the femtocaches left.
+    With `insist`, the first MBS channel has the first request that the femtocaches left. The MBS serves only `at_mbs`.
     """
     from simulator.schedulers.filling_kernels import heaviest_group
 
@@ -50,7 +52,7 @@ def heaviest_first(pending: Pending, weights: np.ndarray, cap: int | None, insis
             worth[femtocache] = int(weights[offers[femtocache]].sum())
 
     for opened in range(len(is_free) if cap is None else cap):
-        if not len(group := heaviest(counts, 1 if insist and not opened else _SEEDS)):
+        if not len(group := heaviest(counts & at_mbs, 1 if insist and not opened else _SEEDS)):
             break
         send(group, len(can_serve) + opened)
     return channels

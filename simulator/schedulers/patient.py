@@ -1,4 +1,4 @@
-"""The fewest MBS channels over time, with nobody late."""
+"""The fewest MBS channels or the least airtime over time, with nobody late."""
 
 import numpy as np
 
@@ -7,51 +7,76 @@ from simulator.quantities import Count
 from simulator.schedulers.max_weight import heaviest_first
 from simulator.schedulers.pending import Pending
 from simulator.schedulers.plan import Plan
+from simulator.schedulers.plan_rates import seat_dependants, serve_at_once, shorten
 from simulator.schedulers.plan_timing import fit_to_cap, send_complete_groups, spread_bursts
-from simulator.schedulers.problem import Problem
+from simulator.schedulers.problem import Objective, Problem, has_one_rate, in_reach
 from simulator.schedulers.tabu import DEFAULT_MOVES as TABU_MOVES
-from simulator.schedulers.tabu import TabuSearch, tabu
+from simulator.schedulers.tabu import TabuSearch
 
 DEFAULT_MOVES = 50_000
 _FEWEST_MOVES_EACH = 50  # With less for each request, annealing needs a head start.
 _MOST_MOVES_EACH = 50  # Times the square of the requests: a handful needs no long search.
 
 
-def patient(instance: Instance, view: View, rng: np.random.Generator, *, moves: Count = DEFAULT_MOVES) -> Schedule:
-    """Plans all pending requests over the coming epochs, for the fewest MBS channels with nobody late."""
+def patient(
+    instance: Instance,
+    view: View,
+    rng: np.random.Generator,
+    *,
+    moves: Count = DEFAULT_MOVES,
+    objective: Objective = "channels",
+) -> Schedule:
+    """Plans all pending requests over the coming epochs, for the fewest MBS channels or least airtime, nobody late."""
     if not len(view):
         return Schedule(instance, np.zeros(0, np.int64))
     pending, cap = Pending.of(view, slack=view.patience - view.age), view.max_channels
-    if len(pending) == len(instance.clients) and pending.urgent.all():
-        # Nothing can wait, so this is Eq.17.
-        schedule = tabu(instance, rng, moves=moves * TABU_MOVES // DEFAULT_MOVES)
+    if objective == "airtime" and not has_one_rate(instance):
+        # The least airtime takes more channels. If the cap has no room for them, being in time comes first.
+        schedule = _schedule(instance, pending, moves, "airtime", rng)
         if cap is None or schedule.mbs_channels <= cap:
             return schedule
+    return _schedule(instance, pending, moves, "channels", rng)
 
-    plan, moves = Plan(pending), min(moves, _MOST_MOVES_EACH * len(pending) ** 2)
+
+def _schedule(
+    instance: Instance, pending: Pending, moves: int, objective: Objective, rng: np.random.Generator
+) -> Schedule:
+    """This epoch of a plan. On airtime it may exceed the cap, since it leaves out nobody who must be served."""
+    cap = pending.view.max_channels
+    if len(pending) == len(instance.clients) and pending.urgent.all():
+        # Nothing can wait, so this is Eq.17.
+        schedule = serve_at_once(instance, pending.view, moves * TABU_MOVES // DEFAULT_MOVES, objective, rng)
+        if cap is None or schedule.mbs_channels <= cap or objective == "airtime":
+            return schedule
+
+    plan, moves = Plan(pending, objective), min(moves, _MOST_MOVES_EACH * len(pending) ** 2)
     is_crowded = moves < _FEWEST_MOVES_EACH * len(pending)
     send_complete_groups(plan)
     _start_greedily(plan, is_crowded)
+    seat_dependants(plan, rng)
     plan.improve(moves, rng)
     # With too few moves, the groups planned for later are too small to be worth sending early.
     if not is_crowded and spread_bursts(plan):
         plan.improve(moves // 2, rng, reheat=False)
-    if cap is not None and fit_to_cap(plan, cap):
+    may_drop = objective == "channels"
+    if cap is not None and (may_drop or plan.mbs_channels() <= cap) and fit_to_cap(plan, cap):
         plan.improve(moves // 2, rng, reheat=False)
         # With nothing fixed, the search may have opened another channel.
-        if plan.mbs_channels() > cap:
+        if may_drop and plan.mbs_channels() > cap:
             fit_to_cap(plan, cap)
-    channels = _fewest_channels(pending, plan.this_epoch(), moves, rng)
-    pending.fill(channels, plan.by_need())
-    if cap is not None and (pending.slack[channels < 0] < 0).any():
-        channels = _better_in_overload(pending, channels, cap)
+    channels = _cheapest(pending, plan.this_epoch(), moves, objective, rng)
+    pending.fill(channels, plan.by_need(), plan.lengths)
+    if cap is not None and may_drop:
+        reached = ~plan.requests["dependant"]
+        if (pending.slack[reached & (channels < 0)] < 0).any():
+            channels = _better_in_overload(pending, channels, cap, reached)
     return pending.schedule(channels)
 
 
 def _start_greedily(plan: Plan, is_crowded: bool) -> None:
     """Begin with large groups where annealing is slow to find them: among very many requests, or choices of one."""
     pending, requests = plan.pending, plan.requests
-    is_free = ~np.isin(pending.client, pending.client[requests["fixed"]])
+    is_free = ~np.isin(pending.client, pending.client[requests["fixed"]]) & ~requests["dependant"]
     urgent = pending.urgent & is_free
     if is_crowded or np.count_nonzero(urgent) > np.count_nonzero(requests["must"][urgent]):
         channels = heaviest_first(pending, urgent.astype(np.int64), None)
@@ -63,18 +88,26 @@ def _start_greedily(plan: Plan, is_crowded: bool) -> None:
         plan.assign(channels)
 
 
-def _better_in_overload(pending: Pending, planned: np.ndarray, cap: int) -> np.ndarray:
+def _better_in_overload(pending: Pending, planned: np.ndarray, cap: int, reached: np.ndarray) -> np.ndarray:
     """The planned channels or the greedy ones, whichever serve more by age. The greedy ones clear a backlog sooner."""
     weights = 1 + pending.slack.max() - pending.slack
-    greedy = heaviest_first(pending, weights, cap, insist=True)
+    greedy = heaviest_first(pending, weights, cap, insist=True, at_mbs=reached)
     serves_first = pending.slack[greedy >= 0].min(initial=1) <= pending.slack[planned >= 0].min(initial=1)
     return greedy if serves_first and weights[greedy >= 0].sum() > weights[planned >= 0].sum() else planned
 
 
-def _fewest_channels(pending: Pending, channels: np.ndarray, moves: int, rng: np.random.Generator) -> np.ndarray:
-    """Serve the same requests on fewer MBS channels if tabu search can, as it often can when there are many."""
+def _cheapest(
+    pending: Pending, channels: np.ndarray, moves: int, objective: Objective, rng: np.random.Generator
+) -> np.ndarray:
+    """Serve the same requests at less cost if tabu search can, as it often can when there are many."""
     schedule = pending.schedule(channels)
-    search = TabuSearch(Problem.of(schedule.instance), schedule.channels, rng)
-    search.run(min(moves * TABU_MOVES // DEFAULT_MOVES, 10 * schedule.mbs_channels**2))
-    channels[channels >= 0] = search.best
+    moves = min(moves * TABU_MOVES // DEFAULT_MOVES, 10 * schedule.mbs_channels**2)
+    if objective == "channels" and in_reach(schedule.instance).all():
+        search = TabuSearch(Problem.of(schedule.instance), schedule.channels, rng)
+        search.run(moves)
+        channels[channels >= 0] = search.best
+    elif moves:
+        shorter = shorten(schedule, moves, objective, rng)
+        if pending.view.max_channels is None or shorter.mbs_channels <= pending.view.max_channels:
+            channels[channels >= 0] = shorter.channels
     return channels

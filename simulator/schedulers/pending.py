@@ -57,11 +57,11 @@ class Pending:
         """Of these requests, in their order, the first of each client."""
         return read_only(requests[np.sort(np.unique(self.client[requests], return_index=True)[1])], np.int64)
 
-    def fill(self, channels: np.ndarray, order: np.ndarray) -> None:
-        """Add waiting requests of idle clients, in this order, wherever they fit without a new MBS channel."""
+    def fill(self, channels: np.ndarray, order: np.ndarray, lengths: np.ndarray) -> None:
+        """Add waiting requests of idle clients, in this order, wherever they need no new or longer MBS channel."""
         from simulator.schedulers.filling_kernels import fill
 
-        fill(self.codable, self.whole.servable_bits, self.client, order, channels)
+        fill(self.codable, self.whole.servable_bits, self.client, lengths, order, channels)
 
     def schedule(self, channels: np.ndarray) -> Schedule:
         """The schedule that serves each request on its channel, and lets those at -1 wait."""

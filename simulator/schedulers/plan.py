@@ -3,24 +3,27 @@
 import numpy as np
 
 from simulator.schedulers.pending import Pending
+from simulator.schedulers.problem import Objective, in_reach
 
-# Costs are in MBS channels. The values were tuned on the large network, at patience 1, 2 and 4.
+# Costs are in MBS channels, of the mean length if it matters. They were tuned on the large network at patience 1 to 4.
 _PRICE, _PRICE_DECAY = 0.9, 0.45  # A request's price with one epoch left, and the power of its slack that divides it.
 _DELAY = 0.025  # For a request that waits with one epoch left. It breaks ties in favour of serving now.
 _FEMTOCACHE_TARIFF = 0.1  # Its channel of the next epoch is not quite free, because new requests will want it too.
 _CLASH = 0.85  # For a client on two channels at once, as a share of what a request costs alone on one that waits.
+_STRANDED, _AT_RISK = 4.0, 0.5  # The delay of a dependant that is urgent, and of one with an epoch left.
 _HOT, _COLD = 0.1, 0.02  # The first and the last temperature.
 _HORIZON = 8  # The coming epochs whose femtocache channels are planned.
 _STEPS, _SLICE = 16, 50_000  # The fewest temperatures, and the most moves between two returns to Python.
 
 _REQUEST = np.dtype(
     [(name, np.int32) for name in ("client", "channel", "previous", "next", "mates", "servers", "reach")]
-    + [(name, bool) for name in ("must", "urgent", "fixed")]
-    + [("price", float), ("delay", float)],
+    + [(name, bool) for name in ("must", "urgent", "fixed", "dependant")]
+    + [("price", float), ("delay", float), ("length", float)],
     align=True,
 )
 _CHANNEL = np.dtype(
-    [(name, np.int32) for name in ("first", "musts", "femtocache", "epoch")]
+    [(name, np.int32) for name in ("first", "musts", "femtocache", "epoch", "dependants")]
+    + [("timed", bool)]
     + [(name, float) for name in ("tariff", "price", "cost")],
     align=True,
 )
@@ -34,17 +37,20 @@ class Plan:
     has a request that must be served, and otherwise waits.
 
     Attributes:
+        lengths: what an MBS channel costs if each request is its slowest; infinite if the MBS cannot reach its client.
         requests: a record for each pending request, with these fields among others.
             `must`: it is served in this epoch. A client has at most one such request.
             `urgent`: it may take over `must` from another request of its client.
             `fixed`: it stays on its channel.
+            `dependant`: only a femtocache can serve it. It is never `must` or `urgent`, but has a high `delay`.
+            `length`: as `lengths`, but a dependant has the longest of the others'.
             `delay`: what it costs not to serve it in this epoch, beside its channel's cost.
             `price`: its part in the cost of a channel that waits.
             `mates`, `servers`: how many requests it is codable with, and how many femtocaches can serve it.
             `reach`: the last epoch in which a femtocache may be planned for it.
     """
 
-    def __init__(self, pending: Pending) -> None:
+    def __init__(self, pending: Pending, objective: Objective = "channels") -> None:
         self.pending, count = pending, len(pending)
         can_serve = pending.whole.can_serve
         self.femtocaches, horizon = len(can_serve), int(np.clip(pending.slack.max(), 0, _HORIZON))
@@ -53,16 +59,27 @@ class Plan:
         self._servers[:, : (self.femtocaches + 7) // 8] = np.packbits(can_serve.T, axis=1, bitorder="little")
 
         self.requests = requests = np.zeros(count, _REQUEST)
-        requests["client"], requests["urgent"] = pending.client, pending.urgent
-        requests["must"][pending.firsts(np.flatnonzero(pending.urgent))] = True
+        reached = in_reach(pending.whole)
+        requests["client"], requests["urgent"] = pending.client, pending.urgent & reached
+        requests["must"][pending.firsts(np.flatnonzero(requests["urgent"]))] = True
         requests["channel"] = self.first_mbs + np.arange(count)
         requests["servers"], requests["reach"] = can_serve.sum(axis=0), pending.slack.clip(0, horizon)
         left = pending.slack.clip(1, _HORIZON)
         requests["price"], requests["delay"] = _PRICE / left**_PRICE_DECAY, _DELAY / left
+        self.lengths = np.where(reached, 1.0, np.inf)
+        if objective == "airtime" and reached.any():
+            self.lengths = pending.whole.airtimes / pending.whole.airtimes[reached].mean()
+        requests["length"] = self.lengths
+        if not reached.all():
+            requests["dependant"] = ~reached
+            requests["length"][~reached] = self.lengths[reached].max(initial=1)
+            requests["delay"][~reached] = np.where(pending.urgent, _STRANDED, _AT_RISK / left)[~reached]
+        requests["delay"] *= requests["length"]
 
         self._blank = np.zeros(self.first_mbs + 2 * count, _CHANNEL)
         self._blank["first"] = self._blank["femtocache"] = self._blank["epoch"] = -1
         self._blank["tariff"] = 1
+        self._blank["timed"][self.first_mbs :] = objective == "airtime"
         local = self._blank[: self.first_mbs]
         local["epoch"], local["femtocache"] = np.divmod(np.arange(self.first_mbs), max(self.femtocaches, 1))
         local["tariff"] = (local["epoch"] > 0) * _FEMTOCACHE_TARIFF / local["epoch"].clip(1)
@@ -83,7 +100,7 @@ class Plan:
         clients["must"] = -1
         clients["must"][requests["client"][requests["must"]]] = np.flatnonzero(requests["must"])
         # Forbidding a client two channels would block too many moves. `this_epoch` drops any second one that is left.
-        alone = _CLASH * requests["price"] / np.hypot(1, requests["price"]) + _COLD
+        alone = _CLASH * requests["length"] * requests["price"] / np.hypot(1, requests["price"]) + _COLD
         np.maximum.at(clients["clash"], requests["client"], alone + requests["delay"])
         book_all(requests, channels, clients, self.pending.codable)
         graph = self.pending.codable, self._servers.view("<i8"), self.femtocaches
@@ -93,10 +110,10 @@ class Plan:
             anneal(requests, channels, clients, *graph, rng.integers(2**63, size=(moves + step) // steps), temperature)
 
     def mbs_groups(self) -> list[np.ndarray]:
-        """The requests of each MBS channel in use, whether it is sent now or waits."""
+        """The requests of each MBS channel in use, whether it is sent now or waits. Dependants are left out."""
         channel = self.requests["channel"]
         order = channel.argsort(kind="stable")
-        order = order[channel[order] >= self.first_mbs]
+        order = order[(channel[order] >= self.first_mbs) & ~self.requests["dependant"][order]]
         return np.split(order, np.flatnonzero(np.diff(channel[order])) + 1) if len(order) else []
 
     def mbs_channels(self) -> int:
@@ -110,7 +127,9 @@ class Plan:
 
     def by_need(self) -> np.ndarray:
         """The requests, from the one that costs the most to leave waiting."""
-        need = self.requests["delay"] + self.requests["price"] / (1 + self.requests["servers"])
+        need = self.requests["delay"] + self.requests["length"] * self.requests["price"] / (
+            1 + self.requests["servers"]
+        )
         return np.argsort(-need, kind="stable")
 
     def this_epoch(self) -> np.ndarray:

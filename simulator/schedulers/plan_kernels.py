@@ -19,6 +19,20 @@ def _cost(channel: np.void) -> float:
 
 
 @kernel
+def _timed_cost(requests: np.ndarray, channel: np.void) -> float:
+    """`_cost` for each moment of an MBS channel, among those who still listen. Its list has the slowest first."""
+    member, cost, price, share = channel["first"], 0.0, 0.0, 0.0
+    if member >= 0 and _is_sent(channel):
+        return float(requests[member]["length"])
+    while member >= 0:
+        price += requests[member]["price"]
+        before, share = share, price / math.sqrt(1.0 + price**2)
+        cost += (share - before) * requests[member]["length"]
+        member = requests[member]["next"]
+    return cost
+
+
+@kernel
 def _is_sent(channel: np.void) -> bool:
     """Whether it is on the air in this epoch. An MBS channel is if it has a request that must be served."""
     return bool((channel["epoch"] == 0) | (channel["musts"] > 0))
@@ -48,6 +62,7 @@ def _book(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, numbe
             requests[request["next"]]["previous"] = request["previous"]
     channel["price"] += change * request["price"]
     channel["musts"] += change * request["must"]
+    channel["dependants"] += change * request["dependant"]
     member = channel["first"] if was_sent != _is_sent(channel) else -1
     while member >= 0:
         rise += _listen(requests[member], clients, change)
@@ -55,11 +70,17 @@ def _book(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, numbe
     if was_sent | _is_sent(channel):
         rise += _listen(request, clients, change)
     if change > 0:
-        request["previous"], request["next"] = -1, channel["first"]
-        if channel["first"] >= 0:
-            requests[channel["first"]]["previous"] = number
-        channel["first"] = number
-    channel["cost"] = _cost(channel)
+        before, after = -1, channel["first"]
+        while channel["timed"] and after >= 0 and requests[after]["length"] > request["length"]:
+            before, after = after, requests[after]["next"]
+        request["previous"], request["next"] = before, after
+        if after >= 0:
+            requests[after]["previous"] = number
+        if before >= 0:
+            requests[before]["next"] = number
+        else:
+            channel["first"] = number
+    channel["cost"] = _timed_cost(requests, channel) if channel["timed"] else _cost(channel)
     return float(rise + channel["cost"])
 
 

@@ -1,6 +1,7 @@
 """What `patient` promises: nobody late, full channels, the cap, and the savings of waiting."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,13 +10,26 @@ import pytest
 import simulator
 from benchmarks import waiting
 from benchmarks.measure import fresh_instance
+from simulator.coding.instance import Links
 from simulator.scenario.shipped import shipped_file
 from simulator.schedulers import pending
 from tests.schedulers.views import could_join, random_view, served, view_of
 
+OBJECTIVES = "channels", "airtime"
 
-def solve(view, seed=0):
-    return simulator.solve(view, "patient", seed=seed, moves=2000)
+
+def solve(view, seed=0, moves=2000, **options):
+    return simulator.solve(view, "patient", seed=seed, moves=moves, **options)
+
+
+def timed(view, airtimes):
+    """The view, with the seconds that the MBS needs for each asking client."""
+    return replace(view, oldest=replace(view.oldest, links=Links(1, 8 / np.array(airtimes, float))))
+
+
+def random_timed_view(seed, airtimes, **setting):
+    view = random_view(seed, **setting)
+    return timed(view, np.random.default_rng(seed).choice(airtimes, len(view.listed)))
 
 
 def small_cell(seed, patience, cap=None, **requests):
@@ -39,13 +53,14 @@ def can_keep_deadlines(slacks):
     return any(len(set(epochs)) == len(slacks) for epochs in product(*(range(slack + 1) for slack in slacks)))
 
 
-def test_every_client_that_could_keep_its_deadlines_still_can():
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_every_client_that_could_keep_its_deadlines_still_can(objective):
     pressed = 0
     for seed in range(60):
         patience = np.random.default_rng(seed).integers(2, 6, 7) if seed % 2 else 4
-        view = random_view(seed, most=4, _patience=patience)
+        view = random_timed_view(seed, [1, 2, 9], most=4, _patience=patience)
         slack, waits = view.patience - view.age, np.ones(len(view), bool)
-        waits[served(view, simulator.solve(view, "patient", seed=seed, moves=(100, 2000, 5000)[seed % 3]))] = False
+        waits[served(view, solve(view, seed, (100, 2000, 5000)[seed % 3], objective=objective))] = False
         for client in set(view.client.tolist()):
             own = view.client == client
             if can_keep_deadlines(slack[own]):
@@ -119,9 +134,12 @@ def test_with_too_many_requests_to_plan_every_client_is_still_served_in_time(mon
     assert (total(rows, "late"), rows[-1]["pending"]) == (0, 0)
 
 
-def test_when_nothing_can_wait_it_is_tabu():
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_when_nothing_can_wait_it_is_tabu(objective):
     instance = fresh_instance(0, held=30)
-    assert simulator.solve(instance, "patient").to_dict() == simulator.solve(instance, "tabu").to_dict()
+    instance = replace(instance, links=Links(1, np.linspace(1, 9, len(instance.clients))))
+    ours, tabu = (simulator.solve(instance, name, objective=objective) for name in ("patient", "tabu"))
+    assert ours.to_dict() == tabu.to_dict()
 
 
 def test_the_seed_decides_the_schedule():
@@ -150,3 +168,68 @@ def test_the_example_of_coded_caching(caplog):
     results = simulator.run(shipped_file("coded-caching"), report=False)
     assert results.epochs["mbs_channels"].sum() == 4
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+@pytest.mark.parametrize(
+    ("objective", "cap", "cost"), [("channels", None, (1, 10)), ("airtime", None, (2, 2)), ("airtime", 1, (1, 10))]
+)
+def test_airtime_gives_the_femtocache_to_the_slow_client_if_the_cap_allows(objective, cap, cost):
+    # Clients 0 to 2 are due. Either the femtocache serves the slow 0, and the MBS 1 and 2 in a second each; or it
+    # serves 2, and 0 and 1 share a channel of 10 seconds. Client 3 can wait.
+    has = np.array([[0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]], bool)
+    listed, caches = [[(0, 0)], [(0, 1)], [(0, 2)], [(1, 3)]], np.array([[1, 0, 1, 0]], bool)
+    view = timed(view_of(has, listed, caches, patience=1, epoch=1, cap=cap), [10, 1, 1, 1])
+    for seed in range(5):
+        schedule = solve(view, seed, objective=objective)
+        assert (schedule.mbs_channels, schedule.mbs_airtime) == cost
+        assert sorted(served(view, schedule)) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("objective", "sent"), [("channels", [0, 1]), ("airtime", [0])])
+def test_on_airtime_a_slow_client_waits_for_the_femtocache_rather_than_lengthen_a_channel(objective, sent):
+    # Client 1 could share the channel of 0, who is due. The femtocache is busy with 2 now, but free in the next epoch.
+    has = np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]], bool)
+    view = view_of(has, [[(0, 0)], [(1, 1)], [(0, 2)]], np.array([[0, 1, 1]], bool), patience=1, epoch=1)
+    for seed in range(5):
+        schedule = solve(timed(view, [1, 10, 10]), seed, objective=objective)
+        assert sorted(schedule.instance.wants[schedule.channels > 0]) == sent
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("cap", [None, 0, 1, 3])
+def test_nobody_out_of_reach_is_on_an_mbs_channel_and_the_cap_is_kept(objective, cap):
+    for seed in range(48):
+        setting = {"clients": 14, "most": 1 + seed % 3, "max_channels": cap, "_patience": seed % 4 * 2}
+        view = random_timed_view(seed, [1, 3, 9, np.inf] if seed else [np.inf], **setting)
+        schedule = solve(view, seed, (0, 200, 2000, 2000, 5000)[seed % 5], objective=objective)
+        assert schedule.instance.rates[schedule.channels >= len(view.can_serve)].all()
+        due = (view.age >= view.patience) & (view.rates > 0)
+        if cap is None:
+            assert set(view.client[due]) <= set(view.client[served(view, schedule)])
+        else:
+            assert schedule.mbs_channels <= cap
+        if cap != 0 and due.any():
+            assert view.age[served(view, schedule)].max() >= view.age[due].max()
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("last_asked", [0, 1])
+def test_a_due_client_out_of_reach_gets_the_femtocache_whatever_it_costs(objective, last_asked):
+    # The femtocache could serve 1 to 3 at once with file 1, but 0 has nobody else.
+    listed, caches = [[(0, 0)], [(0, 1)], [(0, 1)], [(0, 1)], [(last_asked, 2)]], np.array([[1, 1, 0]], bool)
+    view = timed(view_of(np.zeros((5, 3), bool), listed, caches, patience=1, epoch=1), [np.inf, 50, 50, 50, 1])
+    for seed, moves in enumerate((0, 100, 2000)):
+        schedule = solve(view, seed, moves, objective=objective)
+        assert schedule.instance.wants[schedule.channels == 0].tolist() == [0]
+
+
+def test_with_one_rate_the_objectives_are_the_same():
+    view = random_timed_view(0, [3], clients=30, _patience=4)
+    assert solve(view, objective="airtime").to_dict() == solve(view).to_dict()
+
+
+def test_over_a_run_the_airtime_objective_saves_airtime():
+    scenario = waiting.cell(2) | {"epochs": waiting.WARMUP + 10, "radio": True}
+    runs = [waiting.rows_of(scenario | {"schedulers": [{"name": "patient", "objective": each}]}) for each in OBJECTIVES]
+    assert total(runs[1], "late") == 0
+    assert total(runs[1], "mbs_airtime") < 0.95 * total(runs[0], "mbs_airtime")
