@@ -31,9 +31,9 @@ def patient(
         return Schedule(instance, np.zeros(0, np.int64))
     pending, cap = Pending.of(view, slack=view.patience - view.age), view.max_channels
     if objective == "airtime" and not has_one_rate(instance):
-        # The least airtime takes more channels. If the cap has no room for them, being in time comes first.
+        # The least airtime takes more channels. If they would fill the cap, being in time comes first.
         schedule = _schedule(instance, pending, moves, "airtime", rng)
-        if cap is None or schedule.mbs_channels <= cap:
+        if cap is None or schedule.mbs_channels < cap:
             return schedule
     return _schedule(instance, pending, moves, "channels", rng)
 
