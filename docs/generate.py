@@ -1,6 +1,7 @@
 """Write the reference and the JSON Schema from the code: python docs/generate.py. A test keeps them in step."""
 
 import json
+import runpy
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -71,6 +72,7 @@ def limits() -> str:
         "Sweep points": sweep.MAX_POINTS,
         "Clients times files": most.MAX_CLIENT_FILES,
         "Clients times initial files; femtocaches times files or clients": most.MAX_PAIRS,
+        "With the radio, clients times senders": most.MAX_LINKS,
         "Rows of `epochs.csv`": most.MAX_ROWS,
         "Bytes of a scenario file": scenario.max_bytes,
         "Values in it, with aliases expanded": scenario.max_values,
@@ -96,6 +98,7 @@ def sections() -> dict[str, str]:
         "keys": table(["Key", "Default", "Meaning"], [*keys(schema.Settings), *file_keys]),
         "models": models(),
         "limits": limits(),
+        "api": runpy.run_path(str(DOCS / "api_reference.py"))["reference"](),
         "epochs": table(
             ["Column", "Meaning"], ((f"`{name}`", column.meaning) for name, column in BUILT_IN.columns.items())
         ),
@@ -108,7 +111,7 @@ def generated() -> dict[Path, str]:
     """What each generated file should hold."""
     files = {DOCS / "scenario.schema.json": json.dumps(json_schema(), indent=1) + "\n"}
     parts = sections()
-    for page in (DOCS / "scenarios.md", DOCS / "results.md"):
+    for page in (DOCS / "scenarios.md", DOCS / "results.md", DOCS / "api.md"):
         text = page.read_text(encoding="utf-8")
         for name, content in parts.items():
             start, end = f"<!-- generated: {name} -->\n", f"<!-- end: {name} -->"

@@ -20,7 +20,9 @@ from tests.conftest import PUBLIC_DATA, ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Setting up is what .ci/run does; study/test_workers.py starts a cluster, and reproduce/ runs that command.
 TRIED_ELSEWHERE = re.compile(r"^(make|pip|dask|source|python3? -m) |--dask| reproduce\b")
-LONG_STUDIES = re.compile(r"scenarios/(side-info-growth|finite-storage|packet-loss|realistic-cell|large-network)")
+LONG_STUDIES = re.compile(
+    r"scenarios/(side-info-growth|finite-storage|packet-loss|realistic-cell|large-network|patience|radio|unlike-nodes)"
+)
 
 
 def give(femtosim, line):
@@ -28,7 +30,7 @@ def give(femtosim, line):
     assert re.match(r"(femtosim|python run\.py) ", command), line
     arguments = shlex.split(command.removeprefix("python "), comments=True)[1:]
     if LONG_STUDIES.search(command):
-        arguments += ["--no-report", "--set=replications=1", "--set=clients.count=10"]
+        arguments += ["--no-report", "--set=replications=1", "--set=clients.count=10", "--jobs=1"]
     done = femtosim(*arguments)
     assert done.status == 0, f"{line}\n{done.err}"
     if target:
@@ -55,7 +57,13 @@ def test_examples_run(page, femtosim, tmp_path):
         r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     ):
         assert language in ("python", "yaml", "sh", "text")
-        if language == "python":
+        if language == "python" and (name := re.match(r"# (\S+\.py)\n", code)):
+            Path(name[1]).write_text(code, encoding="utf-8")
+        elif (
+            language == "python" and "sb3_contrib" in code
+        ):  # it needs PyTorch; benchmarks/train_agent.py runs the like
+            compile(code, page.name, "exec")
+        elif language == "python":
             exec(compile(code, page.name, "exec"), names)
         elif language == "yaml":
             write_and_load(femtosim, code)
@@ -88,6 +96,16 @@ def test_the_reference_is_in_step_with_the_code():
                 ]
 
 
+def test_every_export_is_in_the_python_reference_with_a_description():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    for module in (simulator, simulator.report, simulator.theory, simulator.gym):
+        section = page.partition(f"\n## `{module.__name__}`\n")[2].partition("\n## ")[0]
+        for name in module.__all__:
+            entry = section.partition(f"### `{name}`\n")[2].partition("###")[0]
+            assert re.search(r"^[^-\n](?!\w+\(.*\)`$).", entry, re.MULTILINE), name
+    assert all(f"`{name}" in page for name in ("at_point(", "transmissions_in(", "packet_counts`", "client_positions`"))
+
+
 def test_every_column_is_explained():
     results, reference = (
         cells.run({"schedulers": ["no-fc", "tabu"]}),
@@ -98,6 +116,8 @@ def test_every_column_is_explained():
         *results.summary,
         *results.differences,
         *results.transmissions,
+        *results.requests,
+        *results.timings,
         *SCHEMAS["instances"].names,
     }
     assert [name for name in columns if f"`{re.sub('_ci_(low|high)$', '', name)}`" not in reference] == []

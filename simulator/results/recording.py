@@ -106,8 +106,9 @@ class RecordedEpoch:
 class Recording:
     """One recorded run.
 
-    `femtocache_radii` has each femtocache's radius, and `femtocache_radius` the largest; full coverage is infinite.
-    `file_size` is None unless the radio was on.
+    Its `client_names`, `file_names` and `femtocache_names` are by number. `cell_radius` and `femtocache_positions` are
+    in metres from the MBS. `femtocache_radii` has each femtocache's radius, and `femtocache_radius` the largest; full
+    coverage is infinite. `file_size` is None unless the radio was on.
     """
 
     def __init__(self, read: Callable[..., pa.Table], run: Expression) -> None:
@@ -177,6 +178,7 @@ class Recording:
                 yield RecordedEpoch(epoch, row["start_time"], asking, wants, positions, down, snr, now, self, row)
 
     def epoch(self, number: int) -> RecordedEpoch:
+        """One epoch, numbered from 0. To read many, `epochs` is quicker."""
         check_epoch(self, number)
         return next(self.epochs([number]))
 
