@@ -64,7 +64,7 @@ def changed_run(changes: dict, replications: int) -> None:
 
 def checking_a_sweep() -> Row:
     sweep = {"clients.count": range(1, 101), "femtocaches.radius": range(1, 101)}
-    every, alone = side_by_side([lambda _: simulator.load_scenario({"sweep": sweep}), validate_alone], [None])
+    every, alone = side_by_side([lambda _: simulator.load_scenario({"sweep": sweep}), validate_alone], [None], rounds=5)
     return Row(
         "Loading a sweep of 10,000 points", f"{duration(every)}, {every / alone / 10:.2f} times loading each alone"
     )

@@ -16,7 +16,7 @@ from tests.conftest import ROOT
 
 LAYERS = """
     cli reproduce gym episode api report study results network scenario measures instances choices tables documents
-    models theory schedulers coding registry quantities limits errors build version
+    models theory schedulers coding registry quantities limits garbage errors build version
 """
 SOURCES = sorted(path for path in (ROOT / "simulator").rglob("*.py") if path != ROOT / "simulator/__init__.py")
 

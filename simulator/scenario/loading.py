@@ -15,6 +15,7 @@ from simulator.documents.text import Document, Place, Text, from_python, overlap
 from simulator.documents.validation import MOST_PROBLEMS, Invalid, KeyPath, Problem, in_file_order, problems_in
 from simulator.documents.yaml_writer import to_yaml
 from simulator.errors import InputError
+from simulator.garbage import rarer_garbage_collection
 from simulator.limits import MAX_ROWS
 from simulator.scenario import sweep_labels, writing
 from simulator.scenario.consistency import inconsistencies, most_rows
@@ -109,6 +110,7 @@ def _place(path: Path | None) -> Place:
     return Place(str(path), path.resolve().parent, 1) if path else Place("scenario", Path.cwd())
 
 
+@rarer_garbage_collection()
 def _build(document: Document, overrides: Overrides, path: Path | None, remarks: Remarks) -> Scenario:
     place, inputs = _place(path), Inputs()
     document = apply_overrides(document, overrides, place.folder, remarks)

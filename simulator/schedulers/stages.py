@@ -65,7 +65,7 @@ def uncoded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
 
 def count_mbs_channels(channels: np.ndarray, femtocaches: int) -> int:
     """How many MBS channels there are, given that they are numbered densely."""
-    return int(channels.max(initial=femtocaches - 1)) + 1 - femtocaches
+    return max(femtocaches - 1, -1, *channels.tolist()) + 1 - femtocaches
 
 
 def best_scheme(instance: Instance, schemes: Sequence[np.ndarray], proven: bool | None = None) -> Schedule:

@@ -120,7 +120,7 @@ def test_overrides(write):
     settings = scenario.settings
     assert scenario.swept == ["epochs", "seed"]
     assert (settings.clients.count, settings.femtocaches.radius, settings.requests.name) == (7, None, "uniform")
-    assert settings.schedulers[1].options == {"moves": 100}
+    assert settings.schedulers[1].options == {"moves": 100, "objective": "channels"}
     assert problems(path, ["clients.cont=7", "seed"]) == [
         "--set seed: write it as KEY=VALUE, such as clients.count=50",
         "--set: clients.cont is not a known key; did you mean count?",

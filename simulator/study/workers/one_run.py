@@ -8,7 +8,6 @@ import pickle
 import time
 from array import array
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from typing import ClassVar, NamedTuple
 
 import cloudpickle
@@ -18,6 +17,7 @@ from simulator.choices.scheduling import checked_scheduler
 from simulator.choices.user_code import describe
 from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
+from simulator.garbage import rarer_garbage_collection
 from simulator.measures.by_class import ClassMeter
 from simulator.measures.meter import Meter
 from simulator.measures.own import column_of
@@ -61,7 +61,7 @@ Outcome = Finished | str
 
 def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> Outcome:
     try:
-        with _rarer_garbage_collection():
+        with rarer_garbage_collection():
             finished = _simulate(run, on_progress)
     except FemtosimError as error:
         return str(error)
@@ -70,17 +70,6 @@ def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> O
     if finished.seconds > 1 and run.point.settings.clients.count > 1000:
         gc.collect()  # a cell is full of cycles, and a large one should be gone before the next is built
     return finished
-
-
-@contextmanager
-def _rarer_garbage_collection() -> Iterator[None]:
-    """An epoch's messages and events outlive Python's usual threshold, and scanning them can take half of a run."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000 if usual[0] else 0)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finished:
