@@ -49,7 +49,7 @@ def run(
     force: bool = False,
     fresh: bool = False,
     report: bool = True,
-    progress: Callable[[float, int], object] | None = None,
+    progress: Callable[[float, int], object] | bool | None = None,
     timeout: float | str | None = None,
     isolate: bool = False,
     redo: bool = False,
@@ -65,7 +65,8 @@ def run(
         force: write to `out` even if it holds other results or files.
         fresh: do every run again, even if it is stored.
         report: also draw the figures and the page in `out`.
-        progress: is called with the runs done so far and the runs needed.
+        progress: True or False to show a bar or not; by default only a notebook shows one. A function is called
+            instead, with the runs done so far and the runs needed.
         timeout: the seconds after which a run is stopped and counts as failed. It implies `isolate`.
         isolate: use a worker process even for one job, so that a crash fails only its run and Ctrl-C acts at once.
         redo: if `out` was made with other software, move its results into a folder inside it and run again.
@@ -76,6 +77,7 @@ def run(
     from simulator.study import completion, ownership, plan
     from simulator.study.finished_runs import opened_store
     from simulator.study.outputs.assembly import assemble
+    from simulator.study.progress import shown_progress
     from simulator.study.workers.dispatch import Dispatcher
 
     start, out = time.perf_counter(), None if out is None else Path(out)
@@ -96,7 +98,8 @@ def run(
         opened_store(out, force, outdated) as store,
     ):
         ownership.claim(store, planned, scenario.name, out, force, fresh)
-        account = completion.complete(planned, store, dispatcher, progress or (lambda done, total: None))
+        with shown_progress(progress, scenario.name) as tell:
+            account = completion.complete(planned, store, dispatcher, tell)
         results = assemble(scenario, planned, store, account, time.perf_counter() - start, out)
         if out and report:
             from simulator.report import render_report

@@ -18,6 +18,7 @@ from simulator.errors import InputError, suggestion
 from simulator.version import VERSION
 
 if TYPE_CHECKING:
+    from simulator.results.results import Results
     from simulator.scenario import Scenario
 
 app = typer.Typer(
@@ -35,6 +36,9 @@ Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes. By default all cores, when that pays.")]
 Force = Annotated[bool, Option("--force", help="Write to a folder that holds other results or files.")]
 Redo = Annotated[bool, Option("--redo", help="After an upgrade, run again and keep the old results in a subfolder.")]
+NewLabels = Annotated[
+    list[str] | None, Option("--label", metavar="SCHEDULER=TEXT", help="Rename a scheduler; $...$ is mathematics.")
+]
 
 
 def _load(path: Path, settings: list[str] | None) -> "Scenario":
@@ -163,17 +167,73 @@ def check(path: ScenarioFile, settings: Settings = None) -> None:
     print(f"{path} is valid: {counted(scenario.runs, 'run')} at {counted(len(scenario.points), 'sweep point')}{more}.")
 
 
+def _labels(pairs: list[str] | None, results: "Results") -> dict[str, str]:
+    """A scheduler's own label may hold an equals sign, so the longest one that fits is taken."""
+    labels = {}
+    for pair in pairs or ():
+        fitting = [label for label in results.schedulers if pair.startswith(f"{label}=")]
+        old = max(fitting, key=len, default=pair.partition("=")[0])
+        if not (new := pair[len(old) + 1 :]):
+            raise InputError(f"--label {pair}: write the scheduler and its new label, as in tabu='Tabu search'")
+        labels[old] = new
+    return labels
+
+
+def _inches(size: str) -> tuple[float, float]:
+    try:
+        width, height = map(float, size.casefold().split("x"))
+    except ValueError:
+        raise InputError(f"--size {size}: write the width and the height in inches, as in 3.5x2.4") from None
+    return width, height
+
+
 @app.command()
-def report(folder: ResultsFolder) -> None:
+def report(
+    folder: ResultsFolder,
+    style: Annotated[
+        list[str] | None,
+        Option("--style", metavar="STYLE", help="ieee, a matplotlib style or its file, or matplotlibrc for your own."),
+    ] = None,
+    size: Annotated[str | None, Option(metavar="WxH", help="A figure's size in inches, as in 3.5x2.4.")] = None,
+    smooth: Annotated[int | None, Option(min=1, metavar="N", help="Draw moving means of N epochs.")] = None,
+    labels: NewLabels = None,
+) -> None:
     """Draw the figures and the page again, from stored results."""
     from simulator.report import render_report
     from simulator.results.folder import locked, replace_report
     from simulator.results.loading import load_results
 
-    results = load_results(folder)
+    results, inches = load_results(folder), _inches(size) if size else None
     with locked(folder):
-        replace_report(folder, render_report(results))
+        files = render_report(results, style=style, size=inches, smooth=smooth, labels=_labels(labels, results))
+        replace_report(folder, files)
     print(f"Open {folder / 'report.html'}")
+
+
+@app.command()
+def table(
+    folder: ResultsFolder,
+    measures: Annotated[
+        list[str] | None, Argument(metavar="[MEASURE]...", help="Of summary.csv. By default, the report's.")
+    ] = None,
+    form: Annotated[str, Option("--format", metavar="FORMAT", help="markdown or latex.")] = "markdown",
+    schedulers: Annotated[list[str] | None, Option("--scheduler", metavar="NAME", help="Only this one's rows.")] = None,
+    point: Annotated[int | None, Option(metavar="N", help="Only this sweep point, from 0.")] = None,
+    digits: Annotated[int | None, Option(metavar="N", help="Decimals. By default, three figures.")] = None,
+    labels: NewLabels = None,
+    differences: Annotated[bool, Option("--differences", help="The paired differences instead.")] = False,
+) -> None:
+    """Print some measures with their 95% intervals, as Markdown or LaTeX."""
+    from simulator.results.loading import load_results
+
+    results = load_results(folder)
+    writers = {"markdown": results.to_markdown, "latex": results.to_latex}
+    if form not in writers:
+        raise InputError(f"there is no format {form}; {suggestion(form, list(writers))}")
+    rows = {"schedulers": schedulers, "point": point, "differences": differences}
+    print(writers[form](measures, digits=digits, labels=_labels(labels, results), **rows), end="")
+    if results.failures:
+        say(f"warning: the table leaves out {counted(len(results.failures), 'failed run')}")
 
 
 @app.command()

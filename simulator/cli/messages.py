@@ -2,14 +2,11 @@
 
 import logging
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from simulator.cli.signals import INTERRUPTED, stopping_promptly
 from simulator.errors import FemtosimError, InputError
-
-_SECONDS_BETWEEN_LINES = 10
 
 
 def say(message: object) -> None:
@@ -45,38 +42,12 @@ def errors_as_messages() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float, int], None]]:
+def progress_bar(title: str) -> Iterator[Callable[[float, int], object]]:
     """A bar on a terminal; in a log file, a line now and then."""
-    from rich import progress
-    from rich.console import Console
-
-    console, last_line = Console(stderr=True), time.monotonic()
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TextColumn("runs"),
-        progress.TimeElapsedColumn(),
-        progress.TimeRemainingColumn(),
-    )
-    bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task(title, total=None)
-
-    def update(done: float, total: int) -> None:
-        nonlocal last_line
-        if console.is_terminal:
-            bar.update(task, completed=done, total=total)
-        elif time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
-            say(f"{title}: {done / max(total, 1):.0%} done")
-            last_line = time.monotonic()
+    from simulator.study.progress import terminal_bar
 
     try:
-        if console.is_terminal:
-            bar.start()
-        with stopping_promptly():
+        with stopping_promptly(), terminal_bar(title) as update:
             yield update
     except KeyboardInterrupt:
         raise FemtosimError(INTERRUPTED) from None
-    finally:
-        if console.is_terminal:
-            bar.stop()

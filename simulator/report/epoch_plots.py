@@ -1,17 +1,20 @@
 """Figures of one sweep point's epochs: a line for each scheduler, in its 95% interval across replications.
 
 Each takes the axes to draw on (or makes them), the sweep point, and the schedulers to draw (or the first ten).
+`smooth` draws moving means of so many epochs, and `labels` renames schedulers, with $...$ as mathtext.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from simulator.errors import InputError, suggestion
 from simulator.measures.catalogue import BUILT_IN
+from simulator.report.canvas import plot_function
 from simulator.report.estimates import (
     Curve,
     Turn,
@@ -24,50 +27,64 @@ from simulator.report.estimates import (
     over_epochs,
     window_for,
 )
+from simulator.report.legends import add_legend, legend_title
+from simulator.report.numbers import keep_numbers
 from simulator.report.selection import choose_schedulers
 from simulator.report.style import (
     INK,
     MUTED,
+    Labels,
     Style,
-    add_legend,
-    axes_or_new,
-    legend_title,
     literal,
+    marker_size,
     say_empty,
-    scheduler_styles,
+    study_names,
+    study_styles,
+    thickness,
 )
 from simulator.results.results import Results, check_point
+from simulator.scenario.schema import CONTROL
 
-Labels = Sequence[str] | None
+Chosen = Sequence[str] | None
 
 
 class _Chart:
     """One point's rows by scheduler, and the axes that they are drawn on."""
 
-    def __init__(self, results: Results, ax: Axes | None, point: int, schedulers: Labels) -> None:
+    def __init__(
+        self, results: Results, ax: Axes | None, point: int, schedulers: Chosen, smooth: int | None, labels: Labels
+    ) -> None:
+        assert ax is not None
         check_point(results, point)
         rows = results.at_point(results.epochs, point)
-        labels, remark = choose_schedulers(rows["scheduler"].unique().tolist(), schedulers)
+        chosen, remark = choose_schedulers(rows["scheduler"].unique().tolist(), schedulers)
         self.measures = results.measures
-        self.rows = {label: rows[rows["scheduler"] == label] for label in labels}
-        self.ax, self.styles, self.window = axes_or_new(ax), scheduler_styles(results.schedulers), window_for(rows)
+        self.rows = {label: rows[rows["scheduler"] == label] for label in chosen}
+        self.ax, self.styles, self.window = ax, study_styles(results), window_for(rows, smooth)
+        self.names, self.values = study_names(results, labels), results.points[point]
+        self.numbers: dict[str, dict[str, np.ndarray]] = {label: {} for label in chosen}
         self.last_epoch = int(rows["epoch"].max()) if len(rows) else 0
         self.warmup = results.warmup(point)
         self.title = legend_title(results.points[point], remark)
 
-    def curves(self, measure: str) -> dict[str, Curve]:
-        return {label: over_epochs(rows, self.measures[measure], self.window) for label, rows in self.rows.items()}
+    def curves(self, name: str) -> dict[str, Curve]:
+        measure, curves = self.measures[name], {}
+        for label, rows in self.rows.items():
+            curve = over_epochs(rows, measure, self.window)
+            self.numbers[label] |= {"epoch": curve.x} | curve.columns(name)
+            curves[label] = curve.within_bounds(measure)
+        return curves
 
     def draw(self, curves: dict[str, Curve], as_dots: bool) -> dict[str, Line2D]:
         draw = draw_dots if as_dots else draw_band
         return {
-            label: draw(self.ax, curve, self.styles[label], label, Turn(place, len(curves)))
+            label: draw(self.ax, curve, self.styles[label], self.names[label], Turn(place, len(curves)))
             for place, (label, curve) in enumerate(curves.items())
         }
 
     def draw_over_time(self, measure: str) -> dict[str, Line2D]:
         ax, lines = self.ax, self.draw(self.curves(measure), as_dots=self.last_epoch == 0)
-        ax.set_xlabel("Epoch" if self.window == 1 else f"Epoch (means of {self.window:,} epochs)")
+        ax.set_xlabel(f"Epoch ({self.window.words})" if self.window.words else "Epoch")
         if self.last_epoch == 0:
             ax.set(xlim=(-0.5, 0.5), xticks=[0])
         else:
@@ -78,17 +95,19 @@ class _Chart:
             ax.axvline(end, color=INK, linewidth=0.6, label="end of warm-up")
         return lines
 
-    def draw_beside(self, lines: dict[str, Line2D], curves: dict[str, Curve], dashes: str, name: str = "") -> None:
+    def draw_beside(self, lines: dict[str, Line2D], curves: dict[str, Curve], name: str = "") -> None:
         """A thin line that belongs to each scheduler's, and one entry in the legend for them all."""
-        look = Style(MUTED, "" if self.last_epoch else "_", dashes)
-        width = 0.6 if dashes == "-" else 1
+        look = Style(MUTED, "" if self.last_epoch else "_", "-")
+        width = thickness(0.4)
         for label, curve in curves.items():
-            thin = look.line(color=self.styles[label].colour, linewidth=width, markersize=10)
+            thin = look.line(color=self.styles[label].colour, linewidth=width, markersize=marker_size(2))
             self.ax.plot(lines[label].get_xdata(), curve.mean, **thin)
         if name:
             self.ax.plot([], [], label=name, **look.line(linewidth=width))
 
     def finish(self, measure: str, empty: str = "") -> Axes:
+        for label, columns in self.numbers.items():
+            keep_numbers(self.ax, pd.DataFrame(self.values | {"scheduler": label} | columns))
         label_measure(self.ax, self.measures[measure])
         if not len(drawn_values([self.ax])):
             return say_empty(self.ax, empty if self.rows else "No run finished")
@@ -97,69 +116,134 @@ class _Chart:
         return self.ax
 
 
-def plot_mbs_channels(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+@plot_function()
+def plot_mbs_channels(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
+) -> Axes:
     """MBS channels in each epoch, against the baseline: one for all schedulers, or one each where they differ."""
-    chart = _Chart(results, ax, point, schedulers)
+    chart = _Chart(results, ax, point, schedulers, smooth, labels)
     lines, baselines = chart.draw_over_time("mbs_channels"), chart.curves("baseline_channels")
+    # A control run is a yardstick itself, and a baseline of its own would only crowd the figure.
+    baselines = {label: curve for label, curve in baselines.items() if not label.endswith(CONTROL)} or baselines
     if len({curve.mean.tobytes() for curve in baselines.values()}) == 1:
         curve = next(iter(baselines.values()))
         x, y = (curve.x, curve.mean) if chart.last_epoch else ([-0.4, 0.4], curve.mean.repeat(2))
-        chart.ax.plot(x, y, color=MUTED, linewidth=4, alpha=0.3, zorder=1.5, label="baseline")
+        chart.ax.plot(x, y, color=MUTED, linewidth=thickness(2.7), alpha=0.3, zorder=1.5, label="baseline")
     else:
-        chart.draw_beside(lines, baselines, ":", "baseline of each")
+        chart.draw_beside(lines, baselines, "baseline of each")
     return chart.finish("mbs_channels")
 
 
+@plot_function()
 def plot_offloading_gain(
-    results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
 ) -> Axes:
     """The share of the baseline's MBS channels that is saved in each epoch."""
-    return _plot_measure(_Chart(results, ax, point, schedulers), "offloading_gain", "The baseline needs no channel")
+    return _plot_measure(
+        _Chart(results, ax, point, schedulers, smooth, labels), "offloading_gain", "The baseline needs no channel"
+    )
 
 
-def plot_side_info(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+@plot_function()
+def plot_side_info(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
+) -> Axes:
     """The mean share of the library that clients hold, between the shares of the poorest and the richest client."""
-    chart = _Chart(results, ax, point, schedulers)
+    chart = _Chart(results, ax, point, schedulers, smooth, labels)
     lines = chart.draw_over_time("side_info")
-    chart.draw_beside(lines, chart.curves("side_info_min"), "-", "least and most held")
-    chart.draw_beside(lines, chart.curves("side_info_max"), "-")
+    chart.draw_beside(lines, chart.curves("side_info_min"), "least and most held")
+    chart.draw_beside(lines, chart.curves("side_info_max"))
     return chart.finish("side_info")
 
 
+@plot_function()
 def plot_channels_against_side_info(
-    results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
 ) -> Axes:
     """Each epoch's mean MBS channels against its mean side information."""
-    chart = _Chart(results, ax, point, schedulers)
+    chart = _Chart(results, ax, point, schedulers, smooth, labels)
     ax, held = chart.ax, chart.curves("side_info")
     curves = {label: curve._replace(x=held[label].mean) for label, curve in chart.curves("mbs_channels").items()}
     for place, (label, curve) in enumerate(curves.items()):
-        style = chart.styles[label]
+        style, name = chart.styles[label], chart.names[label]
         if (np.diff(curve.x) > 0).all():
-            draw_band(ax, curve, style, label, Turn(place, len(curves)))
+            draw_band(ax, curve, style, name, Turn(place, len(curves)))
         else:  # a line would double back on itself
             ax.vlines(curve.x, curve.low, curve.high, color=style.colour, alpha=0.16, linewidth=1)
-            ax.plot(curve.x, curve.mean, label=literal(label), **style.line(linestyle="", markersize=3.5))
+            ax.plot(curve.x, curve.mean, label=literal(name), **style.line(linestyle="", markersize=marker_size(0.7)))
     if curves and np.ptp(shares := np.concatenate([curve.x for curve in curves.values()])) < 1e-9:
         ax.set_xlim(max(shares[0] - 0.05, -0.005), min(shares[0] + 0.05, 1.005))
-    ax.set_xlabel(BUILT_IN["side_info"].label)
+    ax.set_xlabel(BUILT_IN["side_info"].label + (f", in {chart.window.words}" if chart.window.words else ""))
     ax.xaxis.set_major_formatter(as_percent)
     return chart.finish("mbs_channels")
 
 
-def plot_coded_share(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+@plot_function()
+def plot_coded_share(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
+) -> Axes:
     """The share of all packets, the femtocaches' and the MBS's, that XOR two files or more."""
-    return _plot_measure(_Chart(results, ax, point, schedulers), "coded_share", "No packet was sent")
+    return _plot_measure(_Chart(results, ax, point, schedulers, smooth, labels), "coded_share", "No packet was sent")
 
 
-def plot_latency(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+@plot_function()
+def plot_latency(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
+) -> Axes:
     """The mean time from request to decoding, over the requests served in each epoch."""
-    return _plot_measure(_Chart(results, ax, point, schedulers), "latency", "No request was served over the air")
+    return _plot_measure(
+        _Chart(results, ax, point, schedulers, smooth, labels), "latency", "No request was served over the air"
+    )
 
 
-def plot_backhaul(results: Results, ax: Axes | None = None, *, point: int = 0, schedulers: Labels = None) -> Axes:
+@plot_function()
+def plot_backhaul(
+    results: Results,
+    ax: Axes | None = None,
+    *,
+    point: int = 0,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
+) -> Axes:
     """Bits on all backhaul links in each epoch. The scale is logarithmic if refreshed files dwarf the messages."""
-    ax = _plot_measure(_Chart(results, ax, point, schedulers), "backhaul_bits")
+    ax = _plot_measure(_Chart(results, ax, point, schedulers, smooth, labels), "backhaul_bits")
     means = drawn_values([ax])
     if len(means) and 0 < 1000 * means.min() < means.max():
         ax.set_ylim(means.min() / 3, means.max() * 3)
@@ -168,13 +252,16 @@ def plot_backhaul(results: Results, ax: Axes | None = None, *, point: int = 0, s
     return ax
 
 
+@plot_function()
 def plot_measure(
     results: Results,
     ax: Axes | None = None,
     *,
     measure: str = "channels_per_file",
     point: int = 0,
-    schedulers: Labels = None,
+    schedulers: Chosen = None,
+    smooth: int | None = None,
+    labels: Labels = None,
 ) -> Axes:
     """Any measure of the summary that has a value in each epoch, your own included."""
     known = [
@@ -182,7 +269,7 @@ def plot_measure(
     ]
     if measure not in known:
         raise InputError(f"there is no measure {measure} to draw by epoch; {suggestion(measure, known)}")
-    return _plot_measure(_Chart(results, ax, point, schedulers), measure, "Undefined in every epoch")
+    return _plot_measure(_Chart(results, ax, point, schedulers, smooth, labels), measure, "Undefined in every epoch")
 
 
 def _plot_measure(chart: _Chart, measure: str, empty: str = "") -> Axes:

@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
 
+from simulator.errors import InputError
 from simulator.measures.measure import Measure
+from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import ratio_interval
-from simulator.report.style import MUTED, Style, literal
+from simulator.report.style import MUTED, Style, literal, marker_size, small, thickness
 
 MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10
@@ -26,6 +28,16 @@ class Curve(NamedTuple):
     low: np.ndarray
     high: np.ndarray
 
+    def within_bounds(self, measure: Measure) -> "Curve":
+        """An interval of a share ends at 0 and 100%. A gain is a share too, but may be a loss of any size."""
+        if not measure.is_share:
+            return self
+        least = -np.inf if measure.name.endswith("_gain") else 0
+        return self._replace(low=self.low.clip(least, 1), high=self.high.clip(least, 1))
+
+    def columns(self, measure: str) -> dict[str, np.ndarray]:
+        return dict(zip(interval_columns([measure]), self[1:], strict=True))
+
 
 class Turn(NamedTuple):
     """A curve's place among those on the same axes."""
@@ -38,21 +50,42 @@ class Turn(NamedTuple):
         return (self.place + 0.5) / self.curves
 
 
-def window_for(rows: pd.DataFrame) -> int:
-    """How many consecutive epochs make one step of a curve."""
+class Window(NamedTuple):
+    """Each point of a curve pools `epochs` consecutive epochs, and starts `step` epochs after the one before."""
+
+    epochs: int
+    step: int
+
+    @property
+    def words(self) -> str:
+        return f"{'moving ' * (self.step < self.epochs)}means of {self.epochs:,} epochs" if self.epochs > 1 else ""
+
+
+def window_for(rows: pd.DataFrame, smooth: int | None = None) -> Window:
     epochs = int(rows["epoch"].max()) + 1 if len(rows) else 0
-    return 1 if epochs <= MOST_SINGLE_EPOCHS else math.ceil(epochs / MOST_WINDOWS)
+    step = 1 if epochs <= MOST_SINGLE_EPOCHS else math.ceil(epochs / MOST_WINDOWS)
+    if smooth is None:
+        return Window(step, step)
+    if isinstance(smooth, bool) or not isinstance(smooth, int | np.integer) or smooth < 1:
+        raise InputError(f"smooth is {smooth!r}, but it must be a number of epochs, 1 or more")
+    if 0 < epochs < smooth:
+        raise InputError(f"smooth is {smooth:,}, but the runs have only {epochs:,} epochs")
+    return Window(smooth, min(step, smooth))
 
 
-def over_epochs(rows: pd.DataFrame, measure: Measure, window: int) -> Curve:
+def over_epochs(rows: pd.DataFrame, measure: Measure, window: Window) -> Curve:
     """A measure of one scheduler at one point, for each window of epochs. A replication is one observation."""
-    top, bottom = measure.parts(rows)
-    steps = rows["epoch"] // window
-    totals = pd.DataFrame({"top": top, "bottom": bottom}).groupby([steps, rows["replication"]]).sum()
-    starts = np.flatnonzero(np.diff(totals.index.get_level_values(0))) + 1
-    intervals = [ratio_interval(*step.T) for step in np.split(totals.to_numpy(float), starts)]
-    epochs = rows["epoch"].groupby(steps)
-    return Curve(((epochs.min() + epochs.max()) / 2).to_numpy(), *np.array(intervals).T)
+    epoch, (runs, run) = rows["epoch"].to_numpy(), np.unique(rows["replication"], return_inverse=True)
+    parts = np.zeros((epochs := int(epoch.max()) + 1, 3, len(runs)))
+    for place, values in enumerate([*measure.parts(rows), 1]):
+        parts[epoch, place, run] = values
+    # A moving window stays whole: a shorter one at either end would bend a trend.
+    last = epochs - 1 if window.step == window.epochs else max(epochs - window.epochs, 0)
+    starts, intervals = np.arange(0, last + 1, window.step), []
+    for start in starts:
+        top, bottom, going = np.nansum(parts[start : start + window.epochs], axis=0)
+        intervals.append(ratio_interval(top[going > 0], bottom[going > 0]))
+    return Curve((starts + np.minimum(starts + window.epochs, epochs) - 1) / 2, *np.array(intervals).T)
 
 
 def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> Line2D:
@@ -66,16 +99,17 @@ def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> L
     return ax.plot(curve.x, curve.mean, markevery=marked.tolist(), label=literal(label), **style.line())[0]
 
 
-def draw_dots(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> Line2D:
-    """Markers with error bars, for x values that are categories. Each curve's stand beside the others'."""
-    moved = curve._replace(x=curve.x + 0.5 * (turn.fraction - 0.5))
+def draw_dots(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn | None = None) -> Line2D:
+    """Markers with error bars, not joined. Given a turn, they stand beside the other curves' within a category."""
+    moved = curve._replace(x=curve.x + 0.5 * (turn.fraction - 0.5)) if turn else curve
     _draw_bars(ax, moved, style)
-    return ax.plot(moved.x, moved.mean, label=literal(label), **style.line(linewidth=0.7, markersize=6))[0]
+    look = style.line(linestyle="", markersize=marker_size(1.2 if turn else 1))
+    return ax.plot(moved.x, moved.mean, label=literal(label), **look)[0]
 
 
 def _draw_bars(ax: Axes, curve: Curve, style: Style) -> None:
     if np.isfinite(curve.low).any():
-        ax.vlines(curve.x, curve.low, curve.high, color=style.colour, linewidth=1.5)
+        ax.vlines(curve.x, curve.low, curve.high, color=style.colour, linewidth=thickness(0.8))
 
 
 def _alone(known: np.ndarray) -> np.ndarray:
@@ -120,6 +154,6 @@ def fit_y(axes: list[Axes], measure: Measure) -> None:
         ax.set_ylim(bottom - 0.03 * span, top + 0.05 * span)
         if cut and drawn_values([ax]).min(initial=0) < least:
             note = "lines go on below the axis"
-            ax.text(0.01, 0.02, note, transform=ax.transAxes, fontsize="x-small", color=MUTED)
+            ax.text(0.01, 0.02, note, transform=ax.transAxes, fontsize=small(), color=MUTED)
         if measure.name.endswith("_bits"):
             ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -11,7 +11,7 @@ from simulator.measures.requests import DECODED
 from simulator.report.frames import Frame, frames
 from simulator.report.labels import describe_values, shortened
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
-from simulator.report.style import Style, ink_on, scheduler_styles
+from simulator.report.style import Style, ink_on, study_styles
 from simulator.results.recording import Recording
 from simulator.results.results import Results
 
@@ -38,7 +38,7 @@ def build_explorer(results: Results, most_bytes: int) -> Explorer:
         return Explorer("", "There is no run to explore.")
     if not recorded:
         return Explorer("", "No first replication was recorded. To explore a run, set record: first and run again.")
-    candidates, styles = _candidates(results, recorded), scheduler_styles(results.schedulers)
+    candidates, styles = _candidates(results, recorded), study_styles(results)
     room = min(most_bytes, MOST_BYTES)
     share, packets_read = room // len(candidates), 0
     runs, thinned = [], False

@@ -15,18 +15,11 @@ from matplotlib.lines import Line2D
 
 from simulator.coding import Instance, Schedule, conflict_graph, dual_conflict_graph
 from simulator.errors import FemtosimError, InputError
+from simulator.report.canvas import figure_bytes, make_figure, plot_function
 from simulator.report.labels import XOR
-from simulator.report.style import (
-    MUTED,
-    OTHER_COLOURS,
-    add_legend,
-    axes_or_new,
-    default_settings,
-    figure_bytes,
-    literal,
-    new_figure,
-    say_empty,
-)
+from simulator.report.legends import add_legend
+from simulator.report.sheets import default_settings, settings_for
+from simulator.report.style import MUTED, OTHER_COLOURS, literal, say_empty, small
 
 DRAWN_VERTICES, EXPORTED_VERTICES, EXPORTED_EDGES = 500, 5000, 500_000
 _SIZE = (5.6, 6.0)
@@ -73,13 +66,15 @@ def _refuse_large(instance: Instance, dual: bool, verb: str, most_vertices: int)
     check(int(ends) // 2, "edges", EXPORTED_EDGES)
 
 
+@plot_function(_SIZE)
 def draw_conflict_graph(schedule: Schedule, ax: Axes | None = None, *, dual: bool = False) -> Axes:
     """The graph on a circle, with the clients of each channel side by side in one colour: no edge joins two of them.
 
     The dual graph's vertices stand by femtocache, and those that the schedule chose are filled.
     """
     _refuse_large(schedule.instance, dual, "draw", DRAWN_VERTICES)
-    ax, graph = axes_or_new(ax, _SIZE), scheduled_graph(schedule, dual)
+    assert ax is not None
+    graph = scheduled_graph(schedule, dual)
     ax.set_axis_off()
     if not graph:
         return say_empty(ax, "No femtocache can serve any client" if dual else "No client asks for a file")
@@ -153,7 +148,7 @@ def _name_vertex(ax: Axes, client: object, wants: str, angle: float, upright: bo
     x, y = math.cos(angle), math.sin(angle)
     client, wants = literal(client, 10), literal(wants, 10)
     if upright:
-        ax.text(1.27 * x, 1.22 * y, f"{client}\nwants {wants}", ha="center", va="center", fontsize="small")
+        ax.text(1.27 * x, 1.22 * y, f"{client}\nwants {wants}", ha="center", va="center", fontsize=small())
     else:
         ax.text(
             1.08 * x,
@@ -171,7 +166,7 @@ def save_graph_figure(schedule: Schedule, path: str | PathLike[str], *, dual: bo
     """Draw the graph into a .png, .pdf or .svg file."""
     suffix = _format_of(Path(path), ("png", "pdf", "svg"))
     with default_settings():
-        figure = new_figure(size=_SIZE)
+        figure = make_figure(settings_for(None), _SIZE)
         draw_conflict_graph(schedule, figure.axes[0], dual=dual)
         _write(Path(path), figure_bytes(figure, [suffix])[suffix])
 

@@ -5,24 +5,43 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from simulator.errors import InputError
 from simulator.report import answer, figures
 from simulator.report.explorer import Explorer, build_explorer
 from simulator.report.figures import Picture
 from simulator.report.labels import describe_values, shortened
-from simulator.report.style import scheduler_styles
+from simulator.report.sheets import Sheets, Size, default_settings, settings_for
+from simulator.report.style import Labels, study_styles
 from simulator.results import highlights
 from simulator.results.results import Results
 
 MOST_PAGE_BYTES = 9_900_000
 _MOST_IMAGE_BYTES = 4_500_000
 _MOST_LISTED = 20
+_LEAST_INCHES, _MOST_INCHES = 1.5, 20
 _FURTHER_SECTIONS = {"waits": "Waits", "own": "Your measures"}
 _MOST_SETTINGS_CHARACTERS = 100_000
 
 
-def render_report(results: Results) -> dict[str, bytes]:
-    """The content of `report.html`, and of each figure as PNG and PDF, by path within the results folder."""
-    pictures = figures.draw_pictures(results)
+def render_report(
+    results: Results,
+    *,
+    style: Sheets = None,
+    size: Size | None = None,
+    smooth: int | None = None,
+    labels: Labels = None,
+) -> dict[str, bytes]:
+    """The content of `report.html`, and of each figure as PNG, PDF and CSV, by path within the results folder.
+
+    `style` and `size` are those of `new_figure`, and `smooth` and `labels` those of the plot functions.
+    """
+    settings = settings_for(style) if style else None
+    if size is not None:
+        if not all(_LEAST_INCHES <= inches <= _MOST_INCHES for inches in size):
+            raise InputError(f"the size is {size}, but each side must be {_LEAST_INCHES} to {_MOST_INCHES} inches")
+        with default_settings():
+            settings = (settings_for(None) if settings is None else settings) | {"figure.figsize": size}
+    pictures = figures.draw_pictures(results, figures.Drawing(settings, smooth, labels))
     files = {
         f"figures/{picture.name}.{suffix}": content for picture in pictures for suffix, content in picture.files.items()
     }
@@ -34,17 +53,17 @@ def render_report(results: Results) -> dict[str, bytes]:
         lstrip_blocks=True,
     )
     environment.filters |= {"shortened": shortened, "describe": describe_values, "thousands": "{:,}".format}
-    template, content = environment.get_template("page.html"), _content(results, pictures)
+    template, content = environment.get_template("page.html"), _content(results, pictures, smooth)
     bare = template.render(content, explorer=Explorer("[]", "")).encode()
     explorer = build_explorer(results, MOST_PAGE_BYTES - len(bare))
     return {"report.html": template.render(content, explorer=explorer).encode()} | files
 
 
-def _content(results: Results, pictures: list[Picture]) -> dict[str, Any]:
+def _content(results: Results, pictures: list[Picture], smooth: int | None) -> dict[str, Any]:
     return {
         "results": results,
         "manifest": results.manifest,
-        "colours": {label: style.colour for label, style in scheduler_styles(results.schedulers).items()},
+        "colours": {label: style.colour for label, style in study_styles(results).items()},
         "headline": answer.headline(results),
         "summary": answer.summary_tables(results),
         "classes": answer.class_tables(results),
@@ -59,7 +78,7 @@ def _content(results: Results, pictures: list[Picture]) -> dict[str, Any]:
             if any(picture.section == name for picture in pictures)
         },
         "images": _images(pictures),
-        "epoch_remarks": list(figures.epoch_remarks(results)) if pictures else [],
+        "epoch_remarks": list(figures.epoch_remarks(results, smooth)) if pictures else [],
         "sweep_remarks": list(figures.sweep_remarks(results)),
         "most_listed": _MOST_LISTED,
         "settings": results.scenario_yaml[:_MOST_SETTINGS_CHARACTERS],

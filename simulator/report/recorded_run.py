@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 from simulator.registry import matching
+from simulator.report.legends import legend_title
 from simulator.report.selection import recorded_schedulers
-from simulator.report.style import Style, legend_title, literal, scheduler_styles
+from simulator.report.style import Labels, Style, literal, study_names, study_styles
 from simulator.results.recording import Recording
 from simulator.results.results import Results
 
@@ -23,12 +24,12 @@ class RecordedRun(NamedTuple):
         return legend_title(self.values, f"{self.name}, {epochs}")
 
 
-def open_run(results: Results, scheduler: str | None, point: int, replication: int) -> RecordedRun:
+def open_run(results: Results, scheduler: str | None, point: int, replication: int, labels: Labels) -> RecordedRun:
     scheduler = scheduler or next(iter(recorded_schedulers(results, point, replication)), "")
     scheduler = matching(scheduler, results.schedulers)
     return RecordedRun(
         results.recording(scheduler, point, replication),
-        scheduler_styles(results.schedulers)[scheduler],
-        f"{literal(scheduler, 30)}, replication {replication}",
+        study_styles(results)[scheduler],
+        f"{literal(study_names(results, labels)[scheduler], 30)}, replication {replication}",
         results.points[point],
     )

@@ -1,29 +1,40 @@
-"""The look of every figure: schedulers' colours, axes, legends, and files that are the same on every run."""
+"""How schedulers are drawn and named, and users' text in a figure."""
 
-import io
-import math
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import matplotlib
-import matplotlib.style
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cbook import is_math_text
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.mathtext import MathTextParser
 
-from simulator.report.labels import describe_values, shortened
+from simulator.errors import InputError
+from simulator.report.labels import shortened
+from simulator.results.results import Results
+from simulator.results.wording import check_labels, relabelled
 from simulator.scenario.schema import CONTROL
 
 INK, MUTED, FAINT, ALERT = "#22262b", "#6b7280", "#e3e5e8", "#b2182b"
-SIZE = (5.6, 3.7)
-_DPI = 200
-_UNDATED: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-_LEGEND_CHARACTERS_PER_INCH, _LEGEND_CHARACTERS_PER_HANDLE = 15, 7
+Labels = Mapping[str, str] | None
+"""What to call schedulers in a figure, by their labels in the results. Here $...$ is mathtext."""
+
+
+def small() -> Any:
+    """The size of a legend's text, which notes on a figure share."""
+    return matplotlib.rcParams["legend.fontsize"]
+
+
+def thickness(share: float = 1) -> float:
+    """A share of the width of a curve in the current style."""
+    return share * matplotlib.rcParams["lines.linewidth"]
+
+
+def marker_size(share: float = 1) -> float:
+    return share * matplotlib.rcParams["lines.markersize"] * 5 / 6
 
 
 class Style(NamedTuple):
@@ -36,7 +47,7 @@ class Style(NamedTuple):
     def line(self, **changes: Any) -> dict[str, Any]:
         """Keywords for `Axes.plot`."""
         look = {"color": self.colour, "marker": self.marker, "linestyle": self.dashes}
-        return look | {"linewidth": 1.5, "markersize": 5, "markerfacecolor": "none"} | changes
+        return look | {"linewidth": thickness(), "markersize": marker_size(), "markerfacecolor": "none"} | changes
 
     @property
     def shades(self) -> list[str]:
@@ -72,21 +83,28 @@ def ink_on(colour: str) -> str:
     return INK if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55 else "white"
 
 
-def scheduler_styles(labels: Iterable[str]) -> dict[str, Style]:
+def scheduler_styles(labels: Iterable[str], names: Mapping[str, str] | None = None) -> dict[str, Style]:
     """A different style for each of a study's schedulers.
 
     A built-in name always has the same one. Any other label's follows from its text, and gives way only to an
     earlier label of the study that has that colour. A control run is a paler, dotted form of its scheduler.
+    `names` gives the scheduler behind a label: the first label of a built-in one keeps its style, unless the study
+    also has it under its own name.
     """
+    labels, names = list(dict.fromkeys(labels)), names or {}
+    unclaimed = {name: style for name, style in _BUILT_IN.items() if name not in labels}
     styles: dict[str, Style] = {}
     dashes, colours, others = [style.dashes for style in _BUILT_IN.values()], len(OTHER_COLOURS), 0
     taken: set[int] = set()
-    for label in dict.fromkeys(labels):
+    for label in labels:
         if label in _BUILT_IN:
             styles[label] = _BUILT_IN[label]
             continue
         if label.endswith(CONTROL) and (own := styles.get(label.removesuffix(CONTROL))):
-            styles[label] = Style(own.shades[1], "|", (0, (1, 1)))
+            styles[label] = Style(own.shades[1], own.marker, (0, (1, 1)))
+            continue
+        if names.get(label) in unclaimed:
+            styles[label] = unclaimed.pop(names[label])
             continue
         lap, slot = others // colours, zlib.crc32(label.encode()) % colours
         while lap * colours + slot in taken:
@@ -99,73 +117,46 @@ def scheduler_styles(labels: Iterable[str]) -> dict[str, Style]:
 
 
 def scheduler_style(label: str) -> Style:
+    """The colour, marker and dashes of a scheduler. `.line()` gives them as keywords for `Axes.plot`."""
     return scheduler_styles([label])[label]
 
 
-def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE, **sharing: Any) -> Figure:
-    """A figure of styled axes, `size` inches large. It is unknown to pyplot, so it needs no display and no closing."""
-    figure = Figure(figsize=size, layout="constrained")
-    for ax in figure.subplots(rows, columns, squeeze=False, **sharing).flat:
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.spines[["left", "bottom"]].set_color(MUTED)
-        ax.tick_params(which="both", color=MUTED, labelsize="small")
-        ax.grid(axis="y", color=FAINT, linewidth=0.7)
-        ax.set_axisbelow(True)
-    return figure
+def study_styles(results: Results) -> dict[str, Style]:
+    names = {series["scheduler"]: series.get("name", "") for series in results.manifest["series"]}
+    return scheduler_styles(results.schedulers, names)
 
 
-def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
-    return new_figure(size=size).axes[0] if ax is None else ax
+class Typeset(str):
+    """Text that matplotlib is to take as it is, formulas included."""
+
+
+def study_names(results: Results, labels: Labels) -> dict[str, str]:
+    """What each scheduler is called in a figure, for `literal`."""
+    check_labels(labels, results.schedulers)
+    for text in filter(is_math_text, (labels or {}).values()):
+        try:
+            MathTextParser("path").parse(text)
+        except ValueError as error:
+            cause = str(error).strip().splitlines()[-1]
+            raise InputError(f"the label {text} is not valid mathtext: {cause}") from None
+    return {old: Typeset(_listed(new)) if (new := relabelled(old, labels)) else old for old in results.schedulers}
 
 
 def literal(text: object, most: int = 48) -> str:
     """A user's text, such that matplotlib shows it as it is. A letter that no chosen font has becomes an escape."""
+    if isinstance(text, Typeset):
+        return text
     fonts = [get_font(findfont(FontProperties(family=[family]))) for family in matplotlib.rcParams["font.family"]]
     shown = "".join(
         letter if any(font.get_char_index(ord(letter)) for font in fonts) else ascii(letter)[1:-1]
         for letter in shortened(text, most)
     )
-    shown = shortened(shown, most).replace("$", r"\$")
-    # Legends skip a label that starts with an underscore.
-    return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
+    return _listed(shortened(shown, most).replace("$", r"\$"))
 
 
-def legend_title(values: Mapping[str, Any], remark: str) -> str:
-    """A remark on what a figure shows, over the swept values that it holds still."""
-    return "\n".join(filter(None, [remark, literal(describe_values(values), 72)]))
-
-
-def legend_options(handles: Sequence[Artist], inches: float, title: str = "") -> dict[str, Any]:
-    """Keywords for a legend in as many columns as fit in a width."""
-    widths = [len(str(handle.get_label())) + _LEGEND_CHARACTERS_PER_HANDLE for handle in handles]
-    columns = 1
-    for rows in range(len(widths), 0, -1):
-        split = np.array_split(widths, math.ceil(len(widths) / rows))
-        if sum(column.max() for column in split) <= inches * _LEGEND_CHARACTERS_PER_INCH:
-            columns = len(split)
-    return {
-        "handles": handles,
-        "ncols": columns,
-        "title": title or None,
-        "title_fontsize": "small",
-        "fontsize": "small",
-        "alignment": "left",
-        "frameon": False,
-        "columnspacing": 1.2,
-        "handlelength": 2.4,
-        "handletextpad": 0.5,
-        "labelspacing": 0.3,
-        "borderpad": 0,
-    }
-
-
-def add_legend(ax: Axes, handles: Sequence[Artist] | None = None, title: str = "") -> None:
-    """Put the legend above the axes, where it hides nothing. By default it lists every labelled line."""
-    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
-    if handles:
-        inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-        options = legend_options(handles, inches * 1.1, title)
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1.02), borderaxespad=0, **options)
+def _listed(label: str) -> str:
+    """Legends skip a label that starts with an underscore."""
+    return f"\N{ZERO WIDTH SPACE}{label}" if label.startswith("_") else label
 
 
 def say_empty(ax: Axes, message: str) -> Axes:
@@ -173,25 +164,3 @@ def say_empty(ax: Axes, message: str) -> Axes:
     ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
     ax.set(xticks=[], yticks=[])
     return ax
-
-
-@contextmanager
-def default_settings() -> Iterator[None]:
-    """Draw with matplotlib's defaults, whatever the user has set, except for the fonts."""
-    fonts = {key: matplotlib.rcParams[key] for key in ("font.family", "font.sans-serif", "font.serif")}  # type: ignore[index]
-    with matplotlib.style.context(["default", fonts]):
-        yield
-
-
-def figure_bytes(figure: Figure, formats: Iterable[str] = ("png", "pdf")) -> dict[str, bytes]:
-    """The figure in each format (png, pdf or svg), with TrueType fonts embedded and no date. Freezes its layout."""
-    files = {}
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "femtosim"}):
-        # Laying out is half the work of saving, so it is done once for all formats.
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        for suffix in formats:
-            figure.savefig(buffer := io.BytesIO(), format=suffix, dpi=_DPI, metadata=_UNDATED[suffix])
-            files[suffix] = buffer.getvalue()
-    return files

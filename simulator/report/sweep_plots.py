@@ -3,31 +3,26 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from simulator.errors import InputError, suggestion
+from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
+from simulator.report.canvas import make_figure, own_settings, plot_function
 from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
-from simulator.report.labels import describe_values, is_number, key_label
-from simulator.report.selection import choose_schedulers, spread
-from simulator.report.style import (
-    SIZE,
-    add_legend,
-    axes_or_new,
-    legend_options,
-    legend_title,
-    literal,
-    new_figure,
-    say_empty,
-    scheduler_styles,
-)
+from simulator.report.legends import LINE_SPACING, add_legend, legend_options, legend_title, make_room
+from simulator.report.numbers import keep_numbers
+from simulator.report.selection import choose_schedulers
+from simulator.report.sheets import SIZE, Settings, size_for
+from simulator.report.style import Labels, literal, say_empty, small, study_names, study_styles
+from simulator.report.sweep_axis import SweepAxis
 from simulator.results.results import Results, check_point
+from simulator.results.wording import key_label, key_title, values_in_words
 
-_MOST_CATEGORY_TICKS = 12
+_NARROW_INCHES = 5
+_PLACE = "place on the axis"
 
 
 def values_of(results: Results, *keys: str) -> list[tuple[Any, ...]]:
@@ -50,6 +45,7 @@ def slices(results: Results, key: str) -> list[dict[str, Any]]:
     return [dict(zip(held, values, strict=True)) for values in values_of(results, *held)]
 
 
+@plot_function()
 def plot_sweep(
     results: Results,
     ax: Axes | None = None,
@@ -58,6 +54,7 @@ def plot_sweep(
     key: str | None = None,
     point: int = 0,
     schedulers: Sequence[str] | None = None,
+    labels: Labels = None,
 ) -> Axes:
     """A measure of the summary against a swept key, by default the first. Other keys keep their values at `point`."""
     if not results.swept:
@@ -68,84 +65,80 @@ def plot_sweep(
         if word not in known:
             raise InputError(f"there is no {kind} {word}; {suggestion(word, known)}")
     check_point(results, point)
-    labels, remark = choose_schedulers(results.schedulers, schedulers)
+    chosen, remark = choose_schedulers(results.schedulers, schedulers)
     held = {other: results.points[point][other] for other in held_keys(results, key)}
-    ax = axes_or_new(ax)
-    _draw_slice(results, ax, measure, key, held, labels)
+    assert ax is not None
+    _draw_slice(results, ax, measure, key, held, chosen, labels)
     fit_y([ax], results.measures[measure])
     add_legend(ax, title=legend_title(held, remark))
     return ax
 
 
-def sweep_figure(results: Results, measure: str, key: str, panels: Sequence[dict[str, Any]]) -> Figure:
-    """`plot_sweep` side by side, on one scale, for several values of the other keys."""
-    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+def sweep_figure(
+    results: Results, measure: str, key: str, panels: Sequence[dict[str, Any]], settings: Settings, labels: Labels
+) -> Figure:
+    """`plot_sweep` side by side, on one scale, for several values of the other keys. A style's width is kept."""
+    width, height = size_for(settings)
+    columns = min(len(panels), 2 if len(panels) == 4 or width < _NARROW_INCHES else 3)
     rows = -(-len(panels) // columns)
-    size = SIZE if len(panels) == 1 else (10.5, 1.1 + 2.6 * rows)
-    figure = new_figure(rows, columns, size)
+    if len(panels) > 1:
+        width, height = (10.5, 1.1 + 2.6 * rows) if (width, height) == SIZE else (width, height * (0.3 + 0.6 * rows))
+    figure = make_figure(settings, (width, height), rows, columns, sharey=True)
+    figure.may_grow = True
     for unused in figure.axes[len(panels) :]:
         unused.remove()
-    labels, remark = choose_schedulers(results.schedulers, None)
-    for place, (ax, held) in enumerate(zip(figure.axes, panels, strict=True)):
-        _draw_slice(results, ax, measure, key, held, labels)
-        ax.set_title(
-            "\n".join(literal(describe_values({other: value}), 42) for other, value in list(held.items())[:4]),
-            fontsize="small",
-            loc="left",
-        )
-        if place % columns:
-            ax.set_ylabel("")
-    fit_y(figure.axes, results.measures[measure])
-    if lines := {line.get_label(): line for ax in figure.axes for line in ax.lines}:
-        figure.legend(loc="outside upper left", **legend_options(list(lines.values()), size[0], remark))
+    chosen, remark = choose_schedulers(results.schedulers, None)
+    with own_settings(figure):
+        for ax, held in zip(figure.axes, panels, strict=True):
+            _draw_slice(results, ax, measure, key, held, chosen, labels)
+            letters = min(int(18 * width / columns), 60)
+            title = "\n".join(literal(text, letters) for text in values_in_words(held)[:4])
+            ax.set_title(title, fontsize=small(), loc="left", linespacing=LINE_SPACING)
+        if len(panels) > 1:
+            first = figure.axes[0]
+            figure.supxlabel(first.get_xlabel(), fontsize=first.xaxis.label.get_fontsize())
+            figure.supylabel(first.get_ylabel(), fontsize=first.yaxis.label.get_fontsize())
+            for ax in figure.axes:
+                ax.set(xlabel="", ylabel="")
+        fit_y(figure.axes, results.measures[measure])
+        lines = {line.get_label(): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}
+        if lines and len(panels) == 1:
+            add_legend(figure.axes[0], title=remark)
+        elif lines:
+            options = legend_options(list(lines.values()), width - 0.2, remark)
+            figure.legend(loc="outside upper left", **options)
+            make_room(figure, options)
     return figure
 
 
 def _draw_slice(
-    results: Results, ax: Axes, measure: str, key: str, held: dict[str, Any], labels: Sequence[str]
+    results: Results, ax: Axes, measure: str, key: str, held: dict[str, Any], chosen: Sequence[str], labels: Labels
 ) -> None:
     rows = results.summary
     for other, value in held.items():
         rows = rows[rows[other] == value]
-    values = [value for (value,) in values_of(results, key)]
-    numeric = all(map(is_number, values)) and len(values) > 1
-    places = {value: value if numeric else place for place, value in enumerate(values)}
-    rows = rows.assign(place=[float(places[value]) for value in rows[key]]).sort_values("place")
-    drawn = [label for label in labels if rows[measure][rows["scheduler"] == label].notna().any()]
-    styles, draw = scheduler_styles(results.schedulers), draw_band if numeric else draw_dots
+    axis = SweepAxis(key, [value for (value,) in values_of(results, key)])
+    rows = rows.assign(**{_PLACE: [axis.places[value] for value in rows[key]]}).sort_values(_PLACE)
+    drawn = [label for label in chosen if rows[measure][rows["scheduler"] == label].notna().any()]
+    styles, names = study_styles(results), study_names(results, labels)
     for place, label in enumerate(drawn):
-        curve = _curve(rows[rows["scheduler"] == label], measure)
-        draw(ax, curve, styles[label], label, Turn(place, len(drawn)))
-    moving = [other for other in results.swept if other != key and other not in held]
-    ax.set_xlabel(literal(key_label(key)) + (f"\nwith {literal(', '.join(moving), 36)}" if moving else ""))
+        own, turn = rows[rows["scheduler"] == label], Turn(place, len(drawn))
+        keep_numbers(ax, own[[*results.swept, "scheduler", *interval_columns([measure])]])
+        on_scale = own[key].isin(axis.numbers) & (len(axis.numbers) > 1)
+        line, dots = (_curve(part, results.measures[measure]) for part in (own[on_scale], own[~on_scale]))
+        if len(line.x):
+            draw_band(ax, line, styles[label], names[label], turn)
+        if len(dots.x):
+            marks = draw_dots(ax, dots, styles[label], names[label], None if axis.numbers else turn)
+            marks.set_label("_in the legend already" if len(line.x) else marks.get_label())
+    moving = [key_title(other) for other in results.swept if other != key and other not in held]
+    ax.set_xlabel(literal(key_label(key)) + (f"\nvaried with: {literal(', '.join(moving))}" if moving else ""))
     label_measure(ax, results.measures[measure])
-    if not drawn:
+    if drawn:
+        axis.mark(ax)
+    else:
         say_empty(ax, "Undefined at every point")
-    elif numeric:
-        _number_axis(ax, values)
-    else:
-        _category_axis(ax, values)
 
 
-def _curve(rows: pd.DataFrame, measure: str) -> Curve:
-    return Curve(*rows[["place", *interval_columns([measure])]].to_numpy(float).T)
-
-
-def _number_axis(ax: Axes, values: list[float]) -> None:
-    least, most = min(values), max(values)
-    if 0 < 30 * least < most and np.median(values) < most / 5:
-        ax.set_xscale("log")
-    elif all(isinstance(value, int) for value in values):
-        ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-    if most >= 1e5:
-        ax.xaxis.set_major_formatter(EngFormatter())
-
-
-def _category_axis(ax: Axes, values: list[Any]) -> None:
-    ticks = spread(range(len(values)), _MOST_CATEGORY_TICKS)
-    names = [literal(values[tick], 28) for tick in ticks]
-    if max(map(len, names)) * len(names) > 40:
-        ax.set_xticks(ticks, names, rotation=25, ha="right", rotation_mode="anchor")
-    else:
-        ax.set_xticks(ticks, names)
-    ax.set_xlim(-0.5, len(values) - 0.5)
+def _curve(rows: pd.DataFrame, measure: Measure) -> Curve:
+    return Curve(*rows[[_PLACE, *interval_columns([measure.name])]].to_numpy(float).T).within_bounds(measure)

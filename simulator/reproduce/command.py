@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from simulator import api
-from simulator.report.style import default_settings, figure_bytes
+from simulator.report import figure_bytes
+from simulator.report.sheets import default_settings
 from simulator.reproduce import (
     as_printed,
     bounds,

@@ -127,7 +127,7 @@ def replace_report(folder: Path, files: Mapping[str, bytes]) -> None:
     """Put these figures and pages, by relative path, in place of the last report's. Nobody else's files are removed."""
     index = folder / _REPORT_INDEX
     for name in index.read_text(encoding="utf-8").splitlines() if index.exists() else ():
-        if re.fullmatch(r"report\.html|figures/[\w.+-]+\.(png|pdf)", name):
+        if re.fullmatch(r"report\.html|figures/[\w.+-]+\.(png|pdf|csv)", name):
             (folder / name).unlink(missing_ok=True)
     index.unlink(missing_ok=True)
     if files:

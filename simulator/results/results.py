@@ -1,7 +1,7 @@
 """A study's results, whether just made or loaded from a folder."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -121,6 +121,35 @@ class Results:
         if not parts:
             return pd.DataFrame(columns=[*keys, "class", *columns])
         return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+    def table(self, measures: Sequence[str] | None = None, **options: Any) -> pd.DataFrame:
+        """Some measures of the summary as text, each with its 95% interval, as in `4.20 [3.91, 4.49]`.
+
+        Args:
+            measures: by default, those that the report shows.
+            options: `schedulers` and `point` choose rows, and `digits` sets the decimals. `labels` maps schedulers
+                to other names, in which $...$ is mathematics. `differences=True` gives the paired differences.
+        """
+        from simulator.results.tables import summary_table
+
+        return summary_table(self, measures, **options).frame()
+
+    def to_latex(self, measures: Sequence[str] | None = None, **options: Any) -> str:
+        """`table` as a LaTeX tabular, which needs the booktabs package."""
+        from simulator.results.tables import summary_table
+
+        return summary_table(self, measures, **options).latex()
+
+    def to_markdown(self, measures: Sequence[str] | None = None, **options: Any) -> str:
+        """`table` as Markdown."""
+        from simulator.results.tables import summary_table
+
+        return summary_table(self, measures, **options).markdown()
+
+    def _repr_html_(self) -> str:
+        from simulator.results.tables import notebook_html
+
+        return notebook_html(self)
 
     def has_table(self, table: str) -> bool:
         """Whether their format has this Parquet table."""

@@ -1,16 +1,14 @@
 """Doing the runs that are missing, and adding replications until each point is precise enough."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from simulator.study.finished_runs import Store
 from simulator.study.plan import Series, by_point
 from simulator.study.precision import is_precise, next_replications
+from simulator.study.progress import Progress
 from simulator.study.workers.dispatch import Dispatcher
 from simulator.study.workers.one_run import Finished, Run
-
-Progress = Callable[[float, int], object]
-"""Is told how many runs are done, and how many are known to be needed."""
 
 
 @dataclass

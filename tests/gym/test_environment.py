@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
-from simulator.gym import DeliveryEnv
 
 import simulator
+from simulator.gym import DeliveryEnv
 from tests import cells
 
 WAITING = {"requests": {"probability": 0.5, "queue": "unlimited", "patience": 2}, "clients.initial_files": 8}

@@ -49,6 +49,7 @@ function openRun() {
 }
 
 function openPoint() {
+  byId("point-shown").textContent = byId("point").selectedOptions[0].text;
   const here = [...runs.keys()].filter((index) => runs[index].point === Number(byId("point").value));
   byId("scheduler").replaceChildren(...here.map((index) => new Option(runs[index].scheduler, index)));
   byId("scheduler").value = here.find((index) => runs[index].scheduler === state.run?.scheduler) ?? here[0];

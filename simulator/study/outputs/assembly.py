@@ -69,6 +69,7 @@ def assemble(
                 "control": series.point.is_control,
                 "patience": max(rules.patience for rules in series.point.distinct_rules),
                 "radio": series.point.settings.radio is not None,
+                "name": series.scheduler.name,
                 "completion": series.point.measures_completion,
             }
             for series, sample in samples.items()

@@ -1,0 +1,18 @@
+"""The numbers that a figure draws, kept with its axes so that they can be had as a table."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+_KEPT = "_femtosim_numbers"
+
+
+def keep_numbers(ax: Axes, table: pd.DataFrame) -> None:
+    vars(ax).setdefault(_KEPT, []).append(table)
+
+
+def figure_data(drawn: Figure | Axes) -> pd.DataFrame:
+    """The numbers that the plot functions drew on these axes, or on all of a figure's: a row for each point."""
+    axes = [drawn] if isinstance(drawn, Axes) else drawn.axes
+    tables = [table for ax in axes for table in vars(ax).get(_KEPT, ())]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

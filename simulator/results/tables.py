@@ -1,0 +1,156 @@
+"""A few measures with their intervals, as a table for a paper, a README or a notebook. Users' text stays text."""
+
+import html
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from simulator.errors import InputError, suggestion
+from simulator.measures.sample import interval_columns
+from simulator.results import highlights
+from simulator.results.results import Results, check_point
+from simulator.results.saving import as_text
+from simulator.results.wording import check_labels, key_label, relabelled
+
+_MOST_DIGITS, _MOST_NOTEBOOK_ROWS = 9, 60
+_FORMULA = re.compile(r"(?<!\\)(\$.+?(?<!\\)\$)")
+_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",  # at the start of a row they would belong to the \\ before it
+}
+
+
+class Formula(str):
+    """A label in which the user asked for $...$ to be mathematics."""
+
+
+class Table(NamedTuple):
+    """The first `text_columns` columns name a row, and the others hold estimates."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    text_columns: int
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame([list(map(str, row)) for row in self.rows], columns=self.headings)
+
+    def _cells(self, text: Callable[[str], str], number: Callable[[str], str]) -> list[list[str]]:
+        def escaped(cell: str) -> str:
+            parts = _FORMULA.split(cell) if isinstance(cell, Formula) else [cell]
+            return "".join(part if place % 2 else text(re.sub(r"\s", " ", part)) for place, part in enumerate(parts))
+
+        split = self.text_columns
+        rows = [[*map(escaped, row[:split]), *map(number, row[split:])] for row in self.rows]
+        return [list(map(escaped, self.headings)), *rows]
+
+    def latex(self) -> str:
+        def text(cell: str) -> str:
+            return re.sub(r"-(?=-)", "-{}", "".join(_LATEX.get(letter, letter) for letter in cell))
+
+        def number(cell: str) -> str:
+            return f"${cell.replace(' ', '~')}$".replace(",~", ", ") if cell else "--"
+
+        head, *rows = (" & ".join(row) + r" \\" for row in self._cells(text, number))
+        columns = "l" * self.text_columns + "r" * (len(self.headings) - self.text_columns)
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *rows, r"\bottomrule"]
+        return "\n".join([*lines, r"\end{tabular}", ""])
+
+    def markdown(self) -> str:
+        cells = self._cells(lambda cell: re.sub(r"[\\`*_\[\]<>&~$]", r"\\\g<0>", cell), lambda cell: cell or "-")
+        cells.insert(1, ["---" if place < self.text_columns else "---:" for place in range(len(self.headings))])
+        return "".join("| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |\n" for row in cells)
+
+
+def _digits(values: pd.Series, is_share: bool) -> int:
+    """The same for a whole column: enough for three figures of its largest value."""
+    largest = values.abs().max()
+    wanted = 2 - math.floor(math.log10(largest)) if largest > 0 else 2
+    return min(max(wanted, 1 if is_share else 0), _MOST_DIGITS)
+
+
+def _estimates(rows: pd.DataFrame, name: str, is_share: bool, digits: int | None) -> list[str]:
+    numbers = rows[interval_columns([name])].astype(float) * (100 if is_share else 1)
+    form = f"z.{_digits(numbers[name], is_share) if digits is None else digits}f"
+    return [
+        "" if math.isnan(mean) else f"{mean:{form}}" + ("" if math.isnan(low) else f" [{low:{form}}, {high:{form}}]")
+        for mean, low, high in numbers.to_numpy().tolist()
+    ]
+
+
+def _check(kind: str, asked: Sequence[str], known: Sequence[str]) -> list[str]:
+    asked = [asked] if isinstance(asked, str) else list(asked)
+    for word in asked:
+        if word not in known:
+            raise InputError(f"these results have no {kind} {word}; {suggestion(word, known)}")
+    return asked
+
+
+def summary_table(
+    results: Results,
+    measures: Sequence[str] | None = None,
+    *,
+    schedulers: Sequence[str] | None = None,
+    point: int | None = None,
+    digits: int | None = None,
+    labels: Mapping[str, str] | None = None,
+    differences: bool = False,
+) -> Table:
+    """`Results.table` explains the arguments."""
+    rows, names = (results.differences, ["scheduler", "versus"]) if differences else (results.summary, ["scheduler"])
+    known = [column.removesuffix("_ci_low") for column in rows if column.endswith("_ci_low")]
+    usual = [name for group in highlights.measure_groups(results) for name in group if name in known]
+    measures = _check("difference in" if differences else "measure", measures or usual, known)
+    check_labels(labels, results.schedulers)
+    if digits is not None and digits not in range(18):
+        raise InputError(f"digits is {digits}, but it must be a whole number from 0 to 17")
+    if point is not None:
+        check_point(results, point)
+        rows = results.at_point(rows, point)
+    if schedulers:
+        rows = rows[rows[names].isin(_check("scheduler", schedulers, results.schedulers)).all(axis=1)]
+    keys = results.swept if point is None else []
+    headings = [*map(key_label, keys), *("Scheduler", "Minus")[: len(names)]]
+    columns: list[list[Any]] = [list(map(str, rows[key])) for key in keys]
+    for name in names:
+        columns.append([Formula(new) if (new := relabelled(old, labels)) else old for old in rows[name]])
+    for measure in (results.measures[name] for name in measures):
+        headings.append(f"{measure.heading} (points)" if differences and measure.is_share else measure.label)
+        columns.append(_estimates(rows, measure.name, measure.is_share, digits))
+    return Table(headings, list(map(list, zip(*columns, strict=True))), len(keys) + len(names))
+
+
+def notebook_html(results: Results) -> str:
+    table = summary_table(results).frame()
+    with pd.option_context("display.html.use_mathjax", False, "display.max_colwidth", None):
+        markup = table.to_html(index=False, max_rows=_MOST_NOTEBOOK_ROWS, border=0)
+    remarks = ["Brackets hold 95% intervals." if results.summary["runs"].max() > 1 else "One run gives no interval."]
+    if len(table) > _MOST_NOTEBOOK_ROWS:
+        remarks.append(f"The summary has {len(table):,} rows.")
+    if results.failures:
+        remarks.append(f"Failed runs, left out of every number: {len(results.failures):,}.")
+    remarks += highlights.remarks(results)
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{html.escape(results.name)}</b>{markup}'
+        f"<p>{html.escape(' '.join(remarks))}</p></div>"
+    )
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """As the result tables are written: every float exact, and no text that a spreadsheet would run."""
+    texts = {
+        name: column.map({value: as_text(value) for value in column.dropna().unique()})
+        for name, column in table.items()
+        if column.dtype.kind == "O"
+    }
+    return table.assign(**texts).rename(columns=as_text).to_csv(index=False, lineterminator="\n").encode()

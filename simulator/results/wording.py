@@ -1,0 +1,101 @@
+"""Words and units for swept keys and schedulers, in figures and in tables for a paper."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from simulator.errors import InputError, suggestion
+from simulator.scenario.schema import CONTROL
+
+_KEYS_BY_UNIT = {
+    "m": ("macrocell.radius", "femtocaches.radius", "clients.layout.spread", "femtocaches.layout.spread"),
+    "s": (
+        *("epoch_length", "macrocell.scheduling_time", "macrocell.deadline", "backhaul.latency"),
+        *("clients.mobility.pause", "faults.report_delay", "faults.report_delay.mean"),
+    ),
+    "bit/s": ("macrocell.rate", "femtocaches.rate", "backhaul.rate"),
+    "Hz": ("radio.bandwidth",),
+    "dBm": ("radio.macrocell.power", "radio.femtocaches.power"),
+    "dB": (
+        *("radio.noise_figure", "radio.penetration", "radio.link.min_snr"),
+        *(
+            f"radio.{sender}.{key}"
+            for sender in ("macrocell", "femtocaches")
+            for key in ("gain", "shadowing", "shadowing.spread")
+        ),
+    ),
+    "B": ("library.file_size",),
+    "m/s": ("clients.mobility.speed",),
+    "files": ("femtocaches.cache", "clients.initial_files", "clients.storage"),
+    "epochs": ("warmup", "femtocaches.refresh", "requests.patience"),
+}
+UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys}
+
+_TITLES = {
+    "epochs": "Number of epochs",
+    "warmup": "Warm-up",
+    "library.files": "Number of files",
+    "library.file_size": "File size",
+    "macrocell.radius": "Cell radius",
+    "macrocell.max_channels": "Cap on MBS channels",
+    "femtocaches.count": "Number of femtocaches",
+    "femtocaches.cache": "Femtocache storage",
+    "femtocaches.refresh": "Time between refreshes",
+    "clients.count": "Number of clients",
+    "clients.initial_files": "Initial side information",
+    "clients.mobility.speed": "Client speed",
+    "requests.exponent": "Zipf exponent",
+    "requests.patience": "Patience",
+    "requests.queue": "Most pending requests of a client",
+    "requests.initial": "Initial requests of a client",
+    "faults.report_delay.mean": "Mean report delay",
+}
+_WORDS = {
+    "clients": "client",
+    "femtocaches": "femtocache",
+    "requests": "request",
+    "macrocell": "MBS",
+    "min_snr": "least SNR",
+    "faults": "",
+    "radio": "",
+    "name": "",
+}
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def key_title(key: str) -> str:
+    """A key in words, as in `Number of clients` or `Backhaul latency`."""
+    if key in _TITLES:
+        return _TITLES[key]
+    if key.startswith("schedulers."):  # an option, which its scheduler's author named
+        return key.removeprefix("schedulers.").replace(".", " ")
+    words = " ".join(filter(None, (_WORDS.get(part, part.replace("_", " ")) for part in key.split(".")))) or key
+    return words[0].upper() + words[1:]
+
+
+def key_label(key: str) -> str:
+    return key_title(key) + (f" ({UNITS[key]})" if key in UNITS else "")
+
+
+def unit_of(key: str, value: object) -> str:
+    """What follows a swept value, with its space."""
+    return f" {UNITS[key]}" if key in UNITS and is_number(value) else ""
+
+
+def values_in_words(values: Mapping[str, Any]) -> list[str]:
+    """Each as in `Femtocache radius: 50 m`."""
+    return [f"{key_title(key)}: {value}{unit_of(key, value)}" for key, value in values.items()]
+
+
+def check_labels(labels: Mapping[str, str] | None, schedulers: Sequence[str]) -> None:
+    for label in labels or ():
+        if label not in schedulers:
+            raise InputError(f"there is no scheduler {label} to relabel; {suggestion(label, schedulers)}")
+
+
+def relabelled(scheduler: str, labels: Mapping[str, str] | None) -> str | None:
+    """The label that the user asked for in its place, if any. A control run follows its scheduler."""
+    labels, own = labels or {}, scheduler.removesuffix(CONTROL)
+    return labels.get(scheduler) or (labels[own] + CONTROL if labels.get(own) else None)
