@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from simulator.report.sheets import SIZE, Settings, Sheets, Size, settings_for, size_for
+from simulator.report.sheets import SIZE, Settings, Sheets, Size, settings_for, size_for, size_is_ours
 from simulator.results.notebook import in_notebook
 
 _DPI = 200
@@ -82,7 +82,7 @@ def make_figure(
         figure = cast(StyledFigure, pyplot.figure(figsize=size, FigureClass=StyledFigure))
     else:
         figure = StyledFigure(figsize=size)
-    figure.settings = settings
+    figure.settings, figure.may_grow = settings, size_is_ours(settings)
     with own_settings(figure):
         figure.set(layout_engine="constrained", facecolor=matplotlib.rcParams["figure.facecolor"])
         sharing["subplot_kw"] = sharing.get("subplot_kw") or {"axes_class": StyledAxes}
@@ -105,7 +105,7 @@ def new_figure(rows: int = 1, columns: int = 1, size: Size = SIZE, *, style: She
     settings, sized = settings_for(style), size is not SIZE
     size = size if sized else size_for(settings, rows=rows)
     figure = make_figure(settings, size, rows, columns, shown=in_notebook(), **sharing)
-    figure.may_grow = not sized and rows == columns == 1
+    figure.may_grow &= not sized and rows == columns == 1
     return figure
 
 

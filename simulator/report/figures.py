@@ -83,7 +83,6 @@ class Drawing(NamedTuple):
 
     def files(self, plot: Callable[..., Axes], results: Results, size: Size = SIZE, **options: Any) -> dict[str, bytes]:
         figure = make_figure(self.style, size_for(self.style, size))
-        figure.may_grow = True
         plot(results, figure.axes[0], labels=self.labels, **options)
         return _files(figure)
 

@@ -86,7 +86,7 @@ def make_room(figure: Any, options: Mapping[str, Any]) -> None:
     if getattr(figure, "may_grow", False):
         rows = math.ceil(len(options["handles"]) / options["ncols"]) + len((options["title"] or "").splitlines())
         height, needed = figure.get_figheight(), rows * (1 + _ROW_GAP) * _em()
-        figure.set_figheight(height + max(0, needed - _MOST_OF_THE_HEIGHT * height))
+        figure.set_figheight(max(height, (1 - _MOST_OF_THE_HEIGHT) * height + needed, 2 * needed + 7 * _em()))
 
 
 def add_legend(ax: Axes, handles: Sequence[Artist] | None = None, title: str = "", inches: float | None = None) -> None:
@@ -108,9 +108,9 @@ class _UpToTheLegend:
     def __init__(self, ax: Axes) -> None:
         self.ax = ax
 
-    def __call__(self, _: Axes, renderer: Any) -> Bbox:
+    def __call__(self, _: Any, renderer: Any) -> Bbox:
         ax, legend = self.ax, self.ax.get_legend()
         left, bottom, right, top = ax.bbox.extents
         if legend and legend.get_visible() and any(ax.get_title(side) for side in ("left", "center", "right")):  # type: ignore[arg-type]
-            top = max(top, legend.get_window_extent(renderer).y1)
+            top = max(top, legend.get_window_extent(renderer).y1 + 0.5 * _em() * ax.figure.dpi)
         return Bbox.from_extents(left, bottom, right, top).transformed(ax.figure.transSubfigure.inverted())

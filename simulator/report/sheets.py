@@ -18,6 +18,7 @@ Sheet = str | PathLike[str] | Mapping[str, Any]
 Sheets = Sheet | Sequence[Sheet] | None
 
 SIZE = (5.6, 3.7)
+_COLUMN = (3.5, 2.4)
 _OWN_RC = "matplotlibrc"
 _NOT_OF_A_FIGURE = ("backend", "interactive")
 
@@ -33,14 +34,14 @@ _SCREEN: Settings = {
 }
 # STIX is a Times that comes with matplotlib, so the figure is the same on every machine.
 _IEEE: Settings = _SCREEN | {
-    "figure.figsize": (3.5, 2.4),
+    "figure.figsize": _COLUMN,
     "savefig.dpi": 400,
     "savefig.bbox": None,
     "font.family": ["STIXGeneral"],
     "mathtext.fontset": "stix",
     "font.size": 8,
-    **dict.fromkeys(("legend.fontsize", "legend.title_fontsize", "xtick.labelsize", "ytick.labelsize"), 8),
-    **dict.fromkeys(("axes.titlesize", "axes.labelsize", "figure.titlesize", "figure.labelsize"), 8),
+    **dict.fromkeys(("legend.fontsize", "legend.title_fontsize", "xtick.labelsize", "ytick.labelsize"), "medium"),
+    **dict.fromkeys(("axes.titlesize", "axes.labelsize", "figure.titlesize", "figure.labelsize"), "medium"),
     **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), "black"),
     **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width", "grid.linewidth"), 0.5),
     **dict.fromkeys(("xtick.major.size", "ytick.major.size", "xtick.major.pad", "ytick.major.pad"), 2.5),
@@ -95,12 +96,17 @@ def _users_sheet(sheet: Sheet) -> Mapping[Any, Any]:
     raise InputError(f"{sheet} is neither a style nor a file; {suggestion(str(sheet), known)}")
 
 
+def size_is_ours(settings: Settings) -> bool:
+    """Rather than the user's, or that of a style of theirs."""
+    return settings.get("figure.figsize", _COLUMN) is _COLUMN
+
+
 def size_for(settings: Settings, usual: Size = SIZE, rows: int = 1) -> Size:
     """The style's size for a figure that is `usual` on the screen: one that is taller there is taller here too."""
     if "figure.figsize" not in settings:
         return usual
     width, height = settings["figure.figsize"]
-    return width, height * usual[1] / SIZE[1] * (1 + 0.8 * (rows - 1))
+    return width, height * (usual[1] / SIZE[1]) * (1 + 0.8 * (rows - 1))
 
 
 @contextmanager

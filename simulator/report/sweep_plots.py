@@ -84,7 +84,6 @@ def sweep_figure(
     if len(panels) > 1:
         width, height = (10.5, 1.1 + 2.6 * rows) if (width, height) == SIZE else (width, height * (0.3 + 0.6 * rows))
     figure = make_figure(settings, (width, height), rows, columns, sharey=True)
-    figure.may_grow = True
     for unused in figure.axes[len(panels) :]:
         unused.remove()
     chosen, remark = choose_schedulers(results.schedulers, None)

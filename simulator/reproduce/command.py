@@ -19,7 +19,7 @@ from simulator.reproduce import (
 from simulator.reproduce.experiment import Findings
 from simulator.results.folder import locked, refuse_foreign, write_bytes
 from simulator.results.saving import write_csv
-from simulator.study.completion import Progress
+from simulator.study.progress import Progress
 
 EXPERIMENTS = tuple(
     module.EXPERIMENT for module in (bounds, heuristic_vs_exact, dual_vs_separate, running_time, growth, as_printed)

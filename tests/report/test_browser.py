@@ -1,5 +1,6 @@
 """The page in headless Chromium, for a cell with every kind of fault and with names that look like code."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -72,6 +73,30 @@ def browser():
 
 @pytest.fixture
 def page(browser, results):
+    yield from opened(browser, results)
+
+
+@pytest.fixture(scope="module")
+def radio(tmp_path_factory):
+    classes = [{"name": "phone", "share": 0.5, "storage": 4}, {"name": "laptop", "share": 0.5}]
+    scenario = {
+        "epochs": 4,
+        "replications": 2,
+        "radio": True,
+        "library": {"files": 20},
+        "macrocell": {"radius": 150, "max_channels": 2},
+        "femtocaches": {"count": 2, "radius": 80},
+        "clients": {"count": 16, "initial_files": 2, "classes": classes},
+    }
+    return simulator.run(scenario, tmp_path_factory.mktemp("radio"))
+
+
+@pytest.fixture
+def radio_page(browser, radio):
+    yield from opened(browser, radio)
+
+
+def opened(browser, results):
     """The open report. Any test fails if the page logs an error or asks for anything beyond its own file."""
     address, trouble = (results.folder / "report.html").as_uri(), []
     page = browser.new_page(viewport={"width": 1200, "height": 900}, has_touch=True, offline=True)
@@ -208,3 +233,60 @@ def test_nothing_overflows_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 740})
     page.wait_for_function("state.map.side < 360")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_sweep_opens_with_its_figures_and_the_selector_shows_all_its_text(page):
+    assert page.locator("figure").first.get_attribute("id").startswith("figure-sweep-")
+    assert page.locator("figure").first.bounding_box()["y"] < page.locator("#summary").bounding_box()["y"]
+    page.set_viewport_size({"width": 200, "height": 740})
+    page.select_option("#point", index=1)
+    assert page.text_content("#point-shown") == "femtocaches.cache = 5 files"
+    box = page.locator("#point-shown").bounding_box()
+    assert box["x"] + box["width"] <= 200
+
+
+def test_the_waiting_list_has_each_unserved_request_with_its_age(radio_page, radio):
+    requests = radio.requests.query("outcome != 'local_hit'")
+    for epoch in range(4):
+        radio_page.fill("#epoch", str(epoch))
+        left = requests[(requests["asked_epoch"] <= epoch) & (requests["served_epoch"].fillna(99) > epoch)]
+        listed = [
+            re.fullmatch(r"(\S+) waits for (\S+), asked (?:in this epoch|(\d+) epochs? ago)", text).groups("0")
+            for text in radio_page.locator("#detail .waiting li").all_text_contents()
+        ]
+        assert sorted(listed) == sorted(
+            (row.client, row.file, str(epoch - row.asked_epoch)) for row in left.itertuples()
+        )
+        ages = [int(age) for _, _, age in listed]
+        assert ages == sorted(ages, reverse=True)
+    assert len(set(ages)) > 1
+
+
+def test_the_explorer_gives_rates_lengths_and_signal(radio_page, radio):
+    sent = packets_of(radio)
+    assert sent["rate"].nunique() > 1
+    for (_, sender, _, _), packet in zip(radio_page.evaluate(READ_RUN), sent.itertuples(), strict=True):
+        shown = map(float, re.search(r"at (\S+) Mbit/s, for (\S+) s$", sender).groups())
+        assert list(shown) == pytest.approx([packet.rate / 1e6, packet.end_time - packet.start_time], rel=1e-3)
+    widths = radio_page.evaluate("state.run.frames[3].packets.map((packet) => state.timeline.box(3, packet)[2])")
+    lengths = sent.query("epoch == 3").eval("end_time - start_time")
+    assert [width / max(widths) for width in widths] == pytest.approx(list(lengths / lengths.max()), abs=0.03)
+
+    recording = radio.recording()
+    x, y = recording.epoch(3).client_positions[5]
+    radio_page.tap(
+        "#map", position=pixel(radio_page, f"state.map.toPixels([{x} / state.run.unit, {y} / state.run.unit])")
+    )
+    signal = radio_page.text_content("#detail .signal")
+    assert signal.startswith(f"{recording.client_names[5]} ") and f" {round(recording.epoch(3).snr[5])} dB" in signal
+
+
+def test_a_wide_table_scrolls_on_a_phone_and_keeps_its_schedulers_in_view(radio_page, radio):
+    assert radio_page.locator("#classes tbody td:nth-child(2)").all_text_contents() == list(radio.by_class["class"])
+    radio_page.set_viewport_size({"width": 360, "height": 740})
+    radio_page.wait_for_function("state.map.side < 360")
+    assert radio_page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert radio_page.eval_on_selector(
+        "#classes", "table => { table.parentNode.scrollLeft = 999; return table.parentNode.scrollLeft }"
+    )
+    assert radio_page.locator("#classes .scheduler").first.bounding_box()["x"] > 0

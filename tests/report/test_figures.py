@@ -10,8 +10,8 @@ from scipy import stats
 import simulator
 from simulator import report
 from simulator.errors import InputError
-from simulator.report.labels import UNITS
 from simulator.report.style import literal
+from simulator.results.wording import UNITS
 from simulator.scenario.json_schema import json_schema
 from simulator.schedulers import SCHEDULERS
 
@@ -120,13 +120,13 @@ def test_a_sweep_draws_the_summary_in_the_order_of_its_key(stored):
     assert band_at(ax, 1, 10) == pytest.approx(
         list(rows.loc[10, ["offloading_gain_ci_low", "offloading_gain_ci_high"]])
     )
-    assert ax.get_legend().get_title().get_text() == "femtocaches.radius = full"
+    assert ax.get_legend().get_title().get_text() == "Femtocache radius: full"
 
 
 def test_words_in_a_sweep_become_categories(stored):
     ax = report.plot_sweep(stored, point=1)
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["70", "full"]
-    assert ax.get_xlabel() == "femtocaches.radius (m)"
+    assert ax.get_xlabel() == "Femtocache radius (m)"
     expected = [rows_of(stored, "no-fc", radius)["mbs_channels"].mean() for radius in ("70", "full")]
     assert line(ax, "no-fc").get_ydata() == pytest.approx(expected)
 
@@ -136,7 +136,7 @@ def test_keys_that_move_together_make_one_line_that_names_both():
     results = simulator.run(CELL | {"epochs": 1, "replications": 1, "sweep": {"together": together}})
     ax = report.plot_sweep(results)
     assert list(line(ax, "no-fc").get_xdata()) == [4, 8, 12]
-    assert "femtocaches.count" in ax.get_xlabel()
+    assert "Number of femtocaches" in ax.get_xlabel()
 
 
 def recorded_packets(results, point):

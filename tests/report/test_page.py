@@ -45,7 +45,8 @@ def test_a_cell_where_nothing_happens(monkeypatch):
     )
     names = ["mbs_channels", "offloading_gain", "timeline", "cell_map", "side_info", "channels_against_side_info"]
     names += ["coded_share", "latency", "backhaul"]
-    assert set(files) == {"report.html"} | {f"figures/{name}.{suffix}" for name in names for suffix in ("png", "pdf")}
+    expected = {f"figures/{name}.{suffix}" for name in names for suffix in ("png", "pdf", "csv")}
+    assert set(files) == {"report.html"} | expected - {"figures/timeline.csv"}
     words = words_of(files)
     assert "onc-broadcast used 0.00 MBS channels per epoch." in words
     assert "Intervals need two replications" in words

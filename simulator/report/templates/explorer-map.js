@@ -2,9 +2,9 @@
 
 /** The halo around a client, by its signal-to-noise ratio from the MBS. */
 const SIGNALS = [
-  { below: 0, label: "MBS signal under 0 dB", fill: "#f4a582" },
-  { below: 10, label: "0 to 10 dB", fill: "#fde8b8" },
-  { below: Infinity, label: "10 dB or more", fill: "#dcecd9" },
+  { below: 0, label: "MBS signal under 0 dB", fill: "#a99bd0" },
+  { below: 10, label: "0 to 10 dB", fill: "#9ad3cf" },
+  { below: Infinity, label: "10 dB or more", fill: "#f3eca6" },
 ];
 
 function mapLooks(run) {
@@ -60,7 +60,7 @@ class CellMap {
     this.drawGround(pen, frame);
     pen.globalAlpha = packet ? 0.35 : 1;
     frame.snr?.forEach((snr, client) => {
-      drawMarker(pen, this.toPixels(frame.positions[client]), 2 * this.dot, SIGNALS.find(({ below }) => snr < below));
+      drawMarker(pen, this.toPixels(frame.positions[client]), 2.5 * this.dot, SIGNALS.find(({ below }) => snr < below));
     });
     for (const sent of frame.packets.filter(({ sender }) => sender !== FROM_MBS)) {
       this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));

@@ -24,7 +24,7 @@ function describeWaiting(run, waiting) {
     .slice(0, MOST_LISTENERS)
     .map(({ client, file, age }) => element("li", "", element("b", "", run.clients[client]), ` waits for ${run.files[file]}, ${describeAge(age)}`));
   if (waiting.length > MOST_LISTENERS) items.push(element("li", "", `… and ${counted(waiting.length - MOST_LISTENERS, "other")}`));
-  return [element("ul", "waiting", ...items)];
+  return [element("p", "remark", "Left waiting, the oldest first:"), element("ul", "waiting", ...items)];
 }
 
 function describeEpoch(run, frame) {
@@ -90,7 +90,10 @@ function describePacket(run, packet, pointedClient) {
 /** The detail panel's content for whatever is pointed at. */
 function describeFocus(run, frame, { packet, client, site }) {
   const own = frame.waiting.filter((request) => request.client === client);
-  if (packet) return [...describePacket(run, packet, client), ...describeWaiting(run, own)];
+  const signal = frame.snr && client !== undefined
+    ? [element("p", "signal", `${run.clients[client]} hears the MBS at a signal-to-noise ratio of ${frame.snr[client]} dB.`)]
+    : [];
+  if (packet) return [...signal, ...describePacket(run, packet, client), ...describeWaiting(run, own)];
   let text = frame.packets.length ? "Point at a packet, or step through them." : "No packet is sent in this epoch.";
   if (client !== undefined) {
     text = `${run.clients[client]} ${own.length ? "gets no packet in this epoch" : "has no request that the MBS knows of"}.`;
@@ -98,5 +101,5 @@ function describeFocus(run, frame, { packet, client, site }) {
     text = `Femtocache ${run.femtocaches[site]} ${frame.down.includes(site) ? "is down" : "sends nothing"} in this epoch.`;
   }
   const listed = client === undefined && site === undefined ? frame.waiting : own;
-  return [element("p", "remark", text), ...describeWaiting(run, listed)];
+  return [element("p", "remark", text), ...signal, ...describeWaiting(run, listed)];
 }

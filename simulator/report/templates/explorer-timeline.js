@@ -26,7 +26,7 @@ class Timeline {
   box(index, { sender, channel, seconds }) {
     const x = this.left + (index - this.first) * this.columnWidth;
     // With the radio on, a column is as wide as its epoch's longest packet.
-    const width = seconds ? Math.max(2, (this.columnWidth * seconds) / this.run.frames[index].longest) : this.columnWidth;
+    const width = seconds ? Math.max(2, ((this.columnWidth - 5) * seconds) / this.run.frames[index].longest) : this.columnWidth;
     return sender === FROM_MBS
       ? [x, this.divide - (channel + 1) * this.mbsHeight, width, this.mbsHeight]
       : [x, this.divide + sender * this.siteHeight, width, this.siteHeight];
@@ -59,17 +59,18 @@ class Timeline {
         pen.fillStyle = shades[kind];
         if (height > 3) pen.fillRect(x + 0.5, y + 0.5, width - 1, height - 1);
         else pen.fillRect(x + 0.5, Math.floor(y), width - 1, Math.ceil(height));
-        if (width > 70 && height > 15) {
+        if (width > 65 && height > 15) {
           pen.textAlign = "center";
           pen.fillStyle = inks[kind];
           pen.fillText(brief(xorOf(this.run, packet.files), Math.floor(width / 7)), x + width / 2, y + height / 2);
         }
       }
       if (index % every === 0) {
-        drawText(pen, frames[index].epoch, [column(index + 0.5), this.bottom + 11], "center");
+        const { epoch, longest } = frames[index];
+        drawText(pen, longest ? `${epoch} (${+longest.toPrecision(3)} s)` : epoch, [column(index + 0.5), this.bottom + 11], "center");
       }
     }
-    drawText(pen, frames[0].snr ? "Epoch (widths are shares of its longest packet)" : "Epoch", [(this.left + this.right) / 2, this.bottom + 27], "center");
+    drawText(pen, frames[0].snr ? "Epoch (its longest packet fills the column)" : "Epoch", [(this.left + this.right) / 2, this.bottom + 27], "center");
     this.labelLanes(pen);
     drawLine(pen, [this.left - 6, this.divide], [this.right, this.divide], INK, 1);
     pen.strokeStyle = MUTED;
