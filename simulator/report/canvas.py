@@ -23,9 +23,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @contextmanager
 def own_settings(figure: Any, **more: Any) -> Iterator[None]:
-    """Those of one of our figures; for anyone else's, the default style."""
+    """Those of one of our figures; anyone else's keeps its look, but for the size of the legend that we add."""
     figure = figure.figure  # the whole, if this is a subfigure
-    settings = figure.settings if isinstance(figure, StyledFigure) else settings_for(None)
+    if isinstance(figure, StyledFigure):
+        settings = figure.settings
+    else:
+        settings = {key: value for key, value in settings_for(None).items() if key.startswith("legend.")}
     with matplotlib.rc_context(cast(Any, settings | more)):
         yield
 

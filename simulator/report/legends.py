@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cbook import is_math_text
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, ScaledTranslation
@@ -33,7 +34,7 @@ def width_of(ax: Axes) -> float:
     whole, place = ax.figure.bbox.width / ax.figure.dpi, ax.get_subplotspec()
     if place is None or ax.figure.figure.get_layout_engine() is None:
         return ax.get_position(original=True).width * whole
-    return whole * len(place.colspan) / place.get_gridspec().ncols - 4.6 * _em()
+    return whole * len(place.colspan) / place.get_gridspec().ncols - 5.5 * _em()
 
 
 def _em() -> float:
@@ -99,6 +100,16 @@ def add_legend(ax: Axes, handles: Sequence[Artist] | None = None, title: str = "
     legend = ax.legend(loc="lower left", bbox_to_anchor=(0, 1), bbox_transform=above, borderaxespad=0, **options)
     legend.get_title().set_linespacing(LINE_SPACING)
     make_room(ax.figure, options)
+    if (
+        isinstance(ax.figure, Figure)
+        and ax.figure.get_constrained_layout()
+        and ax.get_subplotspec()
+        and ax.get_in_layout()
+    ):
+        # The layout starts from the present width, and would keep as a margin whatever the legend now overhangs.
+        left, bottom, _, height = ax.get_position(original=True).bounds
+        ax.set_position((left, bottom, width_of(ax) / ax.figure.get_figwidth(), height))
+        ax.set_in_layout(True)
     # Matplotlib lifts a title over inset axes but not over a legend, so unseen ones follow the legend's top.
     shelf = ax.inset_axes((0, 0, 1, 1), visible=False, in_layout=False)
     shelf.set_axes_locator(_UpToTheLegend(ax))

@@ -149,8 +149,8 @@ def notebook_html(results: Results) -> str:
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """As the result tables are written: every float exact, and no text that a spreadsheet would run."""
     texts = {
-        name: column.map({value: as_text(value) for value in column.dropna().unique()})
+        name: column.map(as_text, na_action="ignore")
         for name, column in table.items()
-        if column.dtype.kind == "O"
+        if column.dtype.kind == "O" and any(as_text(value) != value for value in column.dropna().unique().tolist())
     }
     return table.assign(**texts).rename(columns=as_text).to_csv(index=False, lineterminator="\n").encode()

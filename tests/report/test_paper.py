@@ -71,6 +71,15 @@ def test_ieee_is_a_column_wide_in_8_point_serif_and_the_data_have_most_of_the_ro
     assert ax.bbox.height > max(1.3 * figure.dpi, legend.height)
 
 
+@pytest.mark.parametrize("style", [None, "ieee"])
+def test_no_legend_squeezes_the_axes_or_leaves_the_figure(results, style):
+    for letters in range(4, 40, 7):
+        figure = report.new_figure(style=style)
+        ax = report.plot_latency(results, figure.axes[0], labels=dict.fromkeys(results.schedulers, "n" * letters))
+        drawn(figure)
+        assert ax.get_position().x1 > 0.96 and ax.get_legend().get_window_extent().x1 <= figure.bbox.x1
+
+
 def test_a_users_style_and_size_are_honoured(results, write):
     sheet = write("mine.mplstyle", "figure.figsize: 4, 3\nlines.linewidth: 3\naxes.facecolor: yellow\n")
     ax = report.plot_latency(results, report.new_figure(style=["ieee", sheet]).axes[0])
