@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
 from simulator.report.legends import inches_of, width_of
 from simulator.report.selection import spread
 from simulator.report.style import MUTED, literal
-from simulator.results.wording import is_number
+from simulator.results.wording import is_number, value_in_words
 
 _MOST_CATEGORY_TICKS = 12
 _UNORDERED = ("seed",)
@@ -19,6 +19,7 @@ class SweepAxis:
     """`places` has each swept value's position. Words come after the `numbers`, beyond a break in the axis."""
 
     def __init__(self, key: str, values: list[Any]) -> None:
+        self.key = key
         self.numbers = [] if key in _UNORDERED else sorted(filter(is_number, values))
         self.words = [value for value in values if value not in self.numbers]
         numbers = self.numbers or [-1]
@@ -43,7 +44,10 @@ class SweepAxis:
                 ax.xaxis.set_major_formatter(EngFormatter())
             return
         ticks = {tick: EngFormatter()(tick) if tick >= 1e5 else f"{tick:g}" for tick in self._number_ticks(ax)}
-        ticks |= {self.places[word]: literal(word, 28) for word in spread(self.words, _MOST_CATEGORY_TICKS)}
+        ticks |= {
+            self.places[word]: literal(value_in_words(self.key, word), 28)
+            for word in spread(self.words, _MOST_CATEGORY_TICKS)
+        }
         crowded = max(map(inches_of, ticks.values())) * len(ticks) > 0.9 * width_of(ax)
         slant: dict[str, Any] = {"rotation": 25, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         ax.set_xticks(list(ticks), list(ticks.values()), **slant)

@@ -13,7 +13,7 @@ from simulator.measures.sample import interval_columns
 from simulator.results import highlights
 from simulator.results.results import Results, check_point
 from simulator.results.saving import as_text
-from simulator.results.wording import check_labels, key_label, relabelled
+from simulator.results.wording import check_labels, key_label, relabelled, value_in_words
 
 _MOST_DIGITS, _MOST_NOTEBOOK_ROWS = 9, 60
 _FORMULA = re.compile(r"(?<!\\)(\$.+?(?<!\\)\$)")
@@ -121,7 +121,7 @@ def summary_table(
         rows = rows[rows[names].isin(_check("scheduler", schedulers, results.schedulers)).all(axis=1)]
     keys = results.swept if point is None else []
     headings = [*map(key_label, keys), *("Scheduler", "Minus")[: len(names)]]
-    columns: list[list[Any]] = [list(map(str, rows[key])) for key in keys]
+    columns: list[list[Any]] = [[value_in_words(key, value) for value in rows[key]] for key in keys]
     for name in names:
         columns.append([Formula(new) if (new := relabelled(old, labels)) else old for old in rows[name]])
     for measure in (results.measures[name] for name in measures):

@@ -84,9 +84,15 @@ def unit_of(key: str, value: object) -> str:
     return f" {UNITS[key]}" if key in UNITS and is_number(value) else ""
 
 
+def value_in_words(key: str, value: object) -> str:
+    """The tables write `none` for no limit, which on an axis would read as no room at all."""
+    is_limit = key.endswith(("storage", "max_channels", "queue", "deadline"))
+    return "unlimited" if is_limit and value == "none" else str(value)
+
+
 def values_in_words(values: Mapping[str, Any]) -> list[str]:
     """Each as in `Femtocache radius: 50 m`."""
-    return [f"{key_title(key)}: {value}{unit_of(key, value)}" for key, value in values.items()]
+    return [f"{key_title(key)}: {value_in_words(key, value)}{unit_of(key, value)}" for key, value in values.items()]
 
 
 def check_labels(labels: Mapping[str, str] | None, schedulers: Sequence[str]) -> None:

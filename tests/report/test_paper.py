@@ -114,6 +114,12 @@ def test_categories_are_not_joined():
     assert {each.get_linestyle() for each in ax.lines} == {"None"} and ax.get_xlabel() == "Client layout"
 
 
+def test_storage_without_a_limit_is_not_called_none():
+    results = simulator.run(CELL | {"epochs": 1, "sweep": {"clients.storage": [4, 8, "unlimited"]}})
+    assert [tick.get_text() for tick in report.plot_sweep(results).get_xticklabels()] == ["4", "8", "unlimited"]
+    assert results.table()["Client storage (files)"].iloc[-1] == "unlimited"
+
+
 def test_the_band_of_a_share_stays_within_bounds(results):
     ax = report.plot_coded_share(results)
     assert report.figure_data(ax)["coded_share_ci_low"].min() < 0
