@@ -1,15 +1,15 @@
 """One epoch's problem: who wants what, who holds what, and who can reach whom."""
 
 import itertools
-import struct
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from simulator.coding.names import look_up, membership, number_files
 
 MBS = "mbs"
 """The macrocell base station's name as a sender."""
@@ -121,17 +121,17 @@ class Instance:
         clients, femtocaches = content["clients"], content.get("femtocaches", {})
         files: dict[str, int] = defaultdict(itertools.count().__next__)
         sections = {
-            name: _number_files(section.values(), files) for name, section in content.items() if name != "file_size"
+            name: number_files(section.values(), files) for name, section in content.items() if name != "file_size"
         }
         wants, held, held_counts = sections["clients"]
-        _, cached, cached_counts = sections.get("femtocaches") or _number_files((), files)
+        _, cached, cached_counts = sections.get("femtocaches") or number_files((), files)
         ranges = [femtocache.get("covers", clients) for femtocache in femtocaches.values()]
-        covered = _look_up(list(itertools.chain.from_iterable(ranges)), dict(zip(clients, itertools.count())))
+        covered = look_up(list(itertools.chain.from_iterable(ranges)), dict(zip(clients, itertools.count())))
         return cls(
             wants,
-            _membership(held, held_counts, len(files)),
-            _membership(cached, cached_counts, len(files)),
-            _membership(covered, [len(names) for names in ranges], len(clients)),
+            membership(held, held_counts, len(files)),
+            membership(cached, cached_counts, len(files)),
+            membership(covered, [len(names) for names in ranges], len(clients)),
             list(clients),
             list(files),
             list(femtocaches),
@@ -242,37 +242,3 @@ def _links(content: Mapping[str, Any]) -> Links:
         return NOMINAL
     rates = np.array([client.get("rate", NOMINAL.rates) for client in clients], float)
     return Links(float(content.get("file_size", NOMINAL.file_size)), rates)
-
-
-def _look_up(names: Sequence[str], numbers: Mapping[str, int]) -> np.ndarray:
-    """The number of each name. This is most of the work of reading an instance, so it loops only in C."""
-    found = itemgetter(*names)(numbers) if len(names) > 1 else [numbers[name] for name in names]
-    return np.frombuffer(struct.Struct(f"{len(names)}q").pack(*found), np.int64)
-
-
-def _number_files(
-    entries: Iterable[Mapping[str, Any]], files: Mapping[str, int]
-) -> tuple[np.ndarray, np.ndarray, list[int]]:
-    """The files that the entries want, all those that they hold, and how many each holds. Looks up names in order."""
-    mentions: list[str] = []
-    wanted_at, sizes = [], []
-    for entry in entries:
-        held = ()
-        for key in entry:
-            if key == "has":
-                held = entry[key]
-                mentions += held
-            elif key == "wants":
-                wanted_at.append(len(mentions))
-                mentions.append(entry[key])
-        sizes.append(len(held))
-    numbers, is_held = _look_up(mentions, files), np.ones(len(mentions), bool)
-    is_held[wanted_at] = False
-    return numbers[~is_held], numbers[is_held], sizes
-
-
-def _membership(members: np.ndarray, sizes: Sequence[int], columns: int) -> np.ndarray:
-    """A boolean matrix with a row for each set, given the sets' members end to end."""
-    matrix = np.zeros(len(sizes) * columns, bool)
-    matrix[(np.arange(len(sizes)) * columns).repeat(sizes) + members] = True
-    return matrix.reshape(len(sizes), columns)

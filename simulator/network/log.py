@@ -25,7 +25,9 @@ class Log:
         rates: with the radio on, `rates[client, femtocache]` in bit/s; the last column is the MBS's.
         caches: never changed in place, so that instances can share it.
         stale: the clients of which a report has been missed since they last sent their whole Has set.
-        changed, moved: the clients whose Has set or links have been written in this epoch.
+        changed, moved: the clients that have reported in this epoch, and those of them that told of their links.
+        written: the places in the flattened `has_bits` that their reports wrote to, but for the whole Has sets.
+        rewritten: the clients that sent those.
     """
 
     def __init__(self, point: Point) -> None:
@@ -47,12 +49,14 @@ class Log:
         self.stale: set[int] = set()
         self.changed: list[int] = []
         self.moved: list[int] = []
+        self.written: list[int] = []
+        self.rewritten: list[int] = []
         self._next_numbers = [0] * clients
         self._reports_can_be_late = point.settings.macrocell.deadline is not None
         self._scheduled: dict[int, dict[int, int]] = defaultdict(dict)  # the epoch, by client and file
 
     def record(self, batches: list[Batch], epoch: int) -> None:
-        self.changed, self.moved = [], []
+        self.changed, self.moved, self.written, self.rewritten = [], [], [], []
         for batch in batches:
             self._record(batch, epoch)
 
@@ -72,12 +76,15 @@ class Log:
             if whole is not None:
                 held[row : row + width] = whole
                 stale.discard(client)
+                self.rewritten.append(client)
             else:
                 for file in gained:
-                    held[row + (file >> 3)] |= _BITS[file & 7]
+                    held[place := row + (file >> 3)] |= _BITS[file & 7]
+                    self.written.append(place)
                 # The report that was missed may have told of losing a file that is now wanted.
                 for file in [*lost, *(file for _, file in requests)] if client in stale else lost:
-                    held[row + (file >> 3)] &= ~_BITS[file & 7]
+                    held[place := row + (file >> 3)] &= ~_BITS[file & 7]
+                    self.written.append(place)
             if in_range is not None:
                 self.in_range[client] = in_range
                 self.moved.append(client)

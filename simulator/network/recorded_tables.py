@@ -42,7 +42,7 @@ SCHEMAS = {
             "caches": pa.binary(),
             "covers": pa.binary(),
             "asking": _NUMBERS,
-            "has_rows": _NUMBERS,
+            "has_bytes": _NUMBERS,
             "request_counts": _NUMBERS,
             "request_epochs": _NUMBERS,
             "request_files": _NUMBERS,

@@ -96,7 +96,7 @@ class Recorder:
             fixed = *names, conditions.cell_radius, self._largest_radius(), _flat(conditions.femtocache_positions)
         moved, self.positions = conditions.client_positions is not self.positions, conditions.client_positions
         placed, self.caches = log.caches is not self.caches, log.caches
-        changed = sorted(set(log.changed)) if len(log.changed) < few else None
+        changed = self._bytes_written() if len(log.changed) < few else None
         self.tables["instances"].rows.append(
             (
                 epoch.number,
@@ -105,7 +105,7 @@ class Recorder:
                 conditions.down.nonzero()[0].tolist(),
                 *fixed,
                 _flat(self.positions) if moved else None,
-                None if changed == [] else self._flips("has", log.has_bits, changed),
+                None if changed == [] else self._flips("has", log.has_bits.ravel(), changed),
                 self._flips("caches", np.packbits(log.caches, axis=1)) if placed else None,
                 self._flips("covers", np.packbits(log.in_range.T, axis=1)) if log.moved else None,
                 asking if len(asking) < few else None,
@@ -115,6 +115,11 @@ class Recorder:
                 *self._radio(epoch),
             )
         )
+
+    def _bytes_written(self) -> list[int]:
+        width = self.log.has_bits.shape[1]
+        rows = (range(client * width, (client + 1) * width) for client in self.log.rewritten)
+        return sorted(set(self.log.written).union(*rows))
 
     def _largest_radius(self) -> float:
         return max(
@@ -142,15 +147,15 @@ class Recorder:
             return None, None, None, scheduled
         return list(map(len, view.listed)), *zip(*requests, strict=True), scheduled
 
-    def _flips(self, name: str, packed: np.ndarray, rows: list[int] | None = None) -> bytes | None:
-        """The bits of some or all rows that differ from the last epoch's, compressed; None if none does."""
+    def _flips(self, name: str, packed: np.ndarray, places: list[int] | None = None) -> bytes | None:
+        """The bits, in some or all `places`, that differ from the last epoch's, compressed; None if none does."""
         if (known := self.packed.get(name)) is None:
             known = self.packed[name] = np.zeros(packed.shape, np.uint8)
-        chosen = slice(None) if rows is None else np.array(rows)
+        chosen = slice(None) if places is None else np.array(places)
         flips = np.bitwise_xor(known[chosen], now := packed[chosen], order="C")
         known[chosen] = now
-        # Setting zlib up takes longer than a small epoch does, so a few rows are left to the table's own compression.
-        return zlib.compress(flips.data, 1 if rows is None or flips.size > 10_000 else 0) if flips.any() else None
+        # Setting zlib up takes longer than a small epoch does, so a few bytes are left to the table's own compression.
+        return zlib.compress(flips.data, 1 if places is None else 0) if flips.any() else None
 
 
 def _flat(positions: np.ndarray) -> np.ndarray:

@@ -28,11 +28,11 @@ class _Bits(NamedTuple):
     def zeros(cls, rows: int, columns: int) -> "_Bits":
         return cls(np.zeros((rows, (columns + 7) // 8), np.uint8), columns)
 
-    def flip(self, flips: bytes | None, rows: list[int] | None) -> None:
+    def flip(self, flips: bytes | None, places: list[int] | None) -> None:
         """Become the next epoch's matrix."""
         if flips is not None:
-            changes = np.frombuffer(zlib.decompress(flips), np.uint8).reshape(-1, self.packed.shape[1])
-            self.packed[slice(None) if rows is None else rows] ^= changes
+            changes = np.frombuffer(zlib.decompress(flips), np.uint8)
+            self.packed.reshape(-1)[slice(None) if places is None else places] ^= changes
 
     def copy(self, rows: np.ndarray | slice = slice(None)) -> "_Bits":
         return _Bits(self.packed[rows].copy(), self.columns)
@@ -159,7 +159,7 @@ class Recording:
         for epoch in range(len(self)):
             (row,) = self._instances.slice(epoch, 1).to_pylist()
             for name, matrix in matrices.items():
-                matrix.flip(row[name], row.get(f"{name}_rows"))
+                matrix.flip(row[name], row.get(f"{name}_bytes"))
                 if row[name] is not None:
                     kept.pop(name, None)
             if row["client_positions"]:

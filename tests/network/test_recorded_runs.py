@@ -35,3 +35,21 @@ def test_a_client_with_no_request_is_stored_as_minus_one(out):
     # Results stored earlier are read with the same mark, so it cannot change.
     cells.run({"clients.initial_files": 20}, out=out)
     assert pd.read_parquet(out / "instances.parquet").wants.map(list).tolist() == [[-1] * 15]
+
+
+def test_a_large_cell_of_mostly_idle_clients_is_recorded_sparsely_and_reads_back_whole(out):
+    seen = []
+
+    def watch(instance):
+        seen.append(instance.to_dict())
+        return simulator.solve(instance)
+
+    changes = {
+        "clients": {"count": 600, "storage": 3},
+        "requests.probability": 0.02,
+        "faults.report_loss": 0.1,
+        "epochs": 25,
+    }
+    results = cells.run(changes, out=out, schedulers=[watch])
+    assert [epoch.instance.to_dict() for epoch in results.recording().epochs()] == seen
+    assert pd.read_parquet(out / "instances.parquet")[["asking", "has_bytes"]][1:].notna().all(axis=None)

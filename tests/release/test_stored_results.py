@@ -5,11 +5,13 @@ import shutil
 import pandas as pd
 
 import simulator
+from simulator.results.results import FORMAT_VERSION
 from tests.conftest import ROOT
 
 
-def test_results_stored_in_format_1_open_whole(tmp_path, femtosim):
-    folder = shutil.copytree(ROOT / "tests/release/stored/format-1", tmp_path / "stored")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_results_stored_in_each_format_open_whole(version, tmp_path, femtosim):
+    folder = shutil.copytree(ROOT / f"tests/release/stored/format-{version}", tmp_path / "stored")
     results = simulator.load_results(folder)
     for name in ("epochs", "summary", "differences"):
         assert getattr(results, name).to_csv(index=False, lineterminator="\n") == (folder / f"{name}.csv").read_text()
@@ -18,11 +20,18 @@ def test_results_stored_in_format_1_open_whole(tmp_path, femtosim):
         rows = results.at_point(results.epochs, point).query("scheduler == @scheduler and replication == @replication")
         epochs = results.recording(scheduler, point, replication).epochs()
         assert [
-            simulator.solve(epoch.instance, "no-fc").mbs_channels for epoch in epochs
+            simulator.solve(epoch.scheduled, "no-fc").mbs_channels for epoch in epochs
         ] == rows.baseline_channels.tolist()
     assert len(results.recorded) == 4
     assert simulator.load_scenario(folder / "scenario.yaml").runs == 8
-    assert femtosim("report", folder).status == 0
+    if version == 1:
+        with pytest.raises(simulator.InputError, match="format 1, which has no table of requests"):
+            len(results.requests)
+        assert femtosim("report", folder).status == 0
+    else:
+        assert len(results.requests) == results.epochs.query("replication == 0").requests.sum()
+        assert len(results.timings) == len(results.epochs)
+        assert results.by_class["class"].unique().tolist() == ["phone", "laptop"]
     assert femtosim("export", folder, "epoch.json", "--epoch", 2).status == 0
     assert simulator.load_instance("epoch.json").to_dict()["clients"].keys() == {
         results.recording().client_names[client] for client in results.recording().epoch(2).asking
