@@ -22,7 +22,7 @@ MOST_USUAL_SLOTS = 256
 
 
 def default_reward(row: Mapping[str, Any]) -> float:
-    """-1 for each MBS channel, and -2 for each request left overdue, in every epoch that it is: idling never pays."""
+    """Each MBS channel costs 1. A request left overdue costs 2 in every epoch, so that idling never pays."""
     return -float(row["mbs_channels"] + 2 * row["overdue"])
 
 

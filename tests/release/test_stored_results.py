@@ -3,6 +3,7 @@
 import shutil
 
 import pandas as pd
+import pytest
 
 import simulator
 from simulator.results.results import FORMAT_VERSION
