@@ -52,7 +52,8 @@ class Instance:
         has: `has[client, file]` is true if it holds the file. No client holds the file that it wants.
         caches: `caches[femtocache, file]` is true if it caches the file.
         covers: `covers[femtocache, client]` is true if the client is in its range.
-        links: what `rates`, `femtocache_rates` and `file_size` give.
+        client_names, file_names, femtocache_names: the names, by number.
+        links: the rates and the file size. Read them through `rates`, `femtocache_rates` and `file_size`.
     """
 
     wants: np.ndarray
@@ -171,10 +172,12 @@ class Instance:
 
     @property
     def clients(self) -> range:
+        """The clients' numbers."""
         return range(len(self.wants))
 
     @property
     def femtocaches(self) -> range:
+        """The femtocaches' numbers."""
         return range(len(self.caches))
 
     @property

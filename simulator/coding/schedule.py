@@ -27,6 +27,7 @@ class Schedule:
     """A channel for each client. A channel carries the XOR of the files that its clients want.
 
     Attributes:
+        instance: the instance that it schedules.
         channels: `channels[client]` is a femtocache's number, for its channel; any higher number is an MBS channel.
         lower_bound: no schedule of this instance needs fewer MBS channels; None if the scheduler has no bound.
         proven: whether an exact scheduler finished its proof; None for a heuristic.

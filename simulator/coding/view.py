@@ -101,7 +101,7 @@ class View:
 
     @property
     def femtocache_rates(self) -> np.ndarray:
-        """`femtocache_rates[femtocache, request]` is the bit/s from the one to the other's client."""
+        """`femtocache_rates[femtocache, request]` is the bit/s from that femtocache to the request's client."""
         return self.whole.femtocache_rates
 
     def instance(self, requests: ArrayLike) -> Instance:

@@ -103,7 +103,7 @@ _MEASURES = (
         lambda epoch: epoch.total_held / (len(epoch.held) * epoch.files),
         summary=PER_EPOCH,
     ),
-    Measure("side_info_std", "Its standard deviation over the clients.", take=_spread_of_side_info),
+    Measure("side_info_std", "The standard deviation of that share over the clients.", take=_spread_of_side_info),
     Measure(
         "side_info_min",
         "The smallest share that a client holds.",
@@ -240,7 +240,7 @@ _MEASURES = (
     ),
     _count(
         "mbs_alone_channels",
-        "The smaller of that and `baseline_channels`: the paper's scheme with no femtocaches.",
+        "The lesser of `multicast_channels` and `baseline_channels`: the paper's scheme with no femtocaches.",
         lambda epoch: min(epoch.multicast_channels, epoch.baseline_channels),
     ),
     Measure(
@@ -252,7 +252,7 @@ _MEASURES = (
         summary=PER_EPOCH,
     ),
     _count("late", "Requests that passed their patience in this epoch.", lambda epoch: len(epoch.tally.late)),
-    _count("expired", "Those of them that were dropped for it.", lambda epoch: len(epoch.tally.expired)),
+    _count("expired", "Requests dropped for being late.", lambda epoch: len(epoch.tally.expired)),
     Measure(
         "mbs_airtime",
         "Seconds of transmission, summed over the MBS's channels.",

@@ -36,7 +36,11 @@ class Served(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class FinishedEpoch:
-    """What a measure of your own is given. Each built-in column of `epochs.csv` is an attribute too."""
+    """What a measure of your own is given. Each built-in column of `epochs.csv` is an attribute too.
+
+    Attributes:
+        row: those columns' values in this epoch, by name.
+    """
 
     row: Mapping[str, float]
     _record: EpochRecord

@@ -19,7 +19,12 @@ Exponent = Annotated[float, Field(ge=0, le=10), PLAIN]
 
 
 class Popularity(NamedTuple):
-    """One epoch's weights, and the files whose numbers have just passed to new files."""
+    """What a request model yields for an epoch in which new files replace old ones.
+
+    Attributes:
+        weights: each file's weight; requests are drawn in proportion to it.
+        replaced: the numbers of the files that new ones replace in this epoch. A new file takes the old one's number.
+    """
 
     weights: np.ndarray
     replaced: Sequence[int] = ()
@@ -45,7 +50,7 @@ def drift(
     exponent: Exponent = 0.8,
     new_files: Annotated[float, Field(ge=0, le=1e6), PLAIN] = 1.0,
 ) -> Iterator[Popularity]:
-    """Zipf by age: on average `new_files` enter at the top in each epoch (Poisson), and replace the oldest."""
+    """Zipf, the newest file most popular. In each epoch a Poisson number (mean `new_files`) replace the oldest."""
     weights = zipf(files, exponent=exponent)
     ranks = np.arange(files)
     yield Popularity(weights)

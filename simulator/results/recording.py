@@ -46,6 +46,8 @@ class RecordedEpoch:
     """One epoch as the MBS saw it, and where everyone really was.
 
     Attributes:
+        epoch: its number, from 0.
+        start_time: simulated seconds at its start.
         asking: the number in the cell of each client whose request was in the log.
         wants: the oldest request of each of them.
         client_positions: of all the cell's clients, in metres from the MBS.

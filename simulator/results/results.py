@@ -45,6 +45,7 @@ class Results:
 
     @property
     def name(self) -> str:
+        """The scenario's name."""
         return self.manifest["name"]
 
     @property
@@ -59,6 +60,7 @@ class Results:
 
     @property
     def schedulers(self) -> list[str]:
+        """The schedulers' labels, as in the tables' column `scheduler`."""
         return list(dict.fromkeys(series["scheduler"] for series in self.manifest["series"]))
 
     @property
@@ -125,10 +127,9 @@ class Results:
     def table(self, measures: Sequence[str] | None = None, **options: Any) -> pd.DataFrame:
         """Some measures of the summary as text, each with its 95% interval, as in `4.20 [3.91, 4.49]`.
 
-        Args:
-            measures: by default, those that the report shows.
-            options: `schedulers` and `point` choose rows, and `digits` sets the decimals. `labels` maps schedulers
-                to other names, in which $...$ is mathematics. `differences=True` gives the paired differences.
+        By default the `measures` are those that the report shows. Among the `options`, `schedulers` and `point` choose
+        rows, and `digits` sets the decimals. `labels` maps schedulers to other names, in which $...$ is mathematics.
+        `differences=True` gives the paired differences.
         """
         from simulator.results.tables import summary_table
 
@@ -152,7 +153,7 @@ class Results:
         return notebook_html(self)
 
     def has_table(self, table: str) -> bool:
-        """Whether their format has this Parquet table."""
+        """Whether these results have this Parquet table. Those of an earlier format lack some."""
         return self.manifest["format_version"] >= 2 or table in ("transmissions", "instances")
 
     @cached_property

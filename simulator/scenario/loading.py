@@ -63,10 +63,12 @@ class Scenario:
 
     @property
     def name(self) -> str:
+        """Its name, which is also its default folder under `results/`."""
         return self.settings.name
 
     @property
     def swept(self) -> list[str]:
+        """The swept keys, such as `clients.count`."""
         return list(self.points[0].values)
 
     @property

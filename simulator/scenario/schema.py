@@ -91,7 +91,7 @@ class Faults(Section):
 
 class Precision(Section):
     measure: Annotated[Literal[tuple(BUILT_IN.estimated)], BeforeValidator(lower_case)] = "mbs_channels"  # type: ignore[valid-type]
-    """Whose interval must become narrow: any built-in measure of `summary.csv` but `femtocache_gain`."""
+    """The measure to make precise: any built-in one of `summary.csv` but `femtocache_gain`."""
     relative: Annotated[NonNegative | None, Or("none")] = None
     """Stop once the interval's half-width is at most this share of the estimate, such as `2%`."""
     absolute: Annotated[NonNegative | None, Or("none")] = None

@@ -10,7 +10,7 @@ _SEEDS = 64  # A group is grown from each of this many requests, the heaviest.
 
 
 def max_weight(instance: Instance, view: View) -> Schedule:
-    """Greedy: the heaviest codable group by age first, at the FCs and then at the MBS. It never waits by choice."""
+    """Sends the codable group with the most total age first, at the FCs, then the MBS. It never waits by choice."""
     pending = Pending.of(view, slack=-view.age)
     channels = heaviest_first(pending, 1 - pending.slack, view.max_channels)
     if len(pending) == len(instance.clients) and (channels >= 0).all():

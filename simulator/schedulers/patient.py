@@ -26,7 +26,7 @@ def patient(
     moves: Count = DEFAULT_MOVES,
     objective: Objective = "channels",
 ) -> Schedule:
-    """Plans all pending requests over the coming epochs, for the fewest MBS channels or least airtime, nobody late."""
+    """Lets requests wait, but not past their patience, so as to use the fewest MBS channels or the least airtime."""
     if not len(view):
         return Schedule(instance, np.zeros(0, np.int64))
     pending, cap = Pending.of(view, slack=view.patience - view.age), view.max_channels

@@ -73,7 +73,7 @@ def full_coverage_conflict_probability(network: Network, *, as_printed: bool = F
 
 
 def limited_coverage_conflict_probability(network: Network, coverage: float, *, as_printed: bool = False) -> float:
-    """Eq. (9): the same, when each femtocache covers each client independently with probability `coverage`.
+    """Eq. (9): the chance that two dual-graph vertices conflict, if each link is in range with chance `coverage`.
 
     Each term of the printed sum depends only on one femtocache's clients y_m and on the total over all C. The total
     is y_m plus a Bin(U (C - 1), P_C) variable, so the (U + 1)^C terms fold into one convolution.

@@ -9,7 +9,12 @@ from simulator.theory.random_graphs import chromatic_number, log_in_graph_base
 
 
 class Bounds(NamedTuple):
-    """The two sides of Eq. (13), in MBS channels."""
+    """The two sides of Eq. (13), in MBS channels.
+
+    Attributes:
+        lower: the left side.
+        upper: the right side.
+    """
 
     lower: float
     upper: float
@@ -43,7 +48,7 @@ def channels_given_served(
 
 
 def broadcast_channels(network: Network) -> int:
-    """F - C, the paper's cost of uncoded broadcast. It is a formula: no schedule need reach it."""
+    """F - C, the paper's cost of uncoded broadcast. There may be no real schedule with so few channels."""
     channels = network.files - network.femtocaches
     require(channels >= 0, "Uncoded broadcast", "F - C to be at least 0", channels)
     return channels

@@ -22,7 +22,12 @@ NEGLIGIBLE = 1e-3
 
 @dataclass(frozen=True)
 class Average:
-    """A mean over the sizes of the dual graph at which a formula applies, and the probability of all other sizes."""
+    """A mean over the sizes of the dual graph at which a formula applies, and the probability of all other sizes.
+
+    Attributes:
+        mean: the formula's mean over the sizes at which it applies.
+        excluded: the probability of the sizes that were left out.
+    """
 
     mean: float
     excluded: float
