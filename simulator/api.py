@@ -69,7 +69,7 @@ def run(
             instead, with the runs done so far and the runs needed.
         timeout: the seconds after which a run is stopped and counts as failed. It implies `isolate`.
         isolate: use a worker process even for one job, so that a crash fails only its run and Ctrl-C acts at once.
-        redo: if `out` was made with other software, move its results into a folder inside it and run again.
+        redo: if `out` was made with other software or another scenario, first move its results into a folder inside it.
     """
     from simulator.results import folder
     from simulator.results.results import RunsFailed
@@ -92,7 +92,7 @@ def run(
     if is_edited():
         _log.warning("femtosim's source has changed since it was imported; restart Python to run it, and to reuse runs")
     planned = plan.plan(scenario)
-    outdated = (lambda store: ownership.earlier_software(store, planned)) if redo else None
+    outdated = (lambda store: ownership.is_foreign(store, planned, scenario.name)) if redo else None
     with (
         closing(Dispatcher(jobs, dask, _seconds(timeout), isolate)) as dispatcher,
         opened_store(out, force, outdated) as store,

@@ -13,7 +13,7 @@ ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A folder of result
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a key, as in clients.count=50.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes. By default all cores, when that pays.")]
 Force = Annotated[bool, Option("--force", help="Write to a folder that holds other results or files.")]
-Redo = Annotated[bool, Option("--redo", help="After an upgrade, run again and keep the old results in a subfolder.")]
+Redo = Annotated[bool, Option("--redo", help="Move results that cannot be reused into a subfolder, and run.")]
 NewLabels = Annotated[
     list[str] | None, Option("--label", metavar="SCHEDULER=TEXT", help="Rename a scheduler; $...$ is mathematics.")
 ]

@@ -28,6 +28,12 @@ _HEADINGS = {
 }
 
 
+def _console() -> Console:
+    console = Console()
+    console.width = console.width if console.is_terminal else 160
+    return console
+
+
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
     """Cells are plain text, whatever they hold, and are wrapped but never cut."""
     table = Table(
@@ -37,8 +43,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
         table.add_column(Text(heading), overflow="fold")
     for row in rows:
         table.add_row(*(Text(str(cell)) for cell in row))
-    console = Console()
-    console.width = console.width if console.is_terminal else 160
+    console = _console()
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
@@ -65,6 +70,19 @@ def _columns(results: "Results", rows: list[dict[str, Any]], keys: list[str], me
     }
 
 
+def _print_to_fit(columns: dict[str, list], keys: int) -> None:
+    """As several tables, each with the first `keys` columns, where one would be too wide for its intervals."""
+    widths = {name: 3 + max(len(str(cell)) for cell in [name, *cells]) for name, cells in columns.items()}
+    leading, room = list(columns)[:keys], _console().width + 3
+    tables = [list(leading)]
+    for name in list(columns)[keys:]:
+        if len(tables[-1]) > keys and sum(widths[each] for each in [*tables[-1], name]) > room:
+            tables.append(list(leading))
+        tables[-1].append(name)
+    for names in tables:
+        print_table(names, zip(*(columns[name] for name in names), strict=True))
+
+
 def print_summary(results: "Results") -> None:
     from simulator.results import highlights
 
@@ -73,11 +91,11 @@ def print_summary(results: "Results") -> None:
         columns = _columns(results, rows, keys if place else [*keys, "runs"], names)
         if not place and any(times := highlights.cpu_times(results)[:_MOST_ROWS]):
             columns["CPU"] = times
-        print_table(list(columns), zip(*columns.values(), strict=True))
+        _print_to_fit(columns, len(keys))
     if any(results.classes):
         rows = results.by_class.head(_MOST_ROWS).to_dict("records")
         columns = _columns(results, rows, [*keys, "class"], highlights.class_measures(results))
-        print_table(list(columns), zip(*columns.values(), strict=True))
+        _print_to_fit(columns, len(keys) + 1)
     if len(results.summary) > _MOST_ROWS:
         print(f"{len(results.summary) - _MOST_ROWS} more rows are in summary.csv.")
     with_intervals = results.summary["runs"].max() > 1

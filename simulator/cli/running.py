@@ -1,6 +1,7 @@
 """The commands that run or check a study, or solve an instance."""
 
 import json
+import logging
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -45,6 +46,9 @@ def run(
     """Run a scenario, or what is missing of it. The word run can be left out."""
     if jobs and dask:
         raise InputError("--jobs and --dask exclude each other: on a cluster, its workers set the number")
+    if dask:  # Dask logs a traceback for each lost connection, and the command says in words what was lost
+        for name in ("distributed.client", "distributed.batched", "distributed.core", "tornado.application"):
+            logging.getLogger(name).disabled = True
     scenario = _load(path, settings)
     with progress_bar(scenario.name) as progress:
         from simulator import api

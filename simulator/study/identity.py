@@ -14,6 +14,7 @@ from simulator.scenario.defaults import choices_in
 
 PACKAGES = ("numpy", "scipy", "numba", "simpy", "networkx", "pandas", "pyarrow", "pydantic", "matplotlib")
 
+MODEL_FILES = "the models' files"
 _NOT_PART_OF_A_RUN = {"name", "description", "replications", "warmup", "precision", "record", "control"}
 
 
@@ -43,7 +44,7 @@ def describe(point: Point, software: dict[str, str]) -> tuple[dict[str, Any], li
         written |= {"label": scheduler.label if scheduler.from_python else None}
         written |= {"its files": [checksum(path) for path in scheduler.paths()]}
     models = [choice for choice in choices_in(settings) if choice.kind != "scheduler"]
-    files = {"the models' files": [checksum(path) for model in models for path in model.paths()]}
+    files = {MODEL_FILES: [checksum(path) for model in models for path in model.paths()]}
     return {f"{name}'s version": version for name, version in software.items()} | _flat(plain) | files, schedulers
 
 

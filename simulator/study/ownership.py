@@ -21,30 +21,46 @@ def earlier_software(store: Store, planned: Sequence[Series]) -> str | None:
     return " and ".join(changes) or None
 
 
-def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool, fresh: bool) -> None:
-    """Take over a store, unless it holds another scenario's runs. `force` discards those, and `fresh` this one's.
+def another_scenario(store: Store, planned: Sequence[Series], name: str) -> str | None:
+    """In words, how the store's scenario differs from this one, if it is another.
 
     A store is this scenario's if the scenario has all its series, or has its name and one of its sweep points.
     """
-    stored = store.series()
+    stored, points = store.series(), {series.point_key for series in planned}
     others = stored.keys() - {series.key for series in planned}
-    points = {series.point_key for series in planned}
+    if not others or any(point in points and scenario == name for point, scenario in stored.values()):
+        return None
+    theirs, ours = store.description(min(others)), json.loads(identity.as_json(planned[0].description))
+    changes = [_change(key, theirs[key], ours[key]) for key in ours if theirs.get(key, ours[key]) != ours[key]]
+    return "; ".join(changes[:3]) or f"it was called {stored[min(others)][1]}"
+
+
+def _change(key: str, old: object, new: object) -> str:
+    if key == identity.MODEL_FILES:
+        return "a model's or a measure's file has changed"
+    if isinstance(old, list) or isinstance(new, list):
+        return f"{key} has changed"
+    return f"{key} was {old}, and is now {new}"
+
+
+def is_foreign(store: Store, planned: Sequence[Series], name: str) -> bool:
+    return bool(earlier_software(store, planned) or another_scenario(store, planned, name))
+
+
+def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool, fresh: bool) -> None:
+    """Take over a store, unless it holds another scenario's runs. `force` discards those, and `fresh` this one's."""
     if force:
-        store.discard(others)
+        store.discard(store.series().keys() - {series.key for series in planned})
     elif change := earlier_software(store, planned):
         raise InputError(
             f"{change} since the results in {folder} were made, so their runs cannot be reused. Add --redo to do the "
             "runs again and keep the old results in a folder inside it, or --force to replace them"
         )
-    elif others and not any(point in points and scenario == name for point, scenario in stored.values()):
-        theirs, ours = store.description(min(others)), json.loads(identity.as_json(planned[0].description))
-        changes = [
-            f"{key} was {theirs[key]}, and is now {ours[key]}"
-            for key in ours
-            if theirs.get(key, ours[key]) != ours[key]
-        ]
-        reason = "; ".join(changes[:3]) or f"it was called {stored[min(others)][1]}"
-        raise InputError(f"{folder} holds the results of another scenario ({reason}); {HOW_TO_GO_ON} to replace them")
+    elif reason := another_scenario(store, planned, name):
+        raise InputError(
+            f"{folder} holds the results of another scenario ({reason}); {HOW_TO_GO_ON} to replace them, "
+            "or --redo to keep them in a folder inside it"
+        )
     store.discard(series.key for series in planned if fresh or identity.is_opaque(series.point, series.scheduler))
     store.drop_unsound({series.key for series in planned})
     store.announce((series.key, series.point_key, name, identity.as_json(series.description)) for series in planned)

@@ -181,3 +181,13 @@ def test_ctrl_c_does_not_wait_for_a_step_of_a_solver(tmp_path):
     """
     done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr.partition(";")[0]) == (1, "interrupted")
+
+
+def test_redo_keeps_another_scenarios_results_and_the_message_names_the_change(out):
+    old = simulator.run(cells.SMALL, out, report=False).manifest
+    changed = cells.SMALL | {"clients": {"classes": [{"name": "a", "count": 15}]}}
+    with pytest.raises(simulator.InputError, match=r"clients\.classes has changed.*--redo"):
+        simulator.run(changed, out, report=False)
+    simulator.run(changed, out, report=False, redo=True)
+    assert simulator.load_results(out / "earlier-1").manifest == old
+    assert simulator.load_results(out).by_class["class"].tolist() == ["a"]

@@ -120,3 +120,27 @@ def test_all_schedulers_at_a_point_get_the_same_replications():
     results = cells.run({"epochs": 1, "schedulers": ["no-fc", "gvs-ggc"], "precision": precision, "control": True})
     assert 10 < results.summary.runs.min() == results.summary.runs.max() == results.differences.runs.min() < 100
     assert warned(results) == ""
+
+
+def test_a_latency_that_leaves_out_silent_epochs_is_told_the_setting_that_mends_it():
+    changes = {"requests": {"probability": 0.02, "queue": "unlimited", "patience": 4}, "epochs": 100}
+    changes |= {"schedulers": ["patient"], "femtocaches.count": 0}
+    short = cells.run(changes)
+    mended = cells.run(changes | {"epoch_length": warned(short).partition("set epoch_length to ")[2].split()[0]})
+    assert "latency is too low" not in warned(mended)
+    assert mended.summary.latency[0] > 1.5 * short.summary.latency[0]
+
+
+def test_a_latency_in_epochs_shorter_than_the_traces_window_is_called_too_low():
+    trace = {"model": "trace", "path": ROOT / "tests/release/scenarios/requests.csv", "epochs_by": "time", "window": 60}
+    changes = {"clients.count": "auto", "library.files": 10, "epochs": 25, "requests": trace | {"patience": 2}}
+    changes |= {"schedulers": ["patient"], "femtocaches.count": 0}
+    assert "an epoch stands for 60 s of the trace" in warned(cells.run(changes))
+    assert "latency is too low" not in warned(cells.run(changes | {"epoch_length": 60}))
+
+
+@pytest.mark.parametrize(("queue", "is_unequal"), [(1, True), ("unlimited", False)])
+def test_a_scheduler_that_lowers_its_load_by_waiting_is_named(queue, is_unequal):
+    changes = {"requests": {"probability": 0.5, "queue": queue, "patience": 2}, "schedulers": ["tabu", "patient"]}
+    results = cells.run(changes | {"clients.storage": 3})
+    assert ("patient: clients that wait ask for less" in warned(results)) == is_unequal

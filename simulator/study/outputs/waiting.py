@@ -46,8 +46,8 @@ def expiries(series: Series, sample: Sample) -> str | None:
     if share <= 0.01:
         return None
     return (
-        f"{share:.1%} of the requests expired. They need no channel and are in no wait or latency, so all three look "
-        "better for it; compare late_share"
+        f"{share:.1%} of the requests expired. They need no channel, and are in no wait, latency or completion_time, "
+        "so all of those look better for it; compare late_share"
     )
 
 
@@ -67,6 +67,24 @@ def growing_queues(series: Series, sample: Sample) -> str | None:
         f"the run is far from steady: unserved requests had waited {before:,.1f} epochs in its middle third and "
         f"{after:,.1f} in its last, so waits depend on the number of epochs, and may grow without bound"
     )
+
+
+def short_epochs(series: Series, sample: Sample) -> str | None:
+    """An epoch of waiting adds to the latency only the seconds that the epoch lasts."""
+    settings, rows = series.point.settings, sample.counted
+    if not (waiting := rows["pending"] + rows["backlog"]).any():
+        return None
+    lengths = np.maximum(rows["end_time"] - rows["start_time"], settings.epoch_length)
+    window = settings.requests.options["window"] if series.point.replay else None
+    if window and np.average(lengths, weights=waiting) < (1 - _TOO_LOW) * window:
+        what, mend = f"an epoch stands for {window:,.6g} s of the trace but lasts less", f"{window:.6g} s"
+    else:
+        is_silent, on_air = rows["mbs_channels"] + rows["fc_channels"] == 0, series.point.mobility_step
+        if waiting[is_silent & (lengths < on_air / 2)].sum() <= _TOO_LOW * waiting.sum():
+            return None
+        what = "requests wait through epochs that send nothing, and so take almost no time"
+        mend = f"{lengths.max(initial=on_air):.3g} s"
+    return f"latency is too low, as {what}; go by wait, or set epoch_length to {mend}"
 
 
 def unfinished_runs(series: Series, sample: Sample) -> str | None:

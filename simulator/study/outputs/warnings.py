@@ -8,8 +8,8 @@ import numpy as np
 from simulator.measures.catalogue import ends_run
 from simulator.measures.sample import Sample
 from simulator.study.outputs.tables import Samples
-from simulator.study.outputs.waiting import expiries, growing_queues, hidden_waits, unfinished_runs
-from simulator.study.plan import Series
+from simulator.study.outputs.waiting import expiries, growing_queues, hidden_waits, short_epochs, unfinished_runs
+from simulator.study.plan import Series, by_point
 from simulator.study.precision import is_falsely_certain, is_precise
 
 Check = Callable[[Series, Sample], str | None]
@@ -27,6 +27,7 @@ def warnings(samples: Samples) -> Iterator[str]:
         if found:
             (series, trouble), others = found[0], f" and {len(found) - 1} more" if len(found) > 1 else ""
             yield f"{series.describe()}{others}: {trouble}"
+    yield from _unequal_loads(samples)
     yield from _falling_coverage(samples)
 
 
@@ -143,7 +144,7 @@ def _slow_walkers(series: Series, sample: Sample) -> str | None:
 
 _CHECKS: tuple[Check, ...] = (
     *(_imprecise, _no_width, _unproven, _ended_in_warmup, _cut_short, _binding_cap, _unheard, _out_of_reach),
-    *(hidden_waits, expiries, growing_queues, unfinished_runs, _slow_walkers, _nobody_covered),
+    *(hidden_waits, expiries, growing_queues, short_epochs, unfinished_runs, _slow_walkers, _nobody_covered),
 )
 
 
@@ -160,6 +161,21 @@ def _unequal_lengths(samples: Samples) -> Iterator[str]:
                 f"runs last from {shortest:.0f} to {longest:.0f} epochs, ending when nobody asks any more, so means "
                 "per epoch do not compare; use channels_per_file, or fewer epochs"
             )
+
+
+def _unequal_loads(samples: Samples) -> Iterator[str]:
+    """A client asks for less while its queue is full, or while every file is held or pending."""
+    for group in by_point(series for series in samples if len(samples[series].runs) and not series.point.replay):
+        if len(group) > 1 and any(samples[series].counted["pending"].any() for series in group):
+            loads = {series: samples[series].counted["requests"].mean() for series in group}
+            least, most = min(loads, key=loads.__getitem__), max(loads, key=loads.__getitem__)
+            if loads[least] < 0.95 * loads[most]:
+                yield (
+                    f"{least.describe()}: clients that wait ask for less, so it had {loads[least]:,.1f} requests an "
+                    f"epoch where {most.label} had {loads[most]:,.1f}. Means per epoch do not compare; "
+                    "use channels_per_file"
+                )
+                return
 
 
 def _falling_coverage(samples: Samples) -> Iterator[str]:

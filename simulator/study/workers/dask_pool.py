@@ -36,19 +36,22 @@ class DaskPool(Pool):
         return self.executor.submit(execute_batch, task, self.timeout)
 
     def workers(self) -> int:
-        """A scheduler that dies can leave a task's future unresolved for ever, so it is asked for a sign of life."""
         if time.monotonic() > self.counted_at + 2:
-            try:
-                threads = sum(self.client.nthreads(callback_timeout=_PATIENCE).values())
-            except Exception as error:  # which one depends on how far the client has got in noticing
-                raise FemtosimError(
-                    f"the Dask scheduler at {self.address} has stopped answering. Finished runs are kept, and the "
-                    "same command does the rest"
-                ) from error
-            if not threads and self.threads:
-                _log.warning("the cluster has no workers; start one with: dask worker %s --nthreads 1", self.address)
-            self.threads, self.counted_at = threads, time.monotonic()
+            self.check()
         return max(self.threads, 1)
+
+    def check(self) -> None:
+        """A scheduler that dies can leave a task's future unresolved for ever, so it is asked for a sign of life."""
+        try:
+            threads = sum(self.client.nthreads(callback_timeout=_PATIENCE).values())
+        except Exception as error:  # which one depends on how far the client has got in noticing
+            raise FemtosimError(
+                f"the Dask scheduler at {self.address} has stopped answering. Finished runs are kept, and the same "
+                "command does the rest"
+            ) from error
+        if not threads and self.threads:
+            _log.warning("the cluster has no workers; start one with: dask worker %s --nthreads 1", self.address)
+        self.threads, self.counted_at = threads, time.monotonic()
 
     def close(self) -> None:
         with suppress(OSError):

@@ -54,6 +54,7 @@ class Dispatcher:
             try:
                 yield from _Sharing(self.pool, on_progress).share_out(queue)
             except (OSError, CancelledError, RuntimeError, ImportError) as error:
+                self.pool.check()
                 raise FemtosimError(
                     f"the workers failed ({type(error).__name__}: {error}); are they up, with femtosim installed?"
                 ) from error

@@ -17,7 +17,10 @@ class Pool(ABC):
 
     @abstractmethod
     def workers(self) -> int:
-        """How many tasks can execute at once. Raises if the pool has failed, so it is also asked while waiting."""
+        """How many tasks can execute at once. It may `check`, so it is also asked while waiting."""
+
+    def check(self) -> None:  # noqa: B027 - a local pool cannot fail as a whole
+        """Raise a FemtosimError that names the cause, if the whole pool has failed."""
 
     def under_way(self) -> float:
         """The finished shares of the runs that are executing, added up, as far as they are known."""
