@@ -84,7 +84,7 @@ class DeliveryEnv(gymnasium.Env):
         return self.draft.mask()
 
     def scheduler(self, policy: Policy) -> Callable[[Instance, View], Schedule]:
-        """A policy that was trained here, as an ordinary scheduler."""
+        """A policy that was trained here, as an ordinary scheduler, called `agent` unless it is given a `label`."""
         slots = self.slots
 
         def agent(instance: Instance, view: View) -> Schedule:

@@ -155,6 +155,10 @@ def _member_rules(point: Point) -> Iterator[Rule]:
                 )
             if "requests" in own:
                 yield from _class_request_rules(own["requests"], settings.requests, f"{at}.requests")
+                lacking, initial = files - values["initial_files"], own["requests"].shared["initial"]
+                message = f"is {initial}, but the class's clients lack only {lacking} of the {files} files"
+                yield not point.replay and initial > lacking >= 0, f"{at}.requests.initial library.files", message
+    yield point.clients.count == 0, "clients.classes", "have no client at all; give one a count of at least 1"
     if same := point.clients.classes.keys() & point.femtocaches.classes.keys():
         yield True, "clients.classes", f"and femtocaches.classes both have a class {same.pop()}; rename one"
 

@@ -34,6 +34,9 @@ class Members:
         """The keys in which members can differ."""
         return set(self.columns).union(*self.classes.values())
 
+    def is_overridden_by_all(self, key: str) -> bool:
+        return key in self.columns or all(key in self.classes[name] for name in set(self.class_of))
+
     def each(self, key: str) -> Sequence[Any]:
         """Every member's value."""
         if key not in self.varied:
@@ -68,6 +71,7 @@ def members_of(
         {each.name: each.overrides for each in listed},
         listed and (listed[0].share, listed[0].count) != (None, None),
     )
+    classes = _sharing_models(classes, usual)
     if class_of := columns.pop("class", ()):
         if is_sized:
             raise Invalid.at(f"{name}.classes", "have shares or counts, but the positions file says who is in which")
@@ -82,6 +86,26 @@ def members_of(
     elif listed:
         raise Invalid.at(f"{name}.classes", "need a share or a count each, or a positions file with a class column")
     return Members(usual["count"], usual, classes, class_of, columns)
+
+
+def _sharing_models(classes: Mapping[str, Mapping[str, Any]], usual: Mapping[str, Any]) -> dict[str, Any]:
+    """Equal models become one object, so that their members are laid out together and not on top of each other."""
+    known = [value for value in usual.values() if isinstance(value, Choice)]
+
+    def shared(value: Any) -> Any:
+        if isinstance(value, Choice):
+            known.append(value)
+            return next(other for other in known if other is value or _is_same(other, value))
+        return value
+
+    return {name: {key: shared(value) for key, value in own.items()} for name, own in classes.items()}
+
+
+def _is_same(first: Choice, second: Choice) -> bool:
+    try:
+        return (first.target, first.options, first.shared) == (second.target, second.options, second.shared)
+    except ValueError:  # an option is an array
+        return False
 
 
 def _sizes(classes: Sequence[NodeClass], count: int) -> list[int]:

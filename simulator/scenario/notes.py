@@ -2,15 +2,22 @@
 
 from collections.abc import Iterator
 
-from simulator.scenario.point import Point, rules_of
+from simulator.scenario.point import Point
 
 
 def notes_on(point: Point) -> Iterator[str]:
-    settings = point.settings
-    clients, femtocaches, rules = settings.clients, settings.femtocaches, rules_of(settings.requests)
+    yield from _without_effect(point)
+    yield from _misleading(point)
+
+
+def _without_effect(point: Point) -> Iterator[str]:
+    settings, clients = point.settings, point.settings.clients
     for section, members in (("femtocaches", point.femtocaches), ("clients", point.clients)):
         for name in [name for name in members.classes if name not in members.class_of]:
             yield f"the class {name} has none of the {members.count} {section}"
+        for key in sorted(members.varied):
+            if f"{section}.{key}" in point.values and members.is_overridden_by_all(key):
+                yield f"the sweep of {section}.{key} has no effect, as classes or a file set it for all {section}"
     if point.clients.values("storage") == [None] and clients.eviction.name != "lru":
         yield "clients.eviction has no effect without clients.storage"
     if (
@@ -19,17 +26,28 @@ def notes_on(point: Point) -> Iterator[str]:
         and all(each.probability == 1 and not each.repeats for each in point.distinct_rules)
     ):
         yield "clients.overhearing needs idle clients, but all ask in every epoch; see requests.probability"
-    if rules.patience and rules.queue == 1 and not point.replay:
+    if settings.radio:
+        for key in sorted(point.values.keys() & {"macrocell.rate", "femtocaches.rate"}):
+            yield f"with the radio on, {key} sets no link's rate; sweep the radio's keys instead"
+
+
+def _misleading(point: Point) -> Iterator[str]:
+    if not point.replay and any(rules.patience and rules.queue == 1 for rules in point.distinct_rules):
         yield (
             "with requests.queue: 1 a waiting client asks for nothing new, so waiting also lowers the load; "
             "set requests.queue: unlimited to compare schedulers under the same load"
         )
-    if femtocaches.count and femtocaches.placement.name not in ("explicit", "random"):
-        if settings.macrocell.popularity == "known" and point.replay:
+    is_known = point.settings.macrocell.popularity == "known"
+    if not point.femtocaches.count or (is_known and not point.replay):
+        return
+    for (placement, refresh), _ in point.femtocaches.groups("placement", "refresh"):
+        if placement.name in ("explicit", "random"):
+            continue
+        if is_known:
             yield (
-                f"the placement {femtocaches.placement.name} knows the trace's future: files are numbered and weighted "
+                f"the placement {placement.name} knows the trace's future: files are numbered and weighted "
                 "by all its rows. To place from the requests so far, set macrocell.popularity: seen, "
                 "femtocaches.placement: most-popular or greedy, and femtocaches.refresh"
             )
-        elif settings.macrocell.popularity == "seen" and not femtocaches.refresh:
+        elif not refresh:
             yield "macrocell.popularity is seen, so without femtocaches.refresh the caches are filled blindly"

@@ -77,7 +77,7 @@ def as_cell(value: Any) -> Cell:
         listed = ", ".join(f"{key}={as_cell(item)}" for key, item in options.items())
         return f"{name}({listed})" if name and listed else name or listed
     if isinstance(value, list | tuple):
-        return " + ".join(str(as_cell(item)) for item in value)
+        return " + ".join(str(as_cell(item)) for item in value) or "none"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return int(value)
     return value if isinstance(value, Cell) else str(value)

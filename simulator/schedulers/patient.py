@@ -44,7 +44,7 @@ def _schedule(
     """This epoch of a plan. On airtime it may exceed the cap, since it leaves out nobody who must be served."""
     cap = pending.view.max_channels
     if len(pending) == len(instance.clients) and pending.urgent.all():
-        # Nothing can wait, so this is Eq.17.
+        # Nothing can wait, so this is Eq. (1).
         schedule = serve_at_once(instance, pending.view, moves * TABU_MOVES // DEFAULT_MOVES, objective, rng)
         if cap is None or schedule.mbs_channels <= cap or objective == "airtime":
             return schedule

@@ -142,3 +142,67 @@ def test_a_positions_file_gives_values_in_the_columns_that_its_options_name(writ
 def test_impossible_classes_get_a_located_error(write, old, new, expected):
     (problem,) = cells.problems(write("a.yaml", CLASSES.replace(old, new)))
     assert problem.startswith(f"a.yaml:{expected}")
+
+
+def test_classes_that_repeat_a_model_are_laid_out_and_filled_together():
+    same = {"layout": "grid", "placement": "systematic"}
+    classes = [{"name": name, "share": 0.5, **same} for name in "ab"]
+    plain = cells.run({"femtocaches.count": 6, **{f"femtocaches.{key}": value for key, value in same.items()}})
+    split = cells.run({"femtocaches.count": 6, "femtocaches.classes": classes})
+    assert split.epochs[plain.epochs.columns.drop("cpu_time", errors="ignore")].equals(
+        plain.epochs.drop(columns="cpu_time", errors="ignore")
+    )
+
+
+def two_classes(first, second):
+    return [{"name": "a", "share": 0.5, **first}, {"name": "b", "share": 0.5, **second}]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "expected"),
+    [
+        ({"radio": True, "sweep": {"macrocell.rate": [1e6, 2e6]}}, "macrocell.rate sets no link's rate"),
+        ({"sweep": {"macrocell.rate": [1e6, 2e6]}}, None),
+        (
+            {
+                "clients": {"classes": two_classes({"storage": 12}, {"storage": 15})},
+                "sweep": {"clients.storage": [20, 30]},
+            },
+            "the sweep of clients.storage has no effect",
+        ),
+        ({"clients": {"classes": two_classes({"storage": 12}, {})}, "sweep": {"clients.storage": [20, 30]}}, None),
+        ({"clients": {"classes": two_classes({"requests": {"patience": 2}}, {})}}, "waiting also lowers the load"),
+        (
+            {
+                "macrocell": {"popularity": "seen"},
+                "femtocaches": {"placement": "greedy", "classes": two_classes({"refresh": 2}, {})},
+            },
+            "filled blindly",
+        ),
+        (
+            {
+                "macrocell": {"popularity": "seen"},
+                "femtocaches": {"placement": "greedy", "classes": two_classes({"refresh": 2}, {"refresh": 3})},
+            },
+            None,
+        ),
+    ],
+)
+def test_notes_go_by_what_the_members_really_have(scenario, expected):
+    notes = simulator.load_scenario(scenario).notes
+    assert [expected in note for note in notes] == ([True] if expected else [])
+
+
+@pytest.mark.parametrize(
+    ("classes", "expected"),
+    [
+        ([{"name": "a", "count": 0}], "have no client at all"),
+        (
+            [{"name": "a", "count": 5, "initial_files": 98, "requests": {"initial": 3, "queue": 5}}],
+            "lack only 2 of the 100",
+        ),
+    ],
+)
+def test_classes_that_cannot_ask_as_told_are_refused(classes, expected):
+    with pytest.raises(simulator.InputError, match=expected):
+        simulator.load_scenario({"clients": {"classes": classes}})
