@@ -1,17 +1,20 @@
 """A run should cost what happens in it: many idle clients, a sparse real trace, and a large timed trace."""
 
+import logging
 import math
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from statistics import mean
 
 import numpy as np
 import pandas as pd
 
 import simulator
 from benchmarks.measure import Row, duration, print_table, public_data, side_by_side, timed
-from benchmarks.memory import in_fresh_process, peak_bytes
+from benchmarks.memory import fresh_process, in_fresh_process, peak_bytes
 from benchmarks.whole_run import CLIENTS, EPOCHS, LARGE
 
 
@@ -22,14 +25,23 @@ def thirty_requests(clients: int, record: str) -> None:
 
 def large_network(record: str) -> float:
     """CPU seconds for each request."""
-    (seconds,) = side_by_side([simulator.run], [LARGE | {"record": record, "replications": 3}], rounds=5)
-    return seconds / (3 * CLIENTS * EPOCHS)
+    return timed(simulator.run, LARGE | {"record": record, "replications": 3})[1] / (3 * CLIENTS * EPOCHS)
 
 
 def against_large(scenario: simulator.Scenario, record: str) -> str:
-    before = large_network(record)
-    results, seconds = timed(simulator.run, scenario.with_values({"record": record}))
-    each, large = seconds / results.epochs.requests.sum(), (before + large_network(record)) / 2
+    """The machine's speed wanders, so the run pauses now and then while another process times the large network."""
+    with fresh_process() as other:
+        other.submit(large_network, record).result()
+        samples, due = [], 0.0
+
+        def take_turn(done: float, needed: int) -> None:
+            nonlocal due
+            if time.process_time() >= due:
+                samples.append(other.submit(large_network, record).result())
+                due = time.process_time() + min(len(samples) / 2, 4)
+
+        results, seconds = timed(simulator.run, scenario.with_values({"record": record}), progress=take_turn)
+    each, large = seconds / results.epochs.requests.sum(), mean(samples)
     return f"{each / large:.1f} times the large network ({duration(each)} against {duration(large)})"
 
 
@@ -65,7 +77,9 @@ def rows() -> Iterator[Row]:
         if movielens()["requests"]["path"].exists():
             traces = {"MovieLens by the day": movielens()} | traces
         for record in ("none", "first"):
-            few, many = side_by_side([partial(thirty_requests, clients) for clients in (150, 15_000)], [record])
+            few, many = side_by_side(
+                [partial(thirty_requests, clients) for clients in (150, 15_000)], [record], rounds=7
+            )
             what = f"30 requests an epoch, 15,000 clients against 150, `record: {record}`"
             yield Row(what, f"{many / few:.1f} times ({duration(many)} against {duration(few)})")
             for name, scenario in traces.items():
@@ -77,6 +91,7 @@ def rows() -> Iterator[Row]:
 
 
 def main() -> None:
+    logging.getLogger("femtosim").setLevel(logging.ERROR)  # the runs' warnings would break up the table
     print_table("Idle clients", rows())
 
 
