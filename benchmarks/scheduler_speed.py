@@ -15,7 +15,8 @@ CITY = {"clients": 10_000, "femtocaches": 500, "files": 10_000}
 
 
 def compared(seconds: float, plain: float) -> str:
-    return f"{float(f'{plain / seconds:.3g}'):,g} times the baseline's speed ({duration(seconds)} against {duration(plain)})"
+    ratio = float(f"{plain / seconds:.3g}")
+    return f"{ratio:,g} times the baseline's speed ({duration(seconds)} against {duration(plain)})"
 
 
 def uncached(instance: Instance) -> Instance:
