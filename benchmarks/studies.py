@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 import psutil
@@ -76,7 +77,7 @@ def tiny_runs() -> Iterator[Row]:
 
 
 def main() -> None:
-    print_table("Studies", [*second_job(), *tiny_runs()])
+    print_table("Studies", chain(second_job(), tiny_runs()))
 
 
 if __name__ == "__main__":

@@ -81,5 +81,5 @@ def _figure(schedules: Mapping[str, Schedule]) -> Figure:
         left, right = figure.axes[2 * row : 2 * row + 2]
         draw_conflict_graph(schedules[name], left)
         draw_conflict_graph(schedules[name], right, dual=True)
-        left.text(-0.08, 0.5, name, transform=left.transAxes, rotation=90, ha="right", va="center", fontsize="x-large")
+        left.annotate(name, (0, 0.5), xycoords="axes fraction", rotation=90, ha="right", va="center", size="x-large")
     return figure

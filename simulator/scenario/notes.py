@@ -13,12 +13,14 @@ def notes_on(point: Point) -> Iterator[str]:
 def _without_effect(point: Point) -> Iterator[str]:
     settings, clients = point.settings, point.settings.clients
     for section, members in (("femtocaches", point.femtocaches), ("clients", point.clients)):
+        if not members.classes and not members.columns:
+            continue
         for name in [name for name in members.classes if name not in members.class_of]:
             yield f"the class {name} has none of the {members.count} {section}"
         for key in sorted(members.varied):
             if f"{section}.{key}" in point.values and members.is_overridden_by_all(key):
                 yield f"the sweep of {section}.{key} has no effect, as classes or a file set it for all {section}"
-    if point.clients.values("storage") == [None] and clients.eviction.name != "lru":
+    if clients.eviction.name != "lru" and point.clients.values("storage") == [None]:
         yield "clients.eviction has no effect without clients.storage"
     if (
         clients.overhearing
