@@ -90,6 +90,15 @@ class Point:
         return [rules_of(requests) for requests in self.clients.values("requests")]
 
     @property
+    def longest_patience(self) -> int:
+        return max(rules.patience for rules in self.distinct_rules)
+
+    @property
+    def trace_window(self) -> float | None:
+        """The seconds of a timed trace that one epoch stands for."""
+        return self.settings.requests.options["window"] if self.replay else None
+
+    @property
     def mobility_step(self) -> float:
         """The seconds that clients move between two epochs."""
         slowest = min([self.settings.macrocell.rate, *self.femtocaches.values("rate")])

@@ -16,6 +16,7 @@ from simulator.tables.source import open_source, text_start
 from simulator.tables.workbook import read_sheet
 
 _AS_CSV = "save the table as CSV"
+_AS_PARQUET = "save it as Parquet or CSV"
 _UNPACK = "unpack it, and give the path of the table"
 _AS_GEOJSON = "export it as GeoJSON or CSV"
 _BINARY_NOT_READ = {
@@ -27,9 +28,9 @@ _BINARY_NOT_READ = {
     rb"SQLite format 3\0.{52}GPKG": ("a GeoPackage", _AS_GEOJSON),
     rb"SQLite format 3\0": ("an SQLite database", _AS_CSV),
     rb"\0\0\x27\x0a": ("a shapefile", _AS_GEOJSON),
-    rb"ARROW1\0|FEA1\0": ("an Arrow or Feather file", "save it as Parquet or CSV"),
-    rb"Obj\x01": ("an Avro file", "save it as Parquet or CSV"),
-    rb"ORC[\0-\x08\x0b-\x1f]|ORC\n[\0-\x1f]": ("an ORC file", "save it as Parquet or CSV"),
+    rb"ARROW1\0|FEA1\0": ("an Arrow or Feather file", _AS_PARQUET),
+    rb"Obj\x01": ("an Avro file", _AS_PARQUET),
+    rb"ORC[\0-\x08\x0b-\x1f]|ORC\n[\0-\x1f]": ("an ORC file", _AS_PARQUET),
     rb"\x89HDF": ("an HDF5 file", _AS_CSV),
     rb"MATLAB \d\.\d MAT-file": ("a MATLAB file", _AS_CSV),
     rb"\x93NUMPY": ("a NumPy array", _AS_CSV),

@@ -67,7 +67,7 @@ def assemble(
                 "seconds": sample.seconds,
                 "cpu_seconds_per_epoch": _median(sample.cpu_seconds),
                 "control": series.point.is_control,
-                "patience": max(rules.patience for rules in series.point.distinct_rules),
+                "patience": series.point.longest_patience,
                 "radio": series.point.settings.radio is not None,
                 "name": series.scheduler.name,
                 "completion": series.point.measures_completion,

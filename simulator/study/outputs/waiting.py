@@ -53,7 +53,7 @@ def expiries(series: Series, sample: Sample) -> str | None:
 
 def growing_queues(series: Series, sample: Sample) -> str | None:
     """Compares the middle third of the summarised epochs with the last. Ages up to the patience are by design."""
-    rows, patience = sample.counted, max(rules.patience for rules in series.point.distinct_rules)
+    rows, patience = sample.counted, series.point.longest_patience
     if not len(sample.runs) or not rows["pending"][ends_run(rows)].any():
         return None
     third = (rows["epoch"] - sample.warmup) * 3 // (rows["epoch"].max() + 1 - sample.warmup)
@@ -75,7 +75,7 @@ def short_epochs(series: Series, sample: Sample) -> str | None:
     if not (waiting := rows["pending"] + rows["backlog"]).any():
         return None
     lengths = np.maximum(rows["end_time"] - rows["start_time"], settings.epoch_length)
-    window = settings.requests.options["window"] if series.point.replay else None
+    window = series.point.trace_window
     if window and np.average(lengths, weights=waiting) < (1 - _TOO_LOW) * window:
         what, mend = f"an epoch stands for {window:,.6g} s of the trace but lasts less", f"{window:.6g} s"
     else:

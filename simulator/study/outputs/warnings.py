@@ -127,15 +127,14 @@ def _slow_walkers(series: Series, sample: Sample) -> str | None:
     settings, rows = series.point.settings, sample.columns
     if not any(series.point.clients.values("mobility")) or not rows["epoch"].any():
         return None
-    window = settings.requests.options["window"] if series.point.replay else None
-    lasts = float(np.maximum(rows["end_time"] - rows["start_time"], settings.epoch_length).mean())
+    window, lengths = series.point.trace_window, rows["end_time"] - rows["start_time"]
+    lasts = float(np.maximum(lengths, settings.epoch_length).mean())
     if max(lasts, window or 0) <= 1.1 * series.point.mobility_step:
         return None
     if window and window > lasts:
         what, mend = f"stands for a window of {window:,.6g} s of the trace", f"{window:.6g} s"
     else:
-        longest = float((rows["end_time"] - rows["start_time"]).max())
-        what, mend = f"lasts {lasts:,.3g} s", f"{1.01 * longest:.3g} s or more"
+        what, mend = f"lasts {lasts:,.3g} s", f"{1.01 * lengths.max():.3g} s or more"
     return (
         f"clients move for only {series.point.mobility_step:,.3g} s in each epoch, but an epoch {what}, so they are "
         f"slower than their speed; set epoch_length to {mend}"
