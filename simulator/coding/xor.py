@@ -4,35 +4,27 @@ A payload is 16 bytes whatever the file's size, held as one Python integer so th
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
 from zlib import crc32
 
 PAYLOAD_BYTES = 16
-
-
-class Packet(NamedTuple):
-    """The XOR of some files' payloads, and a header that lists them."""
-
-    files: tuple[int, ...]
-    payload: int
 
 
 def checksum(payload: int) -> int:
     return crc32(payload.to_bytes(PAYLOAD_BYTES))
 
 
-def encode(files: tuple[int, ...], held: Mapping[int, int]) -> Packet:
+def encode(files: tuple[int, ...], held: Mapping[int, int]) -> int:
     """XOR `files` out of the payloads that the sender holds."""
     payload = 0
     for file in files:
         payload ^= held[file]
-    return Packet(files, payload)
+    return payload
 
 
-def decode(packet: Packet, held: Mapping[int, int]) -> tuple[int, int] | None:
+def decode(files: tuple[int, ...], payload: int, held: Mapping[int, int]) -> tuple[int, int] | None:
     """Cancel what the listener holds: the one file left and its payload, or None if not exactly one is left."""
-    left, payload = None, packet.payload
-    for file in packet.files:
+    left = None
+    for file in files:
         if file in held:
             payload ^= held[file]
         elif left is None:

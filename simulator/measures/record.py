@@ -1,6 +1,6 @@
 """The record of a finished epoch, from which every measure is taken."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -16,7 +16,7 @@ class Sent(Protocol):
 
     femtocache: int | None
     files: tuple[int, ...]
-    clients: Collection[int]
+    clients: dict[int, int]
     start: float
     end: float
     duration: float

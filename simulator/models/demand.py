@@ -37,7 +37,7 @@ class Demand(ABC):
     """
 
     popularity: np.ndarray
-    callers: Iterable[int]
+    callers: Collection[int]
     queued = 0
 
     def popularity_for(self, client: int) -> np.ndarray:

@@ -49,10 +49,12 @@ class TraceDemand(Demand):
             self.calendar[max(self.earliest[row], epoch)].append(client)
 
     def start_epoch(self, epoch: int) -> Sequence[int]:
-        self.epoch, self.callers = epoch, self.calendar.pop(epoch, [])
+        self.epoch, self.callers = epoch, dict.fromkeys(self.calendar.pop(epoch, ()))
         return ()
 
     def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
+        if self.epoch and client not in self.callers:
+            return ()
         first, end = self.next_rows[client], self.ends[client]
         at_start = self.initial[client] if self.epoch == 0 else 0
         if first == end or (self.earliest[first] > self.epoch and not at_start):

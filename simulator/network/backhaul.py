@@ -1,10 +1,9 @@
 """The femtocaches' links to the MBS."""
 
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
-import simpy
-
+from simulator.network.clock import Alarm, Clock
+from simulator.network.inbox import Inbox
 from simulator.network.messages import Batch, Instruction
 from simulator.scenario.schema import Backhaul
 
@@ -19,25 +18,35 @@ class Traffic:
         return bits
 
 
-class Link:
-    """One direction, first in, first out: a message waits its turn, takes bits / rate, and arrives a latency later."""
+class Uplink:
+    """First in, first out: a batch waits its turn, takes bits / rate, and reaches the MBS a latency later."""
 
-    def __init__(
-        self, env: simpy.Environment, settings: Backhaul, deliver: Callable[[Any], object], traffic: Traffic
-    ) -> None:
-        self.env, self.latency, self.rate = env, settings.latency, settings.rate
-        self.deliver, self.traffic = deliver, traffic
+    def __init__(self, clock: Clock, settings: Backhaul, traffic: Traffic, mbs: Inbox) -> None:
+        self.clock, self.latency, self.rate = clock, settings.latency, settings.rate
+        self.traffic, self.deliver = traffic, mbs.receive
         self.free_at = 0.0
 
-    def send(self, message: Batch | Instruction, copies: int = 1) -> float:
-        """Queue a message, and return how long it will take to arrive. A link can stand for several that are alike."""
-        now, bits = self.env.now, message.bits
+    def send(self, batch: Batch, copies: int = 1) -> None:
+        """One link can stand for several that are alike."""
+        now, bits = self.clock.env.now, batch.bits()
         sent_after = (self.free_at - now if self.free_at > now else 0.0) + bits / self.rate
         self.free_at = now + sent_after
         self.traffic.bits += bits * copies
-        delay = sent_after + self.latency
-        simpy.Timeout(self.env, delay, message).callbacks.append(self._arrive)
-        return delay
+        self.clock.after(sent_after + self.latency).callbacks.append(partial(self.deliver, batch))
 
-    def _arrive(self, event: simpy.Event) -> None:
-        self.deliver(event.value)
+
+class Downlink:
+    """Nothing queues here, as an epoch does not go on until its one instruction has arrived."""
+
+    instruction: Instruction
+
+    def __init__(self, clock: Clock, settings: Backhaul, traffic: Traffic) -> None:
+        self.clock, self.latency, self.rate, self.traffic = clock, settings.latency, settings.rate, traffic
+        self.arrival = Alarm(clock.env)
+
+    def send(self, instruction: Instruction) -> float:
+        """Returns how long it will take to arrive."""
+        self.instruction, bits = instruction, instruction.bits()
+        self.traffic.bits += bits
+        self.arrival.ring_at(self.clock.after(delay := bits / self.rate + self.latency))
+        return delay

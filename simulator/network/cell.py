@@ -54,7 +54,8 @@ class Cell:
 
         self.env.process(self.controller.run(self.clients))
         for femtocache in self.femtocaches:
-            self.env.process(femtocache.run(self.clients))
+            self.env.process(femtocache.relay_reports())
+            self.env.process(femtocache.follow_instructions(self.clients))
         for client in self.clients:
             self.env.process(client.run())
         self.env.run(self.env.timeout(0))  # until everyone waits for the first epoch
@@ -72,7 +73,7 @@ class Cell:
         if self.clock.coming.number:
             idle = self.clock.epoch.start_time + self.settings.epoch_length - self.env.now
             if idle > 0:
-                self.env.run(self.env.timeout(idle))
+                self.clock.run_until(self.env.timeout(idle))
         epoch = self.clock.advance()
         epoch.started.succeed()
         self.conditions.advance(epoch.number)
@@ -80,15 +81,16 @@ class Cell:
             self._replace(replaced)
         self.refresh_bits = self._refresh_caches(epoch.number)
         for client in (*self.demand.callers, *self.conditions.links_changed):
-            self.clients[client].wake()
+            self.clients[client].alarm.ring_at(epoch.started)
         epoch.reported.succeed()
-        return self.env.run(epoch.heard)  # type: ignore[return-value]
+        self.clock.run_until(epoch.heard)
+        return epoch.heard.value  # type: ignore[return-value]
 
     def finish(self, schedule: Schedule) -> EpochRecord:
         """Run the rest of the epoch under a checked schedule."""
         epoch, ledger = self.clock.epoch, self.ledger
         epoch.scheduled.succeed(schedule)
-        self.env.run(epoch.finished)
+        self.clock.run_until(epoch.finished)
         for request in ledger.find_late():
             self._drop_if_it_expires(request)
         tally = ledger.close_epoch()
@@ -124,7 +126,7 @@ class Cell:
 
     def unserved(self) -> Iterator[Request]:
         for client in self.clients:
-            yield from (*client.pending.values(), *client.queue.backlog)
+            yield from (*client.pending.values(), *client.backlog)
 
     def _drop_if_it_expires(self, request: Request) -> None:
         if self.log.rules[request.client].expire:
@@ -151,5 +153,5 @@ class Cell:
             holders = [client for client in self.clients if file in client.has]
             for client in holders:
                 client.storage.drop(file)
-                client.wake()
+                client.alarm.ring_at(self.clock.epoch.started)
             self._count_held([client.number for client in holders])

@@ -1,37 +1,31 @@
 """One orthogonal channel in one epoch."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 
-import simpy
+from simulator.coding.xor import encode
+from simulator.network.clock import Alarm, Clock
 
-from simulator.coding.xor import Packet
 
-
-class Channel:
-    """A transmission that the MBS has scheduled.
+class Channel(Alarm):
+    """A transmission that the MBS has scheduled. A listener waits for it, and wakes when the packet has arrived.
 
     Attributes:
         femtocache: the sender, or None for the MBS.
         link: the sender's column in a table of links, where the MBS's is the last.
-        wants: the file that each of its `clients` is to get.
-        files: the files whose XOR it carries.
+        clients: those that are to listen, and the file that each is to get.
+        files: the packet's header: the files whose XOR is its `payload`.
         rate: in bit/s.
-        packet: the event by which listeners get the packet, which is on the air for `duration` seconds until `end`.
+        duration: the seconds from its `start` to its `end`.
     """
 
-    __slots__ = ("clients", "duration", "end", "femtocache", "files", "link", "packet", "rate", "start", "wants")
-
-    def __init__(
-        self, env: simpy.Environment, femtocache: int | None, wants: dict[int, int], rate: float, bits: float
-    ) -> None:
+    def __init__(self, clock: Clock, femtocache: int | None, clients: dict[int, int], rate: float, bits: float) -> None:
+        self.env, self.callbacks, self.clock = clock.env, [], clock
         self.femtocache, self.link = femtocache, -1 if femtocache is None else femtocache
-        self.wants, self.rate, self.duration = wants, rate, bits / rate
-        self.clients: Collection[int] = wants.keys()
-        self.files = (*sorted({*wants.values()}),)
-        self.packet = simpy.Event(env)
-        self.start = self.end = 0.0
+        self.clients, self.rate, self.duration = clients, rate, bits / rate
+        self.files = (*sorted({*clients.values()}),) if len(clients) > 1 else (*clients.values(),)
 
-    def deliver(self, packet: Packet) -> None:
-        """The transmission ends now."""
+    def transmit(self, held: Mapping[int, int]) -> None:
+        """Start now, with the XOR of the sender's own copies."""
+        self.payload, self.start = encode(self.files, held), self.env.now
         self.end = self.start + self.duration
-        self.packet.succeed(packet)
+        self.ring_at(self.clock.after(self.duration))

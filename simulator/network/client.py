@@ -3,18 +3,17 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import simpy
 from simpy.events import ProcessGenerator
 
-from simulator.coding.xor import Packet, checksum, decode
+from simulator.coding.xor import checksum, decode
 from simulator.errors import SimulationError
 from simulator.measures.requests import ERASED, UNDECODABLE
 from simulator.models.demand import Demand
 from simulator.network.channel import Channel
-from simulator.network.clock import Clock
+from simulator.network.clock import Alarm, Clock
 from simulator.network.conditions import Conditions
 from simulator.network.ledger import Ledger
-from simulator.network.messages import Report
+from simulator.network.messages import Report, Situation
 from simulator.network.queue import Queue
 from simulator.network.storage import Storage
 
@@ -52,41 +51,35 @@ class Client:
         self.number, self.name, self.storage, self.demand, self.queue = number, name, storage, demand, queue
         self.clock, self.conditions, self.ledger, self.checksums, self.send, self.log_can_lag = around
         self.overhear, self.restless = overhear, restless
-        self.has, self.pending = storage.files, queue.pending
+        self.has, self.pending, self.backlog = storage.files, queue.pending, queue.backlog
         self.reports_sent = 0
         self.report_whole = True
         self.tuned_to: Channel | None = None
-        self.expected = 0
-        self.alarm: simpy.Event | None = None
+        self.alarm = Alarm(self.clock.env)
 
     def run(self) -> ProcessGenerator:
+        clock, storage = self.clock, self.storage
         while True:
-            has_news = self.storage.gained or self.storage.lost or self.report_whole
-            is_busy = has_news or self.pending or self.queue.backlog or self.restless
-            yield self.clock.coming.started if is_busy else self.sleep()
+            has_news = storage.gained or storage.lost or self.report_whole
+            yield clock.coming.started if has_news or self.pending or self.backlog or self.restless else self.alarm
             self.ask()
             self.report()
-            yield self.clock.epoch.on_air
-            if self.tuned_to:
-                self.receive(self.tuned_to, (yield self.tuned_to.packet))
+            if not self.pending and not self.restless:
+                continue
+            yield clock.epoch.on_air
+            if channel := self.tuned_to:
+                yield channel
+                self.receive(channel)
             elif self.overhear and not self.pending and (channel := self.pick_channel(self.overhear)):
-                self.keep_overheard(channel, (yield channel.packet))
-
-    def sleep(self) -> simpy.Event:
-        self.alarm = simpy.Event(self.clock.env)
-        return self.alarm
-
-    def wake(self) -> None:
-        if self.alarm:
-            self.alarm.succeed()
-            self.alarm = None
+                yield channel
+                self.keep_overheard(channel)
 
     def ask(self) -> None:
         queue, ledger = self.queue, self.ledger
         room = queue.size - len(self.pending)
         for file in self.demand.arrivals(self.number, self.has, self.pending, room):
-            queue.backlog.append(ledger.open(self.number, file))
-        while room and queue.backlog and (request := queue.take_next()):
+            self.backlog.append(ledger.open(self.number, file))
+        while room and self.backlog and (request := queue.take_next()):
             room -= 1
             ledger.tally.taken_up += 1
             if request.file in self.has:
@@ -97,34 +90,37 @@ class Client:
 
     def report(self) -> None:
         """Send the requests and the changes since the last report, if there is anything to say."""
-        me, storage, conditions, whole = self.number, self.storage, self.conditions, self.report_whole
-        in_range = conditions.coverage.in_range[me] if whole or me in conditions.links_changed else None
-        if not self.pending and in_range is None and not storage.gained and not storage.lost:
-            return
-        has = storage.as_bits(len(self.checksums)) if whole else None
-        rates = conditions.signals.rates[me] if in_range is not None and conditions.signals else None
-        self.send(
-            Report(me, self.reports_sent, self.queue.listed(), storage.gained, storage.lost, has, in_range, rates)
-        )
-        storage.gained, storage.lost, self.report_whole = [], [], False
-        self.reports_sent += 1
+        me, storage = self.number, self.storage
+        situation = self.situation() if self.report_whole or me in self.conditions.links_changed else None
+        if self.pending or storage.gained or storage.lost or situation:
+            self.send(Report(me, self.reports_sent, self.queue.listed(), storage.gained, storage.lost, situation))
+            storage.gained, storage.lost, self.report_whole = (), (), False
+            self.reports_sent += 1
 
-    def tune(self, channel: Channel | None, expected: int, report_whole: bool) -> None:
+    def situation(self) -> Situation:
+        signals = self.conditions.signals
+        return Situation(
+            self.conditions.coverage.in_range[self.number],
+            signals.rates[self.number] if signals else None,
+            self.storage.as_bits(len(self.checksums)) if self.report_whole else None,
+        )
+
+    def tune(self, channel: Channel | None, report_whole: bool) -> None:
         if self.tuned_to:
             raise SimulationError(f"client {self.name} is told to listen to two channels")
-        self.tuned_to, self.expected, self.report_whole = channel, expected, report_whole
+        self.tuned_to, self.report_whole = channel, report_whole
 
-    def receive(self, channel: Channel, packet: Packet) -> None:
+    def receive(self, channel: Channel) -> None:
         """Decode the packet that was scheduled for this client. If that fails, the request carries over."""
-        request, self.tuned_to = self.pending[self.expected], None
+        me, conditions = self.number, self.conditions
+        request, self.tuned_to = self.pending[channel.clients[me]], None
         request.attempts += 1
-        if self.conditions.erased is not None and self.conditions.is_erased(self.number, channel):
-            self.ledger.tally.failures[self.number] = request, ERASED
-        elif self.conditions.reaches(self.number, channel) and (decoded := decode(packet, self.has)):
-            self.keep(*decoded)
-            self.ledger.serve(self.pending.pop(decoded[0]), channel)
+        if conditions.erased is not None and conditions.is_erased(me, channel):
+            self.ledger.tally.failures[me] = request, ERASED
+        elif conditions.reaches(me, channel) and (file := self.decode(channel)) is not None:
+            self.ledger.serve(self.pending.pop(file), channel)
         elif self.log_can_lag:
-            self.ledger.tally.failures[self.number] = request, UNDECODABLE
+            self.ledger.tally.failures[me] = request, UNDECODABLE
             self.report_whole = True
         else:
             raise SimulationError(f"client {self.name} cannot decode its packet")
@@ -138,12 +134,16 @@ class Client:
             raise SimulationError(f"the overhearing policy chose {index!r}, but there are {len(audible)} packets")
         return audible[int(index)]
 
-    def keep_overheard(self, channel: Channel, packet: Packet) -> None:
-        if not self.conditions.is_erased(self.number, channel) and (decoded := decode(packet, self.has)):
-            self.keep(*decoded)
+    def keep_overheard(self, channel: Channel) -> None:
+        if not self.conditions.is_erased(self.number, channel) and self.decode(channel) is not None:
             self.ledger.tally.overheard.setdefault(channel, []).append(self.number)
 
-    def keep(self, file: int, payload: int) -> None:
+    def decode(self, channel: Channel) -> int | None:
+        """Keep the file that the packet yields, if any, and return its number."""
+        if not (decoded := decode(channel.files, channel.payload, self.has)):
+            return None
+        file, payload = decoded
         if checksum(payload) != self.checksums[file]:
             raise SimulationError(f"client {self.name} decoded a corrupted packet: the checksum does not match")
         self.storage.add(file, payload)
+        return file

@@ -1,12 +1,12 @@
 """The MBS controller: it collects reports, has its log scheduled, instructs everyone and transmits."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 from simpy.events import ProcessGenerator
 
 from simulator.coding import Schedule, View
-from simulator.coding.xor import encode
 from simulator.network.channel import Channel
 from simulator.network.client import Client
 from simulator.network.clock import Clock
@@ -48,9 +48,8 @@ class Controller:
             channels = self.open_channels(epoch.heard.value, (yield epoch.scheduled))  # type: ignore[arg-type]
             if self.settings.scheduling_time:
                 yield self.env.timeout(self.settings.scheduling_time)
-            yield self.env.timeout(self.instruct(channels, clients))
-            epoch.on_air.succeed(channels)
-            yield from self.transmit(channels)
+            yield epoch.go_on_air(self.instruct(channels, clients), channels)
+            yield self.clock.after(self.transmit(channels))
             if self.requests_expire:
                 self.log.expire(epoch.number)
             epoch.finished.succeed()
@@ -74,16 +73,19 @@ class Controller:
     def open_channels(self, view: View, schedule: Schedule) -> list[Channel]:
         """The schedule's channels, less any of the MBS's that are over its cap."""
         in_cell, wants = view.clients_of(schedule.instance), schedule.instance.wants.tolist()
-        rates, channels = self.log.rates, []
-        for femtocache, clients in schedule.groups():
-            rate = self.nominal_rates[link := -1 if femtocache is None else femtocache]
+        listeners: dict[int, dict[int, int]] = defaultdict(dict)
+        for client, file, number in zip(in_cell, wants, schedule.channels.tolist(), strict=True):
+            listeners[number][client] = file
+        femtocaches, rates, channels = len(self.log.caches), self.log.rates, []
+        for number in sorted(listeners):
+            femtocache, link = (number, number) if number < femtocaches else (None, -1)
+            clients, rate = listeners[number], self.nominal_rates[link]
             if rates is not None:  # the packet goes at the rate of its slowest listener, of those that it can reach
-                reached = {client: own for client in clients if (own := rates.item(in_cell[client], link))}
+                reached = {client: own for client in clients if (own := rates.item(client, link))}
                 self.unreachable += len(clients) - len(reached)
-                clients, rate = list(reached), min(reached.values(), default=0)
+                clients, rate = {client: clients[client] for client in reached}, min(reached.values(), default=0)
             if clients:
-                listeners = {in_cell[client]: wants[client] for client in clients}
-                channels.append(Channel(self.env, femtocache, listeners, rate, self.file_bits))
+                channels.append(Channel(self.clock, femtocache, clients, rate, self.file_bits))
         if self.settings.max_channels is None or schedule.mbs_channels <= self.settings.max_channels:
             return channels
         first_own = sum([channel.femtocache is not None for channel in channels])
@@ -112,26 +114,22 @@ class Controller:
 
         Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
         """
-        stale = self.log.stale
-        tunings: list[Tuning] = [
-            (client, channel, file, client in stale) for channel in channels for client, file in channel.wants.items()
-        ]
-        self.log.strike(tunings, self.clock.epoch.number)
-        left_waiting = (stale & self.log.requests.keys()) - {tuning[0] for tuning in tunings} if stale else ()
-        return tunings + [(client, None, 0, True) for client in left_waiting]
-
-    def transmit(self, channels: list[Channel]) -> ProcessGenerator:
-        """Send on the MBS's own channels, and wait until the femtocaches have finished too."""
-        own: dict[float, list[Channel]] = {}
-        now = self.env.now
+        log, stale, epoch, tunings = self.log, self.log.stale, self.clock.epoch.number, list[Tuning]()
         for channel in channels:
-            channel.start = now
+            for client, file in channel.clients.items():
+                log.strike(client, file, epoch)
+                tunings.append((client, channel, client in stale))
+        if stale:
+            left_waiting = (stale & log.requests.keys()) - {tuning[0] for tuning in tunings}
+            tunings += [(client, None, True) for client in left_waiting]
+        return tunings
+
+    def transmit(self, channels: list[Channel]) -> float:
+        """Send on the MBS's own channels. Returns how long the longest lasts, the femtocaches' included."""
+        longest = 0.0
+        for channel in channels:
             if channel.femtocache is None:
-                own.setdefault(channel.duration, []).append(channel)
-        for duration, end in [(duration, self.clock.epoch.after(duration)) for duration in sorted(own)]:
-            yield end
-            for channel in own[duration]:
-                channel.deliver(encode(channel.files, self.library.payloads))
-        for channel in reversed(channels):
-            if channel.femtocache is not None and not channel.packet.triggered:
-                yield channel.packet
+                channel.transmit(self.library.payloads)
+            if channel.duration > longest:
+                longest = channel.duration
+        return longest

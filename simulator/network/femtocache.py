@@ -1,43 +1,36 @@
 """A femtocache: it relays reports and instructions, and transmits what it is told to. It decides nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-import simpy
 from simpy.events import ProcessGenerator
 
-from simulator.coding.xor import encode
-from simulator.network.backhaul import Link, Traffic
+from simulator.network.backhaul import Downlink, Uplink
 from simulator.network.client import Client
-from simulator.network.clock import Clock
-from simulator.network.messages import Batch, Instruction, Report
-from simulator.scenario.schema import Backhaul
+from simulator.network.clock import Alarm, Clock
+from simulator.network.messages import Batch, Report
 
 
 class Femtocache:
-    def __init__(
-        self, clock: Clock, number: int, backhaul: Backhaul, to_mbs: Callable[[Batch], None], traffic: Traffic
-    ) -> None:
-        self.env, self.clock, self.number = clock.env, clock, number
+    """It has a process for each direction, and each sleeps until it has something to pass on."""
+
+    def __init__(self, clock: Clock, number: int, uplink: Uplink, downlink: Downlink) -> None:
+        self.clock, self.number, self.uplink, self.downlink = clock, number, uplink, downlink
         self.cache: dict[int, int] = {}
         self.inbox: list[Report] = []
-        self.uplink = Link(self.env, backhaul, to_mbs, traffic)
-        self.downlink = Link(self.env, backhaul, self.wake, traffic)
+        self.batch_due = Alarm(clock.env)
 
-    def run(self, clients: Sequence[Client]) -> ProcessGenerator:
+    def relay_reports(self) -> ProcessGenerator:
         while True:
-            self.alarm = simpy.Event(self.env)
-            if (instruction := (yield self.alarm)) is None:
-                self.uplink.send(Batch(self.number, self.clock.epoch.number, self.inbox))
-                self.inbox = []
-                continue
-            for client, channel, file, report_whole in instruction.tunings:
-                clients[client].tune(channel, file, report_whole)
-            if channel := instruction.channel:
-                yield self.clock.epoch.on_air
-                packet = encode(channel.files, self.cache)
-                yield self.clock.epoch.after(channel.duration)
-                channel.deliver(packet)
+            yield self.batch_due
+            self.uplink.send(Batch(self.number, self.clock.epoch.number, self.inbox))
+            self.inbox = []
 
-    def wake(self, instruction: Instruction | None = None) -> None:
-        """With an instruction to follow or, without one, to pass on the epoch's reports."""
-        self.alarm.succeed(instruction)
+    def follow_instructions(self, clients: Sequence[Client]) -> ProcessGenerator:
+        while True:
+            yield self.downlink.arrival
+            instruction = self.downlink.instruction
+            for client, channel, report_whole in instruction.tunings:
+                clients[client].tune(channel, report_whole)
+            if instruction.channel:
+                yield self.clock.epoch.on_air
+                instruction.channel.transmit(self.cache)

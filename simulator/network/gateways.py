@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import simpy
 
 from simulator.models.coverage import NO_GATEWAY
-from simulator.network.backhaul import Link, Traffic
+from simulator.network.backhaul import Downlink, Traffic, Uplink
 from simulator.network.clock import Clock
 from simulator.network.conditions import Conditions
 from simulator.network.femtocache import Femtocache
@@ -23,11 +23,12 @@ class Gateways:
     def __init__(self, clock: Clock, settings: Settings, conditions: Conditions) -> None:
         self.clock, self.conditions, self.traffic = clock, conditions, Traffic()
         self.mbs = Inbox(clock.env, settings.macrocell.deadline, settings.faults.report_delay is not None)
+        backhaul = clock, settings.backhaul, self.traffic
         self.femtocaches = [
-            Femtocache(clock, number, settings.backhaul, self.mbs.receive, self.traffic)
+            Femtocache(clock, number, Uplink(*backhaul, self.mbs), Downlink(*backhaul))
             for number in range(settings.femtocaches.count)
         ]
-        self.idle_uplinks = Link(clock.env, settings.backhaul, self.mbs.receive, self.traffic)
+        self.idle_uplinks = Uplink(*backhaul, self.mbs)
         self.empty_delay = HEADER_BITS / settings.backhaul.rate + settings.backhaul.latency
         self.relaying: set[int] = set()  # those that have reports in this epoch
         self.used: set[int] = set()  # those whose uplinks may still be busy
@@ -60,12 +61,12 @@ class Gateways:
 
     def send_batches(self) -> int:
         """Have the working femtocaches pass on their reports. Returns how many arrivals the MBS is to wait for."""
-        now = self.clock.env.now
+        now, at_once = self.clock.env.now, self.clock.after(0)
         busy = {number for number in self.used if self.femtocaches[number].uplink.free_at > now}
-        senders = self.relaying | {number for number in busy if not self.conditions.down[number]}
+        senders = self.relaying | (busy & self.conditions.working)
         self.relaying, self.used = set(), senders | busy
         for number in senders:
-            self.femtocaches[number].wake()
+            self.femtocaches[number].batch_due.ring_at(at_once)
         if idle := len(self.conditions.working) - len(senders):
             self.idle_uplinks.send(Batch(NO_GATEWAY, self.clock.epoch.number, ()), copies=idle)
         return len(senders) + bool(idle)

@@ -23,7 +23,7 @@ class Inbox:
         self.epoch = self.awaited = 0
         self.complete = env.event()
 
-    def receive(self, batch: Batch) -> None:
+    def receive(self, batch: Batch, arrival: simpy.Event | None = None) -> None:
         self.batches.append(batch)
         if batch.epoch == self.epoch and not batch.extra:
             self.awaited -= 1

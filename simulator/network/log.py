@@ -7,13 +7,10 @@ import numpy as np
 from simulator.coding import Instance
 from simulator.coding.instance import Links
 from simulator.models.coverage import NO_GATEWAY
-from simulator.network.messages import Batch, Tuning
+from simulator.network.messages import Batch, Listed, Situation
 from simulator.scenario.point import Point
 
 _BITS = tuple(128 >> place for place in range(8))
-
-Listed = list[tuple[int, int]]
-"""A client's requests, oldest first: the epoch in which each was made, and its file."""
 
 
 class Log:
@@ -57,43 +54,44 @@ class Log:
 
     def record(self, batches: list[Batch], epoch: int) -> None:
         self.changed, self.moved, self.written, self.rewritten = [], [], [], []
-        for batch in batches:
-            self._record(batch, epoch)
-
-    def _record(self, batch: Batch, epoch: int) -> None:
         held, width, next_numbers, stale = self._bytes, self._width, self._next_numbers, self.stale
-        gateway, made, reports, _ = batch
-        for client, number, requests, gained, lost, whole, in_range, rates in reports:
-            if number != next_numbers[client]:
-                if number < next_numbers[client]:
-                    continue  # overtaken by a newer report, which has marked the gap
-                stale.add(client)
-            next_numbers[client], self.gateways[client] = number + 1, gateway
-            self.changed.append(client)
-            if self._reports_can_be_late:
-                requests = self._still_open(client, requests, made, epoch)
-            row = client * width
-            if whole is not None:
-                held[row : row + width] = whole
-                stale.discard(client)
-                self.rewritten.append(client)
-            else:
-                for file in gained:
-                    held[place := row + (file >> 3)] |= _BITS[file & 7]
+        for batch in batches:
+            for report in batch.reports:
+                client, requests = report.client, report.requests
+                if report.number != next_numbers[client]:
+                    if report.number < next_numbers[client]:
+                        continue  # overtaken by a newer report, which has marked the gap
+                    stale.add(client)
+                next_numbers[client], self.gateways[client] = report.number + 1, batch.gateway
+                self.changed.append(client)
+                if self._reports_can_be_late:
+                    requests = self._still_open(client, requests, batch.epoch, epoch)
+                if requests:
+                    self.requests[client] = requests
+                elif client in self.requests:
+                    del self.requests[client]
+                if report.situation and self._record_situation(client, report.situation):
+                    continue
+                for file in report.gained:
+                    held[place := client * width + (file >> 3)] |= _BITS[file & 7]
                     self.written.append(place)
                 # The report that was missed may have told of losing a file that is now wanted.
-                for file in [*lost, *(file for _, file in requests)] if client in stale else lost:
-                    held[place := row + (file >> 3)] &= ~_BITS[file & 7]
+                for file in [*report.lost, *(file for _, file in requests)] if client in stale else report.lost:
+                    held[place := client * width + (file >> 3)] &= ~_BITS[file & 7]
                     self.written.append(place)
-            if in_range is not None:
-                self.in_range[client] = in_range
-                self.moved.append(client)
-                if self.rates is not None:
-                    self.rates[client] = rates
-            if requests:
-                self.requests[client] = requests
-            else:
-                self.requests.pop(client, None)
+
+    def _record_situation(self, client: int, situation: Situation) -> bool:
+        """Returns whether it held the whole Has set."""
+        self.in_range[client] = situation.in_range
+        self.moved.append(client)
+        if self.rates is not None:
+            self.rates[client] = situation.rates
+        if situation.whole is None:
+            return False
+        self._bytes[client * self._width : (client + 1) * self._width] = situation.whole
+        self.stale.discard(client)
+        self.rewritten.append(client)
+        return True
 
     def _still_open(self, client: int, requests: Listed, made: int, epoch: int) -> Listed:
         """A late report's requests may have been answered since it was made; if one was not, the client repeats it."""
@@ -106,13 +104,12 @@ class Log:
         rules = self.rules[client]
         return [entry for entry in requests if epoch - entry[0] <= rules.patience] if rules.expire else requests
 
-    def strike(self, tunings: list[Tuning], epoch: int) -> None:
-        """These requests are being answered. If a packet does not get through, its client reports the request again."""
-        for client, _, file, _ in tunings:
-            if len(requests := self.requests.pop(client)) > 1:
-                self.requests[client] = [entry for entry in requests if entry[1] != file]
-            if self._reports_can_be_late:
-                self._scheduled[client][file] = epoch
+    def strike(self, client: int, file: int, epoch: int) -> None:
+        """This request is being answered. If the packet does not get through, the client reports it again."""
+        if len(requests := self.requests.pop(client)) > 1:
+            self.requests[client] = [entry for entry in requests if entry[1] != file]
+        if self._reports_can_be_late:
+            self._scheduled[client][file] = epoch
 
     def expire(self, epoch: int) -> None:
         """Drop what the clients drop when `epoch` ends. The MBS knows their patience, so it needs no word of that."""

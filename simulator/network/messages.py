@@ -1,7 +1,7 @@
 """What travels over the backhaul, and its size: a header of 128 bits, and 32 bits for each number in it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,37 +10,50 @@ from simulator.network.channel import Channel
 HEADER_BITS = 128
 WORD_BITS = 32
 
+Listed = Sequence[tuple[int, int]]
+"""A client's requests, oldest first: the epoch in which each was made, and its file."""
 
-class Report(NamedTuple):
-    """A client's pending requests, and what has changed since its last report.
+
+@dataclass(slots=True)
+class Situation:
+    """What a client adds to its first report, and to one after its links have changed or the log has gone wrong.
 
     Attributes:
-        number: counts the client's reports, so that the MBS notices a gap.
-        requests: for each, oldest first, the epoch in which it was made and its file.
-        whole: the whole Has set, a bit for each file, in place of the changes; usually None.
-        in_range: which femtocaches cover the client; None if that has not changed.
-        rates: with the radio on, and sent with `in_range`: the rate from each of those femtocaches, and from the MBS.
+        in_range: which femtocaches cover the client.
+        rates: with the radio on, the rate from each of those, and from the MBS.
+        whole: the whole Has set, a bit for each file, in place of the changes; None if only the links are new.
+    """
+
+    in_range: np.ndarray
+    rates: np.ndarray | None
+    whole: bytes | None
+
+
+@dataclass(slots=True)
+class Report:
+    """A client's pending requests, and what has changed since its last report.
+
+    `number` counts the client's reports, so that the MBS notices a gap.
     """
 
     client: int
     number: int
-    requests: list[tuple[int, int]]
+    requests: Listed
     gained: Sequence[int]
     lost: Sequence[int]
-    whole: bytes | None
-    in_range: np.ndarray | None
-    rates: np.ndarray | None
+    situation: Situation | None
 
-    @property
     def words(self) -> int:
-        if self.in_range is None:
-            return 2 + 2 * (len(self.requests) or 1) + len(self.gained) + len(self.lost)
-        covering = int(np.count_nonzero(self.in_range))
-        files = len(self.gained) + len(self.lost) if self.whole is None else int.from_bytes(self.whole).bit_count()
-        return 2 + 2 * (len(self.requests) or 1) + files + covering + (0 if self.rates is None else covering + 1)
+        files = len(self.gained) + len(self.lost)
+        if (situation := self.situation) is None:
+            return 2 + 2 * (len(self.requests) or 1) + files
+        covering = int(np.count_nonzero(situation.in_range))
+        files = files if situation.whole is None else int.from_bytes(situation.whole).bit_count()
+        return 2 + 2 * (len(self.requests) or 1) + files + covering + (0 if situation.rates is None else covering + 1)
 
 
-class Batch(NamedTuple):
+@dataclass(slots=True)
+class Batch:
     """Reports made in `epoch`, passed on by one gateway. An `extra` one holds a delayed report."""
 
     gateway: int
@@ -48,22 +61,24 @@ class Batch(NamedTuple):
     reports: Sequence[Report]
     extra: bool = False
 
-    @property
     def bits(self) -> int:
-        return HEADER_BITS + WORD_BITS * sum([report.words for report in self.reports])
+        words = 0
+        for report in self.reports:
+            words += report.words()
+        return HEADER_BITS + WORD_BITS * words
 
 
-Tuning = tuple[int, Channel | None, int, bool]
-"""A client, its channel if it has one, the file to expect there, and whether to send its whole Has set again."""
+Tuning = tuple[int, Channel | None, bool]
+"""A client, its channel if it has one, and whether it is to send its whole Has set again."""
 
 
-class Instruction(NamedTuple):
+@dataclass(slots=True)
+class Instruction:
     """What a femtocache is to transmit, if anything, and what it is to tell the clients that report through it."""
 
     channel: Channel | None
     tunings: list[Tuning]
 
-    @property
     def bits(self) -> int:
         files = len(self.channel.files) if self.channel else 0
         return HEADER_BITS + WORD_BITS * (files + 2 * len(self.tunings))

@@ -3,6 +3,7 @@
 from operator import itemgetter
 
 from simulator.measures.requests import Request
+from simulator.network.messages import Listed
 
 
 class Queue:
@@ -27,8 +28,10 @@ class Queue:
                 return self.backlog.pop(place)
         return None
 
-    def listed(self) -> list[tuple[int, int]]:
+    def listed(self) -> Listed:
         """The pending requests as a report has them."""
+        if not self.pending:
+            return ()
         if len(self.pending) == 1:
             (request,) = self.pending.values()
             return [(request.asked_epoch, request.file)]

@@ -11,18 +11,20 @@ from simulator.models.eviction import Use
 class Storage:
     """Keeps everything."""
 
+    __slots__ = ("files", "gained", "lost")
+
     def __init__(self, files: dict[int, int]) -> None:
         self.files = files
-        self.gained: list[int] = []
-        self.lost: list[int] = []
+        self.gained: tuple[int, ...] = ()
+        self.lost: tuple[int, ...] = ()
 
     def add(self, file: int, payload: int) -> None:
         self.files[file] = payload
-        self.gained.append(file)
+        self.gained += (file,)
 
     def drop(self, file: int) -> None:
         del self.files[file]
-        self.lost.append(file)
+        self.lost += (file,)
 
     def use(self, file: int) -> None:
         """The client has asked again for a file that it holds."""

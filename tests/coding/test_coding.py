@@ -169,7 +169,7 @@ def test_a_packet_decodes_if_exactly_one_file_is_lacking(payloads, lacking):
     library = dict(enumerate(payloads))
     held = {file: payload for file, payload in library.items() if file not in lacking}
     packet, absent = xor.encode(tuple(library), library), sorted(lacking & set(library))
-    assert xor.decode(packet, held) == ((absent[0], library[absent[0]]) if len(absent) == 1 else None)
+    assert xor.decode(tuple(library), packet, held) == ((absent[0], library[absent[0]]) if len(absent) == 1 else None)
 
 
 def test_the_checksum_notices_every_flipped_bit():

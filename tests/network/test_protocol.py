@@ -1,5 +1,7 @@
 """The paper's model: the protocol, its timing, and its edges."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import simpy
@@ -8,8 +10,9 @@ import simulator
 from benchmarks.baseline import faults, gvs_ggc
 from simulator import Schedule
 from simulator.errors import SimulationError
-from simulator.network import controller, femtocache
-from simulator.network.backhaul import Link, Traffic
+from simulator.network.backhaul import Traffic, Uplink
+from simulator.network.channel import Channel
+from simulator.network.clock import Alarm, Clock
 from simulator.network.messages import Batch
 from tests import cells
 
@@ -81,17 +84,34 @@ def test_a_slower_backhaul_raises_latency_by_the_predicted_amount(by_hand, chang
 
 def test_a_link_queues_messages_in_order():
     env, arrivals = simpy.Environment(), []
-    link = Link(
-        env,
-        cells.scenario({"backhaul": {"latency": 5, "rate": 64}}).settings.backhaul,
-        lambda batch: arrivals.append((batch.epoch, env.now)),
-        Traffic(),
+    mbs = SimpleNamespace(receive=lambda batch, _: arrivals.append((batch.epoch, env.now)))
+    link = Uplink(
+        Clock(env), cells.scenario({"backhaul": {"latency": 5, "rate": 64}}).settings.backhaul, Traffic(), mbs
     )
     link.send(Batch(0, 0, []))
     env.run(1)
     link.send(Batch(0, 1, []))
     env.run()
     assert arrivals == [(0, 7), (1, 9)]
+
+
+def test_an_alarm_wakes_its_sleeper_once_for_each_ring():
+    env, woken = simpy.Environment(), []
+    clock, alarm = Clock(env), Alarm(env)
+
+    def sleeper():
+        while True:
+            yield alarm
+            woken.append(env.now)
+
+    env.process(sleeper())
+    env.run(1)
+    alarm.ring_at(clock.after(2))
+    alarm.ring_at(clock.after(1))  # nobody is left to wake
+    env.run()
+    alarm.ring_at(clock.after(0))  # the moment that it woke at has passed
+    env.run()
+    assert woken == [3, 3]
 
 
 def test_an_epoch_lasts_its_length_or_until_its_last_transmission():
@@ -127,10 +147,13 @@ def first_words(cause):
     return cause.partition(" cannot decode")[0]
 
 
-@pytest.mark.parametrize("sender", [controller, femtocache])
-def test_a_corrupted_packet_is_caught(monkeypatch, sender):
-    encode = sender.encode
-    monkeypatch.setattr(sender, "encode", lambda *given: encode(*given)._replace(payload=encode(*given).payload ^ 1))
+@pytest.mark.parametrize("by_mbs", [True, False])
+def test_a_corrupted_packet_is_caught(monkeypatch, by_mbs):
+    def corrupt(channel, held, transmit=Channel.transmit):
+        transmit(channel, held)
+        channel.payload ^= (channel.femtocache is None) == by_mbs
+
+    monkeypatch.setattr(Channel, "transmit", corrupt)
     assert "checksum does not match" in cells.first_failure({"faults.report_loss": 0.1})
 
 

@@ -69,3 +69,15 @@ def test_a_batch_left_over_from_the_last_epoch_does_not_end_the_wait_for_this_on
     results = cells.run(on_a_line([0], [1], epochs=2) | SLOW | changes)
     assert results.epochs.start_time.tolist() == pytest.approx([0, 0.728])
     assert results.transmissions.start_time.tolist() == pytest.approx([1.024 + 0.192])
+
+
+def test_reports_held_up_equally_long_queue_in_the_order_that_version_0_1_had():
+    # That is the order in which their clients' last packets were sent. It decides who misses the deadline.
+    def alike(shape):
+        while True:
+            yield np.full(shape, 0.05)
+
+    changes = {"faults.report_delay": alike, "macrocell.deadline": "85 ms", "backhaul.rate": 30000}
+    rows = cells.run(changes | {"macrocell.max_channels": 2, "epochs": 12}).epochs
+    assert rows.unheard.tolist() == [7, 4, 5, 5, 5, 5, 6, 3, 7, 4, 5, 5]
+    assert rows.served_fc.tolist() == [3, 3, 3, 2, 4, 4, 2, 3, 3, 2, 3, 2]
