@@ -30,7 +30,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
         raise ScheduleError(f"its airtime bound, {bound:.10g} s, is above its {airtime:.10g} s of airtime")
     if not len(channels):
         return
-    arrays = instance.wants, instance.has, instance.caches, instance.covers
+    arrays = instance.wants, instance.packed_has, instance.caches, instance.covers
     fault, client, file = first_fault(*arrays, channels.astype(np.int64))
     if fault == SPARSE:
         own = channels >= (femtocaches := len(instance.caches))

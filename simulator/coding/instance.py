@@ -86,18 +86,6 @@ class Instance:
             raise ValueError(f"rates must be {clients} numbers, one for each client and none negative")
 
     @classmethod
-    def unchecked(cls, *values: Any) -> "Instance":
-        """The same as the constructor with every argument, for arrays known to be sound, contiguous and of its types.
-
-        They become read-only. In an epoch with few requests, the checks would take longer than scheduling.
-        """
-        instance = object.__new__(cls)
-        vars(instance).update(zip(cls.__dataclass_fields__, values, strict=True))
-        for array in values[:4]:
-            array.setflags(write=False)
-        return instance
-
-    @classmethod
     def from_arrays(
         cls,
         wants: np.ndarray,
@@ -212,11 +200,16 @@ class Instance:
         return read_only(self.caches.take(self.wants, axis=1) & self.covers, bool)
 
     @cached_property
+    def packed_has(self) -> np.ndarray:
+        """`has`, for kernels: each row as `numpy.packbits` gives it."""
+        return read_only(np.packbits(self.has, axis=1), np.uint8)
+
+    @cached_property
     def codable_bits(self) -> np.ndarray:
         """The conflict graph's complement, for kernels: a row of 64-bit words for each client, without itself."""
         from simulator.coding.kernels import codable_bits
 
-        bits = codable_bits(self.wants, self.has)
+        bits = codable_bits(self.wants, self.packed_has)
         bits.setflags(write=False)
         return bits
 

@@ -81,18 +81,23 @@ def _transpose(block: np.ndarray) -> None:
 
 
 @kernel
-def codable_bits(wants: np.ndarray, has: np.ndarray) -> np.ndarray:
+def codable_bits(wants: np.ndarray, packed_has: np.ndarray) -> np.ndarray:
     """Row a has client b != a if each of the two holds or wants the file that the other wants."""
-    clients, files = has.shape
+    clients, files = len(wants), 8 * packed_has.shape[1]
     words = (clients + 63) >> 6
-    # First one direction: row a has the clients that hold or want a's file.
+    # First one direction: row a has the clients that hold or want a's file. Files that nobody wants are never read.
     rows = np.zeros((64 * words, words), np.int64)
+    accepting, read_for = np.zeros(files, np.int64), np.full(files, -1)
     for word in range(words):
-        accepting = np.zeros(files, np.int64)
-        for b in range(64 * word, min(64 * word + 64, clients)):
-            for file in range(files):
-                accepting[file] |= has[b, file] << (b & 63)
-            accepting[wants[b]] |= 1 << (b & 63)
+        held = packed_has[64 * word : 64 * word + 64]
+        for file in wants:
+            if read_for[file] != word:
+                holders = 0
+                for b in range(len(held)):
+                    holders |= (held[b, file >> 3] >> (7 - (file & 7)) & 1) << b
+                accepting[file], read_for[file] = holders, word
+        for b in range(len(held)):
+            accepting[wants[64 * word + b]] |= 1 << b
         for a in range(clients):
             rows[a, word] = accepting[wants[a]]
 
@@ -129,7 +134,7 @@ def servable_bits(wants: np.ndarray, caches: np.ndarray, covers: np.ndarray) -> 
 
 @kernel
 def first_fault(
-    wants: np.ndarray, has: np.ndarray, caches: np.ndarray, covers: np.ndarray, channels: np.ndarray
+    wants: np.ndarray, packed_has: np.ndarray, caches: np.ndarray, covers: np.ndarray, channels: np.ndarray
 ) -> tuple[int, int, int]:
     """A fault of the schedule, its client and the file at issue."""
     highest = 0
@@ -144,12 +149,12 @@ def first_fault(
         highest = max(highest, channel)
     if highest > len(caches) + len(channels):
         return SPARSE, 0, 0
-    listener, lacking = first_undecodable(wants, has, channels)
+    listener, lacking = first_undecodable(wants, packed_has, channels)
     return (UNDECODABLE if listener >= 0 else NO_FAULT), listener, lacking
 
 
 @kernel
-def first_undecodable(wants: np.ndarray, has: np.ndarray, channels: np.ndarray) -> tuple[int, int]:
+def first_undecodable(wants: np.ndarray, packed_has: np.ndarray, channels: np.ndarray) -> tuple[int, int]:
     """A client, and a file on its channel that it neither wants nor holds; (-1, -1) if there is none.
 
     `channels` must be numbered from 0 without large gaps.
@@ -167,7 +172,7 @@ def first_undecodable(wants: np.ndarray, has: np.ndarray, channels: np.ndarray) 
     for a in range(clients):
         b = head[channels[a]]
         while b >= 0:
-            if wants[b] != wants[a] and not has[a, wants[b]]:
+            if wants[b] != wants[a] and not packed_has[a, wants[b] >> 3] & 128 >> (wants[b] & 7):
                 return a, wants[b]
             b = following[b]
     return -1, -1

@@ -68,7 +68,8 @@ class Schedule:
     @cached_property
     def mbs_channels(self) -> int:
         """How many channels the MBS opens: the cost that schedulers minimise."""
-        return len(set(self.channels[self.channels >= len(self.instance.femtocaches)].tolist()))
+        femtocaches = len(self.instance.caches)
+        return len({channel for channel in self.channels.tolist() if channel >= femtocaches})
 
     @cached_property
     def mbs_airtime(self) -> float:

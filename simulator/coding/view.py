@@ -1,7 +1,7 @@
 """All that the MBS's log knows in one epoch, for schedulers that choose whom to serve and whom to let wait."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -33,7 +33,6 @@ class View:
     epoch: int = 0
     time: float = 0.0
     max_channels: int | None = None
-    _made: WeakKeyDictionary[Instance, np.ndarray] = field(default_factory=WeakKeyDictionary)
 
     @classmethod
     def of(cls, instance: Instance) -> "View":
@@ -41,6 +40,11 @@ class View:
         files = len(instance.file_names)
         listed = [[(0, file)] for file in instance.wants.tolist()]
         return cls(instance, instance.clients, listed, np.full(files, 1 / max(files, 1)))
+
+    @cached_property
+    def _made(self) -> WeakKeyDictionary[Instance, np.ndarray]:
+        """The requests behind each instance that `instance` has made."""
+        return WeakKeyDictionary()
 
     @cached_property
     def _table(self) -> np.ndarray:

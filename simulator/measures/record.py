@@ -12,9 +12,10 @@ from simulator.schedulers import no_fc
 
 
 class Sent(Protocol):
-    """A channel that has been on the air. `femtocache` is None for the MBS."""
+    """A channel that has been on the air. For the MBS, `femtocache` is None and `link` is FROM_MBS."""
 
     femtocache: int | None
+    link: int
     files: tuple[int, ...]
     clients: dict[int, int]
     start: float

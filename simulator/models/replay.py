@@ -1,7 +1,6 @@
 """Requests replayed from a trace."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -34,36 +33,62 @@ class Recorded:
 class TraceDemand(Demand):
     """Each client makes its recorded requests in order. Its first `initial` rows come at the start."""
 
-    def __init__(self, trace: Recorded, files: int, initial: Sequence[int]) -> None:
-        self.trace, self.initial, self.queued = trace, initial, len(trace.files)
-        self.earliest = np.ascontiguousarray(trace.earliest_epochs).data  # a memoryview is quick to index
-        self.next_rows, self.ends = trace.starts[:-1].tolist(), trace.starts[1:].tolist()
+    def __init__(self, trace: Recorded, files: int) -> None:
+        self.queued = len(trace.files)
         self.popularity = np.bincount(trace.files, minlength=files) / len(trace.files)
-        self.calendar: dict[int, list[int]] = defaultdict(list)
-        for client in range(len(self.ends)):
-            self._book(client, 0)
-
-    def _book(self, client: int, epoch: int) -> None:
-        """Note when the client's next row is due, from `epoch` on."""
-        if (row := self.next_rows[client]) < self.ends[client]:
-            self.calendar[max(self.earliest[row], epoch)].append(client)
-
-    def start_epoch(self, epoch: int) -> Sequence[int]:
-        self.epoch, self.callers = epoch, dict.fromkeys(self.calendar.pop(epoch, ()))
-        return ()
-
-    def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
-        if self.epoch and client not in self.callers:
-            return ()
-        first, end = self.next_rows[client], self.ends[client]
-        at_start = self.initial[client] if self.epoch == 0 else 0
-        if first == end or (self.earliest[first] > self.epoch and not at_start):
-            return ()
-        last = bisect_right(self.earliest, self.epoch, first, end) if self.trace.timed else first + min(room, 1)
-        self.next_rows[client] = last = min(max(last, first + at_start), end)
-        self.queued -= last - first
-        self._book(client, self.epoch + 1)
-        return self.trace.files[first:last].tolist()
 
     def is_over(self, has_sets: Iterable[Collection[int]]) -> bool:
         return not self.queued
+
+
+class OrderedDemand(TraceDemand):
+    """A client takes up its next row in every epoch in which it has room."""
+
+    callers: dict[int, int]  # the next row of each client that has one
+
+    def __init__(self, trace: Recorded, files: int, initial: Sequence[int]) -> None:
+        super().__init__(trace, files)
+        self.files, self.initial, self.ends = trace.files, initial, trace.starts[1:].tolist()
+        self.callers = {client: row for client, row in enumerate(trace.starts[:-1].tolist()) if row < self.ends[client]}
+
+    def start_epoch(self, epoch: int) -> Sequence[int]:
+        self.epoch = epoch
+        return ()
+
+    def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
+        if client not in self.callers or not room:
+            return ()
+        first, count = self.callers[client], max(self.initial[client], 1) if self.epoch == 0 else 1
+        self.callers[client] = last = min(first + count, self.ends[client])
+        if last == self.ends[client]:
+            del self.callers[client]
+        self.queued -= last - first
+        return self.files[first:last].tolist()
+
+
+class TimedDemand(TraceDemand):
+    """A row arrives in its own epoch, whether its client has room or not."""
+
+    callers: dict[int, list[int]]  # the files that each asks for
+
+    def __init__(self, trace: Recorded, files: int, initial: Sequence[int], epochs: int) -> None:
+        super().__init__(trace, files)
+        due = trace.earliest_epochs.copy()
+        for client in np.flatnonzero(initial).tolist():
+            due[trace.starts[client] : trace.starts[client + 1]][: initial[client]] = 0
+        rows = np.flatnonzero(due < epochs)
+        rows = rows[due[rows].argsort(kind="stable")]
+        clients = (trace.starts.searchsorted(rows, side="right") - 1).astype(np.int32)
+        # In order of time, as memoryviews, which are quick to slice.
+        self.due, self.clients, self.files, self.taken = due[rows].data, clients.data, trace.files[rows].data, 0
+
+    def start_epoch(self, epoch: int) -> Sequence[int]:
+        now = slice(self.taken, bisect_right(self.due, epoch, self.taken))
+        self.callers, self.taken = {}, now.stop
+        self.queued -= now.stop - now.start
+        for client, file in zip(self.clients[now], self.files[now], strict=True):
+            self.callers.setdefault(client, []).append(file)
+        return ()
+
+    def arrivals(self, client: int, has: Collection[int], pending: Collection[int], room: int) -> Sequence[int]:
+        return self.callers.get(client, ())

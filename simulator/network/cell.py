@@ -124,6 +124,12 @@ class Cell:
         )
         return record
 
+    def close(self) -> None:
+        """End the clients' processes. Otherwise each is a cycle, which the garbage collector is slow to free."""
+        self.clock.coming.started.callbacks.clear()
+        while self.clients:
+            self.clients.pop().alarm.callbacks.clear()
+
     def unserved(self) -> Iterator[Request]:
         for client in self.clients:
             yield from (*client.pending.values(), *client.backlog)

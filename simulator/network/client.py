@@ -7,7 +7,7 @@ from simpy.events import ProcessGenerator
 
 from simulator.coding.xor import checksum, decode
 from simulator.errors import SimulationError
-from simulator.measures.requests import ERASED, UNDECODABLE
+from simulator.measures.requests import ERASED, UNDECODABLE, Request
 from simulator.models.demand import Demand
 from simulator.network.channel import Channel
 from simulator.network.clock import Alarm, Clock
@@ -75,18 +75,26 @@ class Client:
                 self.keep_overheard(channel)
 
     def ask(self) -> None:
-        queue, ledger = self.queue, self.ledger
-        room = queue.size - len(self.pending)
+        """Take up requests, oldest first, while the queue has room. The others wait in the backlog."""
+        room = self.queue.size - len(self.pending)
         for file in self.demand.arrivals(self.number, self.has, self.pending, room):
-            self.backlog.append(ledger.open(self.number, file))
-        while room and self.backlog and (request := queue.take_next()):
-            room -= 1
-            ledger.tally.taken_up += 1
-            if request.file in self.has:
-                ledger.hit(request)
-                self.storage.use(request.file)
+            request = self.ledger.open(self.number, file)
+            if room and not self.backlog and file not in self.pending:
+                room -= 1
+                self.take_up(request)
             else:
-                self.pending[request.file] = request
+                self.backlog.append(request)
+        while room and self.backlog and (oldest := self.queue.take_next()):
+            room -= 1
+            self.take_up(oldest)
+
+    def take_up(self, request: Request) -> None:
+        self.ledger.tally.taken_up += 1
+        if request.file in self.has:
+            self.ledger.hit(request)
+            self.storage.use(request.file)
+        else:
+            self.pending[request.file] = request
 
     def report(self) -> None:
         """Send the requests and the changes since the last report, if there is anything to say."""
@@ -103,6 +111,7 @@ class Client:
             self.conditions.coverage.in_range[self.number],
             signals.rates[self.number] if signals else None,
             self.storage.as_bits(len(self.checksums)) if self.report_whole else None,
+            len(self.has),
         )
 
     def tune(self, channel: Channel | None, report_whole: bool) -> None:

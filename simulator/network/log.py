@@ -6,6 +6,7 @@ import numpy as np
 
 from simulator.coding import Instance
 from simulator.coding.instance import Links
+from simulator.coding.packed import PackedInstance
 from simulator.models.coverage import NO_GATEWAY
 from simulator.network.messages import Batch, Listed, Situation
 from simulator.scenario.point import Point
@@ -116,10 +117,6 @@ class Log:
         kept = {client: self._unexpired(client, requests, epoch + 1) for client, requests in self.requests.items()}
         self.requests = {client: requests for client, requests in kept.items() if requests}
 
-    def has(self, clients: np.ndarray) -> np.ndarray:
-        """The Has sets of some clients, as a boolean matrix."""
-        return np.unpackbits(self.has_bits.take(clients, axis=0), axis=1, count=len(self.file_names)).view(bool)
-
     def reachable(self, down: np.ndarray) -> dict[int, Listed]:
         """The requests that anyone could serve, client by client in order."""
         requests = {client: self.requests[client] for client in sorted(self.requests)}
@@ -133,13 +130,13 @@ class Log:
 
     def instance(self, requests: dict[int, Listed], down: np.ndarray) -> Instance:
         """The oldest of each client's `requests`, and the femtocaches that are not `down`."""
-        clients, wants = (
-            np.array(list(requests), int),
-            np.array([listed[0][1] for listed in requests.values()], np.int64),
-        )
-        covers, links = np.greater(self.in_range.take(clients, axis=0).T, down[:, None], order="C"), self.nominal
+        from simulator.network.kernels import covers_of
+
+        clients, links = np.fromiter(requests, np.int64, len(requests)), self.nominal
+        wants = np.array([listed[0][1] for listed in requests.values()], np.int64)
+        has, covers = self.has_bits.take(clients, 0), covers_of(clients, self.in_range, down)
         if self.rates is not None:
             rates = self.rates.take(clients, axis=0).T
             links = Links(links.file_size, rates[-1], rates[:-1])
         names = [self.client_names[client] for client in requests], self.file_names, self.femtocache_names
-        return Instance.unchecked(wants, self.has(clients), self.caches, covers, *names, links)
+        return PackedInstance.unchecked(wants, has, self.caches, covers, *names, links)

@@ -27,6 +27,7 @@ class Situation:
     in_range: np.ndarray
     rates: np.ndarray | None
     whole: bytes | None
+    files_held: int
 
 
 @dataclass(slots=True)
@@ -48,7 +49,7 @@ class Report:
         if (situation := self.situation) is None:
             return 2 + 2 * (len(self.requests) or 1) + files
         covering = int(np.count_nonzero(situation.in_range))
-        files = files if situation.whole is None else int.from_bytes(situation.whole).bit_count()
+        files = files if situation.whole is None else situation.files_held
         return 2 + 2 * (len(self.requests) or 1) + files + covering + (0 if situation.rates is None else covering + 1)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.models.demand import Demand, RandomDemand, Taste
 from simulator.models.has_sets import explicit
-from simulator.models.replay import TraceDemand
+from simulator.models.replay import OrderedDemand, TimedDemand
 from simulator.network.client import Client, Surroundings
 from simulator.network.library import Library
 from simulator.network.model_answers import checked_lists
@@ -21,7 +21,10 @@ from simulator.scenario.point import Point, rules_of
 def make_demand(point: Point, streams: Streams) -> Demand:
     files = point.settings.library.files
     if point.replay:
-        return TraceDemand(point.replay.requests, files, [rules.initial for rules in point.rules])
+        trace, initial = point.replay.requests, [rules.initial for rules in point.rules]
+        if trace.timed:
+            return TimedDemand(trace, files, initial, point.settings.epochs)
+        return OrderedDemand(trace, files, initial)
     # All draw from the same stream, so that classes whose popularity drifts see the same files come and go.
     tastes = [
         Taste(streams.bind(requests, "popularity")(files), files, rules_of(requests), clients)

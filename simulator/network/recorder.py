@@ -6,15 +6,18 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from simulator.coding.instance import MBS
 from simulator.measures.record import EpochRecord
-from simulator.measures.requests import DECODED, Request
+from simulator.measures.requests import DECODED, ERASED, UNDECODABLE, Request
 from simulator.network.arrow_rows import ArrowRows
 from simulator.network.cell import Cell
 from simulator.network.recorded_tables import NOTHING, SCHEMAS
 
 _ROWS_PER_BATCH = 1000
+_OUTCOMES = DECODED, ERASED, UNDECODABLE
+_AS_ASKED = attrgetter("asked_epoch", "client")
 _LARGE, _FEW = 500, 0.1
 """Where so few of a large cell's clients ask or change, only they are listed, so that idle ones cost nothing."""
 
@@ -22,7 +25,16 @@ _LARGE, _FEW = 500, 0.1
 class Recorder:
     def __init__(self, cell: Cell) -> None:
         self.cell, self.conditions, self.log = cell, cell.conditions, cell.log
-        self.tables = {name: ArrowRows(schema) for name, schema in SCHEMAS.items()}
+        clients, files = pa.array(self.log.client_names, pa.string()), pa.array(self.log.file_names, pa.string())
+        classes = cell.point.clients.class_of
+        names = {
+            **dict.fromkeys(["client", "clients", "overheard_by"], clients),
+            **dict.fromkeys(["file", "files"], files),
+            "class": pa.array(classes, pa.string()) if classes else pa.nulls(len(clients), pa.string()),
+            "sender": pa.array([MBS, *self.log.femtocache_names], pa.string()),
+            "outcomes": pa.array(_OUTCOMES),
+        }
+        self.tables = {name: ArrowRows(schema, names) for name, schema in SCHEMAS.items()}
         self.packed: dict[str, np.ndarray] = {}
         self.positions: np.ndarray | None = None
         self.caches: np.ndarray | None = None
@@ -33,7 +45,8 @@ class Recorder:
         self._record_instance(epoch)
         self._record_requests(epoch.tally.local_hits + epoch.tally.served + epoch.tally.expired)
         for table in self.tables.values():
-            table.flush(_ROWS_PER_BATCH)
+            if len(table.rows) >= _ROWS_PER_BATCH:
+                table.flush()
 
     def finish(self) -> dict[str, bytes]:
         """Each table as an Arrow stream. Requests are in the order in which they ended, and the unserved come last."""
@@ -41,42 +54,36 @@ class Recorder:
         return {name: table.finish() for name, table in self.tables.items()}
 
     def _record_requests(self, requests: Iterable[Request]) -> None:
-        clients, files, senders = self.log.client_names, self.log.file_names, self.log.femtocache_names
-        classes = self.cell.point.clients.class_of
         self.tables["requests"].rows += [
             (
-                clients[request.client],
-                classes[request.client] if classes else None,
-                files[request.file],
+                request.client,
+                request.client,  # which gives its class
+                request.file,
                 request.asked_epoch,
                 request.asked_time,
                 request.served_epoch,
                 request.served_time,
-                None if request.sender is None else MBS if request.sender < 0 else senders[request.sender],
+                None if request.sender is None else request.sender + 1,
                 request.attempts,
                 request.outcome,
             )
-            for request in sorted(requests, key=attrgetter("asked_epoch", "client"))
+            for request in sorted(requests, key=_AS_ASKED)
         ]
 
     def _record_transmissions(self, epoch: EpochRecord) -> None:
-        clients, files, senders = self.log.client_names, self.log.file_names, self.log.femtocache_names
-        first_own, failures, overheard = (
-            len(epoch.channels) - len(epoch.own_channels),
-            epoch.tally.failures,
-            epoch.tally.overheard,
-        )
+        first_own, overheard = len(epoch.channels) - len(epoch.own_channels), epoch.tally.overheard
+        failed = {client: _OUTCOMES.index(cause) for client, (_, cause) in epoch.tally.failures.items()}
         self.tables["transmissions"].rows += [
             (
                 epoch.number,
-                MBS if channel.femtocache is None else senders[channel.femtocache],
-                max(index - first_own, 0),
+                channel.link + 1,
+                index - first_own if index > first_own else 0,
                 channel.start,
                 channel.end,
-                [files[file] for file in channel.files],
-                [clients[client] for client in channel.clients],
-                [failures[client][1] if client in failures else DECODED for client in channel.clients],
-                [clients[client] for client in sorted(overheard[channel])] if channel in overheard else (),
+                channel.files,
+                (*channel.clients,),
+                [failed.get(client, 0) for client in channel.clients] if failed else (0,) * len(channel.clients),
+                sorted(overheard[channel]) if channel in overheard else (),
                 channel.rate,
             )
             for index, channel in enumerate(epoch.channels)

@@ -30,6 +30,8 @@ class Storage:
         """The client has asked again for a file that it holds."""
 
     def as_bits(self, library_size: int) -> bytes:
+        if not self.files:
+            return bytes((library_size + 7) // 8)
         has = np.zeros(library_size, bool)
         has[np.fromiter(self.files, int, len(self.files))] = True
         return np.packbits(has).tobytes()

@@ -29,48 +29,52 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
     not adjacent to v. Ties go to the lowest femtocache, then the lowest client.
     """
     clients, femtocaches = len(codable), len(servable)
-    alive = np.zeros(servable.shape, np.int64)
-    # The vertices left are packed in order; femtocache c's are those from start[c] to start[c + 1].
-    start = np.zeros(femtocaches + 1, np.int64)
-    for c in range(femtocaches):
-        intersect(alive[c], servable[c], servable[c])
-        start[c + 1] = start[c] + count_common(servable[c], servable[c])
-    client, mates, free = np.zeros(start[-1], np.int64), np.zeros(start[-1], np.int64), np.zeros(start[-1], np.int64)
+    alive, size, left = np.zeros(servable.shape, np.int64), np.zeros(femtocaches, np.int64), 0
+    for row in range(femtocaches):
+        intersect(alive[row], servable[row], servable[row])
+        size[row] = count_common(servable[row], servable[row])
+        left += size[row]
+    # The vertices that are `left` stay packed in order, so that no loop visits a femtocache that has none.
+    # Unsigned numbers spare Numba its test for a negative index.
+    femtocache, client = np.zeros(left, np.uint32), np.zeros(left, np.uint32)
+    mates, free = np.zeros(left, np.int64), np.zeros(left, np.int64)
     copies, client_sum = np.zeros(clients, np.int64), np.zeros(clients, np.int64)
     femtocache_sum, femtocache_max = np.zeros(femtocaches, np.int64), np.zeros(femtocaches, np.int64)
-    for c in range(femtocaches):
-        u = -1
-        for v in range(start[c], start[c + 1]):
-            u = client[v] = next_member(alive[c], u)
-            mates[v] = count_common(codable[u], alive[c])
-            copies[u] += 1
+    at = 0
+    for row in range(femtocaches):
+        member = -1
+        for _ in range(size[row]):
+            member = next_member(alive[row], member)
+            femtocache[at], client[at], mates[at] = row, member, count_common(codable[member], alive[row])
+            copies[member] += 1
+            at += 1
 
     channels = np.full(clients, -1)
-    while start[-1]:
-        total = 0
-        for c in range(femtocaches):
-            outside, subtotal, largest = start[-1] - (start[c + 1] - start[c]), 0, 0
-            for v in range(start[c], start[c + 1]):
-                free[v] = outside - copies[client[v]] + mates[v] + 2
-                client_sum[client[v]] += free[v]
-                subtotal += free[v]
-                largest = max(largest, free[v])
+    while left:
+        total, subtotal, largest, last = 0, 0, 0, -1
+        for v in range(left):
+            c, u = femtocache[v], client[v]
+            own = free[v] = left - size[c] - copies[u] + mates[v] + 2
+            subtotal, largest, last = own + subtotal * (c == last), max(own, largest * (c == last)), c
             femtocache_sum[c], femtocache_max[c] = subtotal, largest
-            total += subtotal
+            client_sum[u] += own
+            total += own
 
-        heaviest, sender, served = (-1, 0), femtocaches, clients
-        for c in range(femtocaches):
-            for v in range(start[c], start[c + 1]):
-                apart = total - femtocache_sum[c] - client_sum[client[v]] + free[v]
-                # Summing over the mates is the costly part, and a bound on the sum rules out most vertices.
-                if wide_product(free[v], apart + mates[v] * femtocache_max[c]) > heaviest:
-                    for other in range(start[c], start[c + 1] if mates[v] else 0):
-                        apart += contains(codable[client[v]], client[other]) * free[other]
-                    if wide_product(free[v], apart) > heaviest:
-                        heaviest, sender, served = wide_product(free[v], apart), c, client[v]
+        heaviest, sender, served, end, last = (-1, 0), femtocaches, clients, 0, -1
+        for v in range(left):
+            c, u = femtocache[v], client[v]
+            end, last = end + size[c] * (c != last), c  # of this femtocache's vertices
+            apart = total - femtocache_sum[c] - client_sum[u] + free[v]
+            # Summing over the mates is the costly part, and a bound on the sum rules out most vertices.
+            if wide_product(free[v], apart + mates[v] * femtocache_max[c]) > heaviest:
+                for other in range(end - size[c], end if mates[v] else 0):
+                    apart += contains(codable[u], client[other]) * free[other]
+                if wide_product(free[v], apart) > heaviest:
+                    heaviest, sender, served = wide_product(free[v], apart), c, u
 
         channels[served] = sender
-        _drop_neighbours(codable, alive, start, client, mates, copies, client_sum, sender, served)
+        vertices = femtocache[:left], client[:left], mates[:left]
+        left = _drop_neighbours(codable, alive, vertices, size, copies, client_sum, sender, served)
     return channels
 
 
@@ -78,30 +82,34 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
 def _drop_neighbours(
     codable: np.ndarray,
     alive: np.ndarray,
-    start: np.ndarray,
-    client: np.ndarray,
-    mates: np.ndarray,
+    vertices: tuple[np.ndarray, np.ndarray, np.ndarray],
+    size: np.ndarray,
     copies: np.ndarray,
     client_sum: np.ndarray,
     sender: int,
     served: int,
-) -> None:
-    """Remove the vertex (sender, served) and its neighbours, keep the counts true, and clear `client_sum`."""
-    kept, first = 0, 0
-    for c in range(len(alive)):
-        touched = contains(alive[c], served)
-        if c == sender:
-            intersect(alive[c], alive[c], codable[served])
-        elif touched:
-            flip(alive[c], served)
-        for v in range(first, start[c + 1]):
-            u, count = client[v], mates[v]
-            client_sum[u] = 0
-            if touched:
-                if not contains(alive[c], u):
-                    copies[u] -= 1
-                    continue
-                count = count_common(codable[u], alive[c]) if c == sender else count - contains(codable[served], u)
-            client[kept], mates[kept] = u, count
-            kept += 1
-        first, start[c + 1] = start[c + 1], kept
+) -> int:
+    """Remove the vertex (sender, served) and its neighbours, and return how many are left.
+
+    The counts stay true, and `client_sum` is cleared.
+    """
+    femtocache, client, mates = vertices
+    touched = np.zeros(len(size), np.bool_)
+    for v in range(len(client)):
+        if client[v] == served:
+            touched[femtocache[v]] = True
+            flip(alive[femtocache[v]], served)
+    intersect(alive[sender], alive[sender], codable[served])
+    kept = 0
+    for v in range(len(client)):
+        c, u, count = femtocache[v], client[v], mates[v]
+        client_sum[u] = 0
+        if touched[c]:
+            if not contains(alive[c], u):
+                copies[u] -= 1
+                size[c] -= 1
+                continue
+            count = count_common(codable[u], alive[c]) if c == sender else count - contains(codable[served], u)
+        femtocache[kept], client[kept], mates[kept] = c, u, count
+        kept += 1
+    return kept

@@ -138,7 +138,7 @@ def test_the_mbs_recovers_from_a_stale_log():
     failures = [len(epoch.tally.failures) for epoch in cells.epochs(cell)]
     assert sum(failures[:30]) > 0
     assert sum(failures[33:]) == 0
-    for client, logged in zip(cell.clients, cell.controller.log.has(np.arange(15)), strict=True):
+    for client, logged in zip(cell.clients, np.unpackbits(cell.log.has_bits, axis=1), strict=True):
         assert (set(np.flatnonzero(logged)) | set(client.storage.gained)) - set(client.storage.lost) == set(client.has)
 
 

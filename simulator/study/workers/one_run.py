@@ -89,12 +89,13 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
         if recorder:
             recorder.record(epoch)
         schemes.append(str(epoch.schedule.scheme))
-        rows.extend(meter.row(epoch))
+        rows.fromlist(meter.row(epoch))
         rows.append(scheduler.seconds)
         if on_progress:
             on_progress((epoch.number + 1) / run.point.settings.epochs)
         del epoch  # its instance can be large, and the next is about to be built
     recording = recorder.finish() if recorder else {}
+    cell.close()
     return Finished(rows.tobytes(), json.dumps(schemes), time.perf_counter() - start, recording)
 
 
