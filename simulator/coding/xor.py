@@ -14,9 +14,9 @@ def checksum(payload: int) -> int:
 
 
 def encode(files: tuple[int, ...], held: Mapping[int, int]) -> int:
-    """XOR `files` out of the payloads that the sender holds."""
-    payload = 0
-    for file in files:
+    """XOR `files` out of the payloads that the sender holds. A single one is not copied, so its holders share it."""
+    payload = held[files[0]]
+    for file in files[1:]:
         payload ^= held[file]
     return payload
 

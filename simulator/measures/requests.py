@@ -33,6 +33,7 @@ class Tally:
         late: those that have just passed their patience.
         failures: by client, the request whose packet did not get through, and ERASED or UNDECODABLE.
         overheard: the clients that decoded a file from each channel without asking.
+        held: by client, the size of each Has set that a file was added to.
     """
 
     made: list[Request] = field(default_factory=list)
@@ -43,3 +44,4 @@ class Tally:
     expired: list[Request] = field(default_factory=list)
     failures: dict[int, tuple[Request, str]] = field(default_factory=dict)
     overheard: dict[Any, list[int]] = field(default_factory=dict)
+    held: dict[int, int] = field(default_factory=dict)

@@ -21,6 +21,8 @@ class Traffic:
 class Uplink:
     """First in, first out: a batch waits its turn, takes bits / rate, and reaches the MBS a latency later."""
 
+    __slots__ = ("clock", "deliver", "free_at", "latency", "rate", "traffic")
+
     def __init__(self, clock: Clock, settings: Backhaul, traffic: Traffic, mbs: Inbox) -> None:
         self.clock, self.latency, self.rate = clock, settings.latency, settings.rate
         self.traffic, self.deliver = traffic, mbs.receive
@@ -38,7 +40,7 @@ class Uplink:
 class Downlink:
     """Nothing queues here, as an epoch does not go on until its one instruction has arrived."""
 
-    instruction: Instruction
+    __slots__ = ("arrival", "clock", "instruction", "latency", "rate", "traffic")
 
     def __init__(self, clock: Clock, settings: Backhaul, traffic: Traffic) -> None:
         self.clock, self.latency, self.rate, self.traffic = clock, settings.latency, settings.rate, traffic

@@ -117,8 +117,7 @@ class Cell:
             refresh_bits=self.refresh_bits,
         )
         del epoch.heard, epoch.scheduled  # the instance can be large, and the next is about to be built
-        listeners = [client for clients in tally.overheard.values() for client in clients]
-        self._count_held(listeners + [request.client for request in tally.served])
+        self._count_held(tally.held)
         self.done = epoch.number + 1 == self.settings.epochs or (
             not ledger.unserved and self.demand.is_over(client.has for client in self.clients)
         )
@@ -139,10 +138,12 @@ class Cell:
             self.ledger.tally.taken_up += self.clients[request.client].queue.drop(request)  # so that it counts as made
             self.ledger.expire(request)
 
-    def _count_held(self, changed: list[int]) -> None:
-        if changed:
+    def _count_held(self, sizes: dict[int, int]) -> None:
+        if sizes:
             self.held = self.held.copy()  # the last epoch's record keeps its own
-            self.held[changed] = [len(self.clients[client].has) for client in changed]
+            held = self.held.data
+            for client, size in sizes.items():
+                held[client] = size
 
     def _refresh_caches(self, epoch: int) -> int:
         """Place the files anew if that is due, and return the bits fetched."""
@@ -160,4 +161,4 @@ class Cell:
             for client in holders:
                 client.storage.drop(file)
                 client.alarm.ring_at(self.clock.epoch.started)
-            self._count_held([client.number for client in holders])
+            self._count_held({client.number: len(client.has) for client in holders})

@@ -37,6 +37,13 @@ class Surroundings(NamedTuple):
 class Client:
     """It sleeps through the epochs in which it has nothing to ask, tell or hear, unless it is `restless`."""
 
+    # A large cell's time goes mostly on fetching its clients from memory, and slots keep each in one place.
+    __slots__ = (
+        *Surroundings._fields,
+        *("number", "name", "storage", "demand", "queue", "overhear", "restless"),
+        *("has", "pending", "backlog", "reports_sent", "report_whole", "tuned_to", "alarm"),
+    )
+
     def __init__(
         self,
         number: int,
@@ -67,9 +74,9 @@ class Client:
             if not self.pending and not self.restless:
                 continue
             yield clock.epoch.on_air
-            if channel := self.tuned_to:
-                yield channel
-                self.receive(channel)
+            if self.tuned_to:
+                yield self.tuned_to
+                self.receive(self.tuned_to)
             elif self.overhear and not self.pending and (channel := self.pick_channel(self.overhear)):
                 yield channel
                 self.keep_overheard(channel)
@@ -128,6 +135,8 @@ class Client:
             self.ledger.tally.failures[me] = request, ERASED
         elif conditions.reaches(me, channel) and (file := self.decode(channel)) is not None:
             self.ledger.serve(self.pending.pop(file), channel)
+            if not self.pending:
+                self.pending.clear()  # which frees its table
         elif self.log_can_lag:
             self.ledger.tally.failures[me] = request, UNDECODABLE
             self.report_whole = True
@@ -155,4 +164,5 @@ class Client:
         if checksum(payload) != self.checksums[file]:
             raise SimulationError(f"client {self.name} decoded a corrupted packet: the checksum does not match")
         self.storage.add(file, payload)
+        self.ledger.tally.held[self.number] = len(self.has)
         return file

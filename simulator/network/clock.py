@@ -10,6 +10,8 @@ class Alarm(simpy.Event):
     for each of them, and the alarm can be used again.
     """
 
+    __slots__ = ("callbacks",)
+
     def ring_at(self, moment: simpy.Event) -> None:
         """Whoever sleeps now wakes at `moment`, after those that wait for it already."""
         moment.callbacks += self.callbacks

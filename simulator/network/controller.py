@@ -75,7 +75,7 @@ class Controller:
         in_cell, wants = view.clients_of(schedule.instance), schedule.instance.wants.tolist()
         listeners: dict[int, dict[int, int]] = defaultdict(dict)
         for client, file, number in zip(in_cell, wants, schedule.channels.tolist(), strict=True):
-            listeners[number][client] = file
+            listeners[number][client] = self.library.numbers[file]
         femtocaches, rates, channels = len(self.log.caches), self.log.rates, []
         for number in sorted(listeners):
             femtocache, link = (number, number) if number < femtocaches else (None, -1)

@@ -13,6 +13,8 @@ from simulator.network.messages import Batch, Report
 class Femtocache:
     """It has a process for each direction, and each sleeps until it has something to pass on."""
 
+    __slots__ = ("batch_due", "cache", "clock", "downlink", "inbox", "number", "uplink")
+
     def __init__(self, clock: Clock, number: int, uplink: Uplink, downlink: Downlink) -> None:
         self.clock, self.number, self.uplink, self.downlink = clock, number, uplink, downlink
         self.cache: dict[int, int] = {}
