@@ -1,10 +1,14 @@
 """The paper's ONC-broadcast heuristic, Eq. (2)."""
 
 from simulator.coding import Instance, Schedule
-from simulator.schedulers.stages import best_scheme, coded_femtocaches, coded_mbs, uncoded_femtocaches, uncoded_mbs
+from simulator.schedulers.stages import SCHEMES
 
 
 def onc_broadcast(instance: Instance) -> Schedule:
     """The best of the paper's four schemes: femtocaches coded or not, MBS coded or not."""
-    local = coded_femtocaches(instance), uncoded_femtocaches(instance)
-    return best_scheme(instance, [mbs(instance, served) for mbs in (coded_mbs, uncoded_mbs) for served in local])
+    from simulator.schedulers.onc_broadcast_kernels import best_of_four
+
+    channels, winner = best_of_four(
+        instance.codable_bits, instance.servable_bits, instance.wants, len(instance.file_names)
+    )
+    return Schedule(instance, channels, scheme=SCHEMES[winner])

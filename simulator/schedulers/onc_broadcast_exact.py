@@ -8,7 +8,14 @@ from simulator.coding import Instance, Schedule
 from simulator.coding.schedule import UNSERVED
 from simulator.quantities import PositiveSeconds
 from simulator.schedulers.problem import Problem
-from simulator.schedulers.stages import best_scheme, coded_femtocaches, coded_mbs, uncoded_femtocaches, uncoded_mbs
+from simulator.schedulers.stages import (
+    SCHEMES,
+    coded_femtocaches,
+    coded_mbs,
+    count_mbs_channels,
+    uncoded_femtocaches,
+    uncoded_mbs,
+)
 
 
 def onc_broadcast_exact(
@@ -25,7 +32,9 @@ def onc_broadcast_exact(
     after_coded, fewest_after_coded = minimum_colouring(instance, coded, rng, began + 2 * third)
     after_uncoded, fewest_after_uncoded = minimum_colouring(instance, uncoded, rng, began + time_limit)
     schemes = after_coded, after_uncoded, uncoded_mbs(instance, coded), uncoded_mbs(instance, uncoded)
-    return best_scheme(instance, schemes, proven=most_served and fewest_after_coded and fewest_after_uncoded)
+    costs = [count_mbs_channels(channels, len(instance.caches)) for channels in schemes]
+    winner, proven = costs.index(min(costs)), most_served and fewest_after_coded and fewest_after_uncoded
+    return Schedule(instance, schemes[winner], proven=proven, scheme=SCHEMES[winner])
 
 
 def maximum_independent_set(instance: Instance, rng: np.random.Generator, deadline: float) -> tuple[np.ndarray, bool]:

@@ -4,11 +4,9 @@ A stage returns a channel for each client. The femtocaches' stages leave UNSERVE
 their channels densely from the number of femtocaches.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from simulator.coding import Instance, Schedule
+from simulator.coding import Instance
 from simulator.schedulers.problem import Problem, in_reach
 
 SCHEMES = ("coded-coded", "uncoded-coded", "coded-uncoded", "uncoded-uncoded")
@@ -66,10 +64,3 @@ def uncoded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
 def count_mbs_channels(channels: np.ndarray, femtocaches: int) -> int:
     """How many MBS channels there are, given that they are numbered densely."""
     return max(femtocaches - 1, -1, *channels.tolist()) + 1 - femtocaches
-
-
-def best_scheme(instance: Instance, schemes: Sequence[np.ndarray], proven: bool | None = None) -> Schedule:
-    """The first with the fewest MBS channels, given the channels of each of SCHEMES."""
-    costs = [count_mbs_channels(channels, len(instance.caches)) for channels in schemes]
-    winner = costs.index(min(costs))
-    return Schedule(instance, schemes[winner], proven=proven, scheme=SCHEMES[winner])
