@@ -13,7 +13,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
 
     It works from the Has sets themselves, not from the conflict graph that the schedulers share.
     """
-    from simulator.coding.kernels import first_fault
+    from simulator.coding import kernels
 
     if not isinstance(schedule, Schedule):
         raise ScheduleError(f"it returned {type(schedule).__name__}, not a Schedule; see Schedule.from_groups")
@@ -31,11 +31,11 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
     if not len(channels):
         return
     arrays = instance.wants, instance.packed_has, instance.caches, instance.covers
-    fault, client, file = first_fault(*arrays, channels.astype(np.int64))
+    fault, client, file = kernels.first_fault(*arrays, channels.astype(np.int64))
     if fault == SPARSE:
         own = channels >= (femtocaches := len(instance.caches))
         renumbered = np.where(own, femtocaches + np.unique(channels, return_inverse=True)[1], channels.astype(np.int64))
-        fault, client, file = first_fault(*arrays, renumbered)
+        fault, client, file = kernels.first_fault(*arrays, renumbered)
     if fault != NO_FAULT:
         femtocache = instance.femtocache_names[channels[client]] if fault in (OUT_OF_RANGE, NOT_CACHED) else ""
         reason = {

@@ -207,18 +207,18 @@ class Instance:
     @cached_property
     def codable_bits(self) -> np.ndarray:
         """The conflict graph's complement, for kernels: a row of 64-bit words for each client, without itself."""
-        from simulator.coding.kernels import codable_bits
+        from simulator.coding import kernels
 
-        bits = codable_bits(self.wants, self.packed_has)
+        bits = kernels.codable_bits(self.wants, self.packed_has)
         bits.setflags(write=False)
         return bits
 
     @cached_property
     def servable_bits(self) -> np.ndarray:
         """`can_serve`, for kernels: a row of 64-bit words for each femtocache."""
-        from simulator.coding.kernels import servable_bits
+        from simulator.coding import kernels
 
-        bits = servable_bits(self.wants, self.caches, self.covers)
+        bits = kernels.servable_bits(self.wants, self.caches, self.covers)
         bits.setflags(write=False)
         return bits
 

@@ -89,7 +89,7 @@ class ClassMeter:
         return [
             *(len(made), by_femtocaches, len(served) - by_femtocaches, len(hits), len(late), len(expired)),
             self.unserved[name],
-            mean_or_empty(epoch.held[self.members[name]].tolist()) / epoch.files,
+            mean_or_empty(epoch.held.sizes[self.members[name]].tolist()) / epoch.files,
             mean_or_empty([epoch.number - request.asked_epoch for request in served]),
             mean_or_empty([request.served_time - request.asked_time for request in served]),
         ]

@@ -59,8 +59,8 @@ def _or_empty(value: float | None) -> float:
 
 def _spread_of_side_info(epoch: EpochRecord) -> float:
     """In whole numbers until the root, so that equal Has sets give exactly 0."""
-    held = epoch.held
-    return math.sqrt(len(held) * epoch.squares_held - epoch.total_held**2) / (len(held) * epoch.files)
+    held, clients = epoch.held, len(epoch.held.sizes)
+    return math.sqrt(clients * held.squares - held.total**2) / (clients * epoch.files)
 
 
 _MEASURES = (
@@ -100,19 +100,19 @@ _MEASURES = (
         "The mean share of the library that a client holds at the epoch's start.",
         "Side information",
         "% of library",
-        lambda epoch: epoch.total_held / (len(epoch.held) * epoch.files),
+        lambda epoch: epoch.held.total / (len(epoch.held.sizes) * epoch.files),
         summary=PER_EPOCH,
     ),
     Measure("side_info_std", "The standard deviation of that share over the clients.", take=_spread_of_side_info),
     Measure(
         "side_info_min",
         "The smallest share that a client holds.",
-        take=lambda epoch: epoch.least_held / epoch.files,
+        take=lambda epoch: epoch.held.least / epoch.files,
     ),
     Measure(
         "side_info_max",
         "The largest share that a client holds.",
-        take=lambda epoch: epoch.most_held / epoch.files,
+        take=lambda epoch: epoch.held.most / epoch.files,
     ),
     _count(
         "fc_channels",

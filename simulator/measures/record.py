@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from simulator.coding import Schedule, View
+from simulator.measures.held import Held
 from simulator.measures.requests import FROM_MBS, PENDING, Tally
 from simulator.schedulers import no_fc
 
@@ -42,7 +43,7 @@ class EpochRecord:
     start_time: float
     end_time: float
     files: int
-    held: np.ndarray
+    held: Held
     view: View
     schedule: Schedule
     channels: Sequence[Sent]
@@ -60,14 +61,11 @@ class EpochRecord:
 
     def __post_init__(self) -> None:
         """Work out what several measures share."""
-        from simulator.measures.kernels import spread
-
         instance, cap, served = self.schedule.instance, self.view.max_channels, self.tally.served
         self.own_channels = [channel for channel in self.channels if channel.femtocache is None]
         self.served_by_mbs = [request.sender for request in served].count(FROM_MBS)
         self.latencies = [request.served_time - request.asked_time for request in served]  # type: ignore[operator]
         self.causes = [cause for request, cause in self.tally.failures.values() if request.outcome is PENDING]
-        self.total_held, self.squares_held, self.least_held, self.most_held = spread(self.held)
         # On the schedule's own instance, so that a scheduler gains nothing by leaving requests out.
         needed = self._distinct(no_fc(instance).channels) if len(instance.wants) else 0
         self.baseline_channels = needed if cap is None else min(needed, cap)

@@ -127,7 +127,7 @@ class RandomDemand(Demand):
         return self.taste_of[client].popularity
 
     def start_epoch(self, epoch: int) -> Sequence[int]:
-        from simulator.models.kernels import first_tries
+        from simulator.models import kernels
 
         self.epoch, draws = epoch, self.rng.random(out=self.draws)
         self.callers = self.candidates = dict[int, list[int]]()
@@ -136,7 +136,7 @@ class RandomDemand(Demand):
             if epoch and taste.changes:
                 replaced |= dict.fromkeys(taste.next_popularity())
                 self._mix_popularity()
-            asking, candidates = first_tries(
+            asking, candidates = kernels.first_tries(
                 draws, taste.clients, taste.rules.probability, taste.cumulative, taste.guide
             )
             self.candidates.update(zip(asking.tolist(), candidates.tolist(), strict=True))

@@ -8,6 +8,7 @@ import simpy
 
 from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
+from simulator.measures.held import Held
 from simulator.measures.record import EpochRecord
 from simulator.measures.requests import Request
 from simulator.network.caches import Caches
@@ -49,7 +50,7 @@ class Cell:
         self.clients = list(make_clients(point, streams, self.library, self.demand, around))
         self.caches = Caches(point, streams, self.library, self.femtocaches, self.log, self.popularity)
         self.caches.place(conditions.coverage.in_range, epoch=0)
-        self.held = np.array([len(client.has) for client in self.clients])
+        self.held = Held(np.array([len(client.has) for client in self.clients]))
         self.done = False
 
         self.env.process(self.controller.run(self.clients))
@@ -117,7 +118,7 @@ class Cell:
             refresh_bits=self.refresh_bits,
         )
         del epoch.heard, epoch.scheduled  # the instance can be large, and the next is about to be built
-        self._count_held(tally.held)
+        self.held = self.held.after(tally.held)
         self.done = epoch.number + 1 == self.settings.epochs or (
             not ledger.unserved and self.demand.is_over(client.has for client in self.clients)
         )
@@ -138,13 +139,6 @@ class Cell:
             self.ledger.tally.taken_up += self.clients[request.client].queue.drop(request)  # so that it counts as made
             self.ledger.expire(request)
 
-    def _count_held(self, sizes: dict[int, int]) -> None:
-        if sizes:
-            self.held = self.held.copy()  # the last epoch's record keeps its own
-            held = self.held.data
-            for client, size in sizes.items():
-                held[client] = size
-
     def _refresh_caches(self, epoch: int) -> int:
         """Place the files anew if that is due, and return the bits fetched."""
         if not epoch or not self.caches.are_refreshed or self.point.is_control:
@@ -161,4 +155,4 @@ class Cell:
             for client in holders:
                 client.storage.drop(file)
                 client.alarm.ring_at(self.clock.epoch.started)
-            self._count_held({client.number: len(client.has) for client in holders})
+            self.held = self.held.after({client.number: len(client.has) for client in holders})

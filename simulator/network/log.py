@@ -35,8 +35,8 @@ class Log:
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
         # A bit for each client and file. Single bits are set through the bytearray, which is quicker than NumPy.
         self._width = (files + 7) // 8
-        self._bytes = bytearray(clients * self._width)
-        self.has_bits = np.frombuffer(self._bytes, np.uint8).reshape(clients, self._width)
+        self.has_bytes = bytearray(clients * self._width)
+        self.has_bits = np.frombuffer(self.has_bytes, np.uint8).reshape(clients, self._width)
         self.in_range = np.zeros((clients, femtocaches), bool)
         self.rates = np.zeros((clients, femtocaches + 1)) if point.settings.radio else None
         local_rates = np.array(point.femtocaches.each("rate"), float).reshape(-1, 1)
@@ -55,7 +55,7 @@ class Log:
 
     def record(self, batches: list[Batch], epoch: int) -> None:
         self.changed, self.moved, self.written, self.rewritten = [], [], [], []
-        held, width, next_numbers, stale = self._bytes, self._width, self._next_numbers, self.stale
+        held, width, next_numbers, stale = self.has_bytes, self._width, self._next_numbers, self.stale
         for batch in batches:
             for report in batch.reports:
                 client, requests = report.client, report.requests
@@ -89,7 +89,7 @@ class Log:
             self.rates[client] = situation.rates
         if situation.whole is None:
             return False
-        self._bytes[client * self._width : (client + 1) * self._width] = situation.whole
+        self.has_bytes[client * self._width : (client + 1) * self._width] = situation.whole
         self.stale.discard(client)
         self.rewritten.append(client)
         return True
@@ -130,11 +130,11 @@ class Log:
 
     def instance(self, requests: dict[int, Listed], down: np.ndarray) -> Instance:
         """The oldest of each client's `requests`, and the femtocaches that are not `down`."""
-        from simulator.network.kernels import covers_of
+        from simulator.network import kernels
 
-        clients, links = np.fromiter(requests, np.int64, len(requests)), self.nominal
+        clients, links = np.array([*requests], np.int64), self.nominal
         wants = np.array([listed[0][1] for listed in requests.values()], np.int64)
-        has, covers = self.has_bits.take(clients, 0), covers_of(clients, self.in_range, down)
+        has, covers = self.has_bits.take(clients, 0), kernels.covers_of(clients, self.in_range, down)
         if self.rates is not None:
             rates = self.rates.take(clients, axis=0).T
             links = Links(links.file_size, rates[-1], rates[:-1])

@@ -15,7 +15,7 @@ from simulator.network.arrow_rows import ArrowRows
 from simulator.network.cell import Cell
 from simulator.network.recorded_tables import NOTHING, SCHEMAS
 
-_ROWS_PER_BATCH = 1000
+_ROWS_PER_BATCH = {"transmissions": 4000, "requests": 4000, "instances": 1000}
 _OUTCOMES = DECODED, ERASED, UNDECODABLE
 _AS_ASKED = attrgetter("asked_epoch", "client")
 _LARGE, _FEW = 500, 0.1
@@ -35,7 +35,8 @@ class Recorder:
             "outcomes": pa.array(_OUTCOMES),
         }
         self.tables = {name: ArrowRows(schema, names) for name, schema in SCHEMAS.items()}
-        self.packed: dict[str, np.ndarray] = {}
+        self.packed: dict[str, np.ndarray] = {"has": np.zeros(self.log.has_bits.shape, np.uint8)}  # as last recorded
+        self.known_has = self.packed["has"].ravel().data
         self.positions: np.ndarray | None = None
         self.caches: np.ndarray | None = None
         self.signals: object = None
@@ -44,8 +45,8 @@ class Recorder:
         self._record_transmissions(epoch)
         self._record_instance(epoch)
         self._record_requests(epoch.tally.local_hits + epoch.tally.served + epoch.tally.expired)
-        for table in self.tables.values():
-            if len(table.rows) >= _ROWS_PER_BATCH:
+        for name, table in self.tables.items():
+            if len(table.rows) >= _ROWS_PER_BATCH[name]:
                 table.flush()
 
     def finish(self) -> dict[str, bytes]:
@@ -112,7 +113,7 @@ class Recorder:
                 conditions.down.nonzero()[0].tolist(),
                 *fixed,
                 _flat(self.positions) if moved else None,
-                None if changed == [] else self._flips("has", log.has_bits.ravel(), changed),
+                self._flips("has", log.has_bits) if changed is None else self._has_flips_at(changed),
                 self._flips("caches", np.packbits(log.caches, axis=1)) if placed else None,
                 self._flips("covers", np.packbits(log.in_range.T, axis=1)) if log.moved else None,
                 asking if len(asking) < few else None,
@@ -124,9 +125,10 @@ class Recorder:
         )
 
     def _bytes_written(self) -> list[int]:
-        width = self.log.has_bits.shape[1]
-        rows = (range(client * width, (client + 1) * width) for client in self.log.rewritten)
-        return sorted(set(self.log.written).union(*rows))
+        places, width = set(self.log.written), self.log.has_bits.shape[1]
+        for client in self.log.rewritten:
+            places.update(range(client * width, (client + 1) * width))
+        return sorted(places)
 
     def _largest_radius(self) -> float:
         return max(
@@ -154,15 +156,23 @@ class Recorder:
             return None, None, None, scheduled
         return list(map(len, view.listed)), *zip(*requests, strict=True), scheduled
 
-    def _flips(self, name: str, packed: np.ndarray, places: list[int] | None = None) -> bytes | None:
-        """The bits, in some or all `places`, that differ from the last epoch's, compressed; None if none does."""
+    def _flips(self, name: str, packed: np.ndarray) -> bytes | None:
+        """The bits that differ from the last epoch's, compressed; None if none does."""
         if (known := self.packed.get(name)) is None:
             known = self.packed[name] = np.zeros(packed.shape, np.uint8)
-        chosen = slice(None) if places is None else np.array(places)
-        flips = np.bitwise_xor(known[chosen], now := packed[chosen], order="C")
-        known[chosen] = now
-        # Setting zlib up takes longer than a small epoch does, so a few bytes are left to the table's own compression.
-        return zlib.compress(flips.data, 1 if places is None else 0) if flips.any() else None
+        flips = np.bitwise_xor(known, packed, order="C")
+        known[:] = packed
+        return zlib.compress(flips.data, 1) if flips.any() else None
+
+    def _has_flips_at(self, places: list[int]) -> bytes | None:
+        """The same for some bytes of the Has sets."""
+        known, now, flips = self.known_has, self.log.has_bytes, bytearray()
+        for place in places:
+            flips.append(known[place] ^ now[place])
+            known[place] = now[place]
+        # Setting zlib up in full takes longer than a small epoch does, so they are left to the table's own compression.
+        stored = zlib.compressobj(0, zlib.DEFLATED, 9, 1)
+        return stored.compress(flips) + stored.flush() if any(flips) else None
 
 
 def _flat(positions: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from simulator.schedulers.stages import SCHEMES
 
 def onc_broadcast(instance: Instance) -> Schedule:
     """The best of the paper's four schemes: femtocaches coded or not, MBS coded or not."""
-    from simulator.schedulers.onc_broadcast_kernels import best_of_four
+    from simulator.schedulers import onc_broadcast_kernels
 
-    channels, winner = best_of_four(
-        instance.codable_bits, instance.servable_bits, instance.wants, len(instance.file_names)
+    channels, winner = onc_broadcast_kernels.best_of_four(
+        instance.codable_bits, instance.wants, instance.caches, instance.covers
     )
     return Schedule(instance, channels, scheme=SCHEMES[winner])

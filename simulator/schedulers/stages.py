@@ -15,30 +15,30 @@ SCHEMES = ("coded-coded", "uncoded-coded", "coded-uncoded", "uncoded-uncoded")
 
 def coded_femtocaches(instance: Instance) -> np.ndarray:
     """GVS on the dual conflict graph."""
-    from simulator.schedulers.gvs_kernels import gvs
+    from simulator.schedulers import gvs_kernels
 
-    return gvs(instance.codable_bits, instance.servable_bits)
+    return gvs_kernels.gvs(instance.codable_bits, instance.servable_bits)
 
 
 def uncoded_femtocaches(instance: Instance) -> np.ndarray:
     """A maximum matching of femtocaches to files that they cache and whose requesters they all cover."""
-    from simulator.schedulers.matching_kernels import match_files
+    from simulator.schedulers import matching_kernels
 
-    return match_files(instance.wants, len(instance.file_names), instance.servable_bits)
+    return matching_kernels.match_files(instance.wants, len(instance.file_names), instance.servable_bits)
 
 
 def coded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
     """GGC: first-fit colouring of the conflict graph, in client order."""
-    from simulator.schedulers.colouring_kernels import first_fit
+    from simulator.schedulers import colouring_kernels
 
     channels = served.copy()
-    first_fit(instance.codable_bits, channels, len(instance.caches))
+    colouring_kernels.first_fit(instance.codable_bits, channels, len(instance.caches))
     return channels
 
 
 def slowest_first_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
     """First fit from the slowest client up. Those out of the MBS's reach get channels of their own."""
-    from simulator.schedulers.colouring_kernels import first_fit
+    from simulator.schedulers import colouring_kernels
 
     channels, femtocaches = served.copy(), len(instance.caches)
     order = np.argsort(instance.rates, kind="stable")
@@ -47,17 +47,17 @@ def slowest_first_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
         if len(left):
             colours = np.full(len(left), -1, np.int64)
             first_free = femtocaches + count_mbs_channels(channels, femtocaches)
-            first_fit(Problem.of_mbs(instance, left).codable, colours, first_free)
+            colouring_kernels.first_fit(Problem.of_mbs(instance, left).codable, colours, first_free)
             channels[left] = colours
     return channels
 
 
 def uncoded_mbs(instance: Instance, served: np.ndarray) -> np.ndarray:
     """A channel for each file that is still wanted."""
-    from simulator.schedulers.colouring_kernels import one_per_file
+    from simulator.schedulers import colouring_kernels
 
     channels = served.copy()
-    one_per_file(instance.wants, len(instance.file_names), channels, len(instance.caches))
+    colouring_kernels.one_per_file(instance.wants, len(instance.file_names), channels, len(instance.caches))
     return channels
 
 

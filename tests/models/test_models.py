@@ -116,7 +116,7 @@ def test_eviction_policies(policy, victim):
     for file in (1, 1, 0, 2, 0):
         storage.use(file)
     storage.add(9, 0)
-    assert storage.lost == [victim]
+    assert storage.lost == (victim,)
 
 
 def test_walkers_keep_their_speed_and_reach_the_known_stationary_density():
