@@ -62,19 +62,6 @@ def changed_run(changes: dict, replications: int) -> None:
     simulator.run(LARGE | changes | {"replications": replications})
 
 
-def checking_a_sweep() -> Row:
-    sweep = {"clients.count": range(1, 101), "femtocaches.radius": range(1, 101)}
-    every, alone = side_by_side([lambda _: simulator.load_scenario({"sweep": sweep}), validate_alone], [None], rounds=5)
-    return Row(
-        "Loading a sweep of 10,000 points", f"{duration(every)}, {every / alone / 10:.2f} times loading each alone"
-    )
-
-
-def validate_alone(_: None) -> None:
-    for radius in range(1, 1001):
-        simulator.load_scenario({"femtocaches": {"radius": radius}})
-
-
 def city(cache: int, initial_files: int) -> tuple[float, float, int]:
     """CPU seconds per request of the large network and of the city, and the peak memory."""
     (large,) = side_by_side([whole_run], [1], rounds=9)
@@ -119,7 +106,6 @@ def rows() -> Iterator[Row]:
     yield against_simpy(1, "1 replication, recorded")
     yield against_simpy(10, "10 replications, the first recorded")
     yield with_radio()
-    yield checking_a_sweep()
     for cache, initial_files in ((50, 10), (5000, 1000)):
         large, per_request, peak = in_fresh_process(city, cache, initial_files)
         what = f"10,000 clients, {cache:,} files a cache and {initial_files:,} a client"

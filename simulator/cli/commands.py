@@ -4,7 +4,7 @@ import json
 import sys
 from io import TextIOWrapper
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument
@@ -13,9 +13,6 @@ from simulator.cli import printing, running, stored
 from simulator.cli.messages import errors_as_messages
 from simulator.errors import InputError, suggestion
 from simulator.version import VERSION
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer(
     help="Simulate network-coded delivery in a femtocaching cell. To run a scenario: femtosim SCENARIO.yaml",

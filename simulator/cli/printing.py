@@ -4,12 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from simulator.coding import Schedule
     from simulator.measures.measure import Measure
     from simulator.results.results import Results
@@ -28,7 +25,9 @@ _HEADINGS = {
 }
 
 
-def _console() -> Console:
+def _console() -> "Console":
+    from rich.console import Console
+
     console = Console()
     console.width = console.width if console.is_terminal else 160
     return console
@@ -36,6 +35,10 @@ def _console() -> Console:
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
     """Cells are plain text, whatever they hold, and are wrapped but never cut."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(
         box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, title=title, title_justify="left", title_style="bold"
     )

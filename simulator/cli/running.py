@@ -1,5 +1,7 @@
 """The commands that run or check a study, or solve an instance."""
 
+import atexit
+import gc
 import json
 import logging
 import sys
@@ -15,6 +17,7 @@ from simulator.cli.messages import progress_bar, say
 from simulator.cli.printing import counted
 from simulator.cli.signals import dying_at_once
 from simulator.errors import InputError
+from simulator.garbage import rarer_garbage_collection
 
 if TYPE_CHECKING:
     from simulator.scenario import Scenario
@@ -139,8 +142,10 @@ def solve(
                 write(schedule, file, dual=dual)
 
 
+@rarer_garbage_collection()
 def check(path: ScenarioFile, settings: Settings = None) -> None:
     """Validate a scenario, and say how many runs it makes."""
+    atexit.register(gc.freeze)  # or Python would spend a tenth of the time on looking for garbage as it ends
     scenario = _load(path, settings)
     more = ", or more to reach its precision" if any(point.settings.precision for point in scenario.points) else ""
     print(f"{path} is valid: {counted(scenario.runs, 'run')} at {counted(len(scenario.points), 'sweep point')}{more}.")

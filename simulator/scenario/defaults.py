@@ -1,6 +1,6 @@
 """From validated settings to a Point: reading the files that they name, and filling in each `auto`."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,10 +13,10 @@ from simulator.models.demand import UNLIMITED, Rules
 from simulator.models.has_sets import explicit as explicit_has_sets
 from simulator.models.placement import explicit
 from simulator.scenario.cropping import strays
-from simulator.scenario.geography import place_sites, sites_of_trace_clients
+from simulator.scenario.geography import place_sites, sites_of_trace_clients, without_sites
 from simulator.scenario.inputs import Inputs
-from simulator.scenario.members import members_of
-from simulator.scenario.node_keys import NodeClass
+from simulator.scenario.members import Members, members_of
+from simulator.scenario.node_keys import Clients, Femtocaches, NodeClass
 from simulator.scenario.point import Point, Replay, Sites, rules_of
 from simulator.scenario.schema import Settings
 from simulator.tables import Trace, read_positions, read_trace
@@ -47,7 +47,11 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
 
     files, replay = settings.library.files or 100, None
     trace = tables.pop("requests", None)
-    macrocell, sites = place_sites(settings.macrocell, tables, inputs.note)
+    macrocell, sites = (
+        place_sites(settings.macrocell, tables, inputs.note)
+        if tables
+        else (inputs.once(without_sites, settings.macrocell), {})
+    )
     warnings = tuple(strays(tables)) if tables and not settings.macrocell.radius else ()
     if trace:
         trace = trace if trace.client_names else _dealt(trace, settings, sites.get("clients"), inputs)
@@ -63,7 +67,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
             inputs.note(f"{clients.layout.options['path'].name}: {spare:,} positions have no client in the trace")
         sites["clients"] = sites_of_trace_clients(sites["clients"], replay.client_names, tables["clients"].crop)
 
-    placement, cache = femtocaches.placement, (files + 1) // 2
+    placement, has_sets = femtocaches.placement, clients.placement
     listed = {section: {"its positions file": len(found.positions)} for section, found in sites.items()}
     if replay:
         listed["clients"] = {"the trace": len(replay.client_names)}
@@ -72,47 +76,62 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
             listed.setdefault(section, {})[f"{section}.classes"] = sum(each.count or 0 for each in classes)
     if placement.target is explicit:
         placement = _numbered(placement, "femtocache", _file_numbers(replay, files), replay)
-        cache = max(map(len, placement.options["files"]), default=0)
         listed.setdefault("femtocaches", {})["the explicit placement"] = len(placement.options["files"])
-    initial_files = 0 if replay else min(files // 10, _given(clients.storage, files))
-    if (has_sets := clients.placement).target is explicit_has_sets:
+    if has_sets.target is explicit_has_sets:
         has_sets = _numbered_has_sets(has_sets, _file_numbers(replay, files), replay, inputs)
-        initial_files = max(map(len, has_sets.options["files"]), default=0)
         listed.setdefault("clients", {})["the explicit placement"] = len(has_sets.options["files"])
 
-    tastes = [each.overrides.get("requests", settings.requests) for each in clients.classes] or [settings.requests]
-    filled = {
-        "epochs": settings.epochs or max(_epochs_needed(rules_of(requests), replay) for requests in tastes),
-        "library": settings.library.changed({"files": files}),
-        "macrocell": macrocell,
-        "femtocaches": femtocaches.changed(
-            {
-                "count": _count("femtocaches", femtocaches.count, listed, 32),
-                "cache": _given(femtocaches.cache, cache),
-            }
-        ),
-        "clients": clients.changed(
-            {
-                "count": _count("clients", clients.count, listed, _CLIENTS),
-                "initial_files": _given(clients.initial_files, initial_files),
-            }
-        ),
-    }
-    settings = settings.changed(filled)
-    columns = {section: sites[section].columns if section in sites else {} for section in ("femtocaches", "clients")}
-    return Point(
-        settings,
-        {},
-        members_of("femtocaches", settings.femtocaches, columns["femtocaches"], {"placement": placement}),
-        members_of(
-            "clients", settings.clients, columns["clients"], {"placement": has_sets, "requests": settings.requests}
-        ),
-        replay,
-        sites.get("femtocaches"),
-        sites.get("clients"),
-        inputs.checksums,
-        warnings=warnings,
+    epochs = settings.epochs or inputs.once(_epochs, settings.requests, clients.classes, replay)
+    counts = _count("femtocaches", femtocaches.count, listed, 32), _count("clients", clients.count, listed, _CLIENTS)
+    femtocache_sites, client_sites = sites.get("femtocaches"), sites.get("clients")
+    femtocaches, each_femtocache = inputs.once(_femtocaches, femtocaches, counts[0], files, placement, femtocache_sites)
+    clients, each_client = inputs.once(
+        _clients, clients, counts[1], 0 if replay else files, has_sets, client_sites, settings.requests
     )
+    library = inputs.once(with_key, settings.library, "files", files)
+    filled = settings.changed(
+        {"epochs": epochs, "library": library, "macrocell": macrocell, "femtocaches": femtocaches, "clients": clients}
+    )
+    return Point(
+        filled,
+        {},
+        each_femtocache,
+        each_client,
+        replay,
+        femtocache_sites,
+        client_sites,
+        inputs.checksums,
+        False,
+        warnings,
+    )
+
+
+def with_key(section: Section, key: str, value: Any) -> Any:
+    return section.changed({key: value})
+
+
+def _femtocaches(
+    section: Femtocaches, count: int, files: int, placement: Choice, sites: Sites | None
+) -> tuple[Femtocaches, Members]:
+    cache = longest_list(placement) if placement.target is explicit else (files + 1) // 2
+    section = section.changed({"count": count, "cache": _given(section.cache, cache)})
+    return section, members_of("femtocaches", section, sites.columns if sites else {}, {"placement": placement})
+
+
+def _clients(
+    section: Clients, count: int, files: int, has_sets: Choice, sites: Sites | None, requests: Choice
+) -> tuple[Clients, Members]:
+    """Unless the scenario says otherwise, they start with a tenth of so many `files`."""
+    is_listed = has_sets.target is explicit_has_sets
+    held = longest_list(has_sets) if is_listed else min(files // 10, _given(section.storage, files))
+    section = section.changed({"count": count, "initial_files": _given(section.initial_files, held)})
+    usual = {"placement": has_sets, "requests": requests}
+    return section, members_of("clients", section, sites.columns if sites else {}, usual)
+
+
+def longest_list(placement: Choice) -> int:
+    """The most files that an explicit placement gives to one holder."""
+    return max(map(len, placement.options["files"]), default=0)
 
 
 def _dealt(trace: Trace, settings: Settings, sites: Sites | None, inputs: Inputs) -> Trace:
@@ -155,6 +174,11 @@ def _count(section: str, count: int | None, listed: Mapping[str, Mapping[str, in
             raise Invalid.at(f"{section}.count", f"is {count}, but {source} lists {length}")
         count = length
     return _given(count, default)
+
+
+def _epochs(requests: Choice, classes: Sequence[NodeClass], replay: Replay | None) -> int:
+    tastes = [each.overrides.get("requests", requests) for each in classes] or [requests]
+    return max(_epochs_needed(rules_of(taste), replay) for taste in tastes)
 
 
 def _epochs_needed(rules: Rules, replay: Replay | None) -> int:

@@ -19,14 +19,17 @@ from simulator.tables import Positions, centre, project
 DEFAULT_RADIUS = 350.0
 
 
+def without_sites(macrocell: Macrocell) -> Macrocell:
+    """The macrocell with its radius filled in, where no positions are read from a file."""
+    if macrocell.position:
+        raise Invalid.at("macrocell.position", "is set, but no positions are read from a file")
+    return macrocell.changed({"radius": macrocell.radius or DEFAULT_RADIUS})
+
+
 def place_sites(
     macrocell: Macrocell, tables: Mapping[str, Positions], note: Callable[[str], object]
 ) -> tuple[Macrocell, dict[str, Sites]]:
     """The macrocell with its radius and position filled in, and the sites of each section that has a table."""
-    if not tables:
-        if macrocell.position:
-            raise Invalid.at("macrocell.position", "is set, but no positions are read from a file")
-        return macrocell.changed({"radius": macrocell.radius or DEFAULT_RADIUS}), {}
     if len({table.geographic for table in tables.values()}) > 1:
         raise Invalid.at("clients.layout", "and femtocaches.layout mix metres with degrees; use one kind in both files")
     if MBS in (getattr(tables.get("femtocaches"), "names", None) or ()):

@@ -142,7 +142,9 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
         point.values.update(zip(names, values := tuple(varied[1]), strict=True))
         if points.setdefault(values, point) is not point:
             raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")
-        remarks.notes.extend(note for note in notes_on(point) if note not in remarks.notes)
+        for note in notes_on(point):
+            if note not in remarks.notes:
+                remarks.notes.append(note)
     if (rows_in_all := sum(map(most_rows, points.values()))) > MAX_ROWS:
         message = f"times epochs, schedulers and sweep points is {rows_in_all:,} rows, but the limit is {MAX_ROWS:,}"
         problems.append(Problem(("replications",), message).describe(document, place))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ class Members:
     class_of: Sequence[str] = ()
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def varied(self) -> Set[str]:
         """The keys in which members can differ."""
         return set(self.columns).union(*self.classes.values())

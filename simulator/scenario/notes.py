@@ -34,7 +34,8 @@ def _without_effect(point: Point) -> Iterator[str]:
 
 
 def _misleading(point: Point) -> Iterator[str]:
-    if not point.replay and any(rules.patience and rules.queue == 1 for rules in point.distinct_rules):
+    queues = [each.shared["queue"] for each in point.clients.values("requests") if each.shared["patience"]]
+    if not point.replay and 1 in queues:
         yield (
             "with requests.queue: 1 a waiting client asks for nothing new, so waiting also lowers the load; "
             "set requests.queue: unlimited to compare schedulers under the same load"

@@ -10,7 +10,7 @@ from simulator.choices.options import PathWriter
 from simulator.documents.text import Document, Text
 from simulator.errors import InputError
 from simulator.scenario import sweep_labels
-from simulator.scenario.defaults import choices_among
+from simulator.scenario.defaults import choices_among, with_key
 from simulator.scenario.editing import with_values
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Cell
@@ -31,26 +31,30 @@ class Variation:
         for place, key in enumerate(keys):
             steps = [step.strip() for step in key.split(".")]
             self.reached.setdefault(tuple(steps[: 2 if steps[0] in sections() else 1]), []).append(place)
-        self.known: dict[tuple, tuple[Any, list[Cell]]] = {}
+        reaches_classes = not self.reached.keys().isdisjoint([("clients",), ("clients", "classes")])
+        self.has_classes = reaches_classes or bool(first.clients.classes)
+        self.known: dict[tuple, tuple[Any, dict[int, Cell]]] = {}  # a setting's value, and its cells by place
 
     def at(self, values: Sequence[Any]) -> tuple[Settings, list[Cell]] | None:
         """The settings and the table's cells for these values of the keys; None if it takes a whole validation.
 
         It does to word what is wrong, and where classes of clients inherit from the requests.
         """
-        if self.first.clients.classes or ("clients",) in self.reached or ("clients", "classes") in self.reached:
+        if self.has_classes:
             return None
-        changes, cells = dict[Setting, Any](), list[Any](values)
+        top, cells = dict[str, Any](), list[Any](values)
         for setting, places in self.reached.items():
-            if (identity := (setting, *[id(values[place]) for place in places])) not in self.known:
+            identity = setting, *map(id, map(values.__getitem__, places))
+            if not (known := self.known.get(identity)):
                 try:
-                    self.known[identity] = self._read(setting, {self.keys[place]: values[place] for place in places})
+                    value, own = self._read(setting, {self.keys[place]: values[place] for place in places})
                 except (ValidationError, InputError):
                     return None
-            changes[setting], own = self.known[identity]
-            for place, cell in zip(places, own, strict=True):
+                known = self.known[identity] = value, dict(zip(places, own, strict=True))
+            top[setting[0]] = self._with(top, setting, known[0])
+            for place, cell in known[1].items():
                 cells[place] = cell
-        return self._changed(changes), cells
+        return self.first.changed(top), cells
 
     def _read(self, setting: Setting, swept: Document) -> tuple[Any, list[Cell]]:
         typed: Any = with_values({key: value for key, value in self.base.items() if key == setting[0]}, swept)
@@ -61,13 +65,15 @@ class Variation:
             self.inputs.add_checksums(choice)
         if type(value) in (int, float):
             return value, [sweep_labels.as_cell(value)]
-        return value, sweep_labels.cells(self._changed({setting: value}), swept, self.write_path)
+        return value, sweep_labels.cells(
+            self.first.changed({setting[0]: self._with({}, setting, value)}), swept, self.write_path
+        )
 
-    def _changed(self, changes: dict[Setting, Any]) -> Settings:
-        top: dict[str, Any] = {}
-        for (name, *inner), value in changes.items():
-            top[name] = top.get(name, getattr(self.first, name)).changed({inner[0]: value}) if inner else value
-        return self.first.changed(top)
+    def _with(self, top: dict[str, Any], setting: Setting, value: Any) -> Any:
+        """The setting's key at the top once it has this value, given the `top` keys that have changed so far."""
+        if len(setting) == 1:
+            return value
+        return self.inputs.once(with_key, top.get(setting[0]) or getattr(self.first, setting[0]), setting[1], value)
 
 
 @cache
