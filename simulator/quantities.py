@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Annotated, Any
 
@@ -37,6 +38,10 @@ class Dimension:
     examples: str
     preferred: tuple[str, ...] = ()
 
+    @cached_property
+    def _factors(self) -> Mapping[str, Decimal | int]:
+        return {name.casefold(): factor for name, factor in self.units.items()} | {"": 1}
+
     def format(self, value: float) -> str | float:
         """The value in the first preferred unit that it fills, as text that reads back exactly."""
         for unit in self.preferred:
@@ -49,10 +54,9 @@ class Dimension:
         number, unit = split_quantity(value)
         if re.fullmatch(r"[kKmMgGtT]?(b|b/s|Bps)", unit) and self.base in ("B", "bit/s"):
             raise ValueError(f"{unit} could mean bits or bytes; write {self.examples}")
-        factors = {name.casefold(): factor for name, factor in self.units.items()} | {"": 1}
-        if unit.casefold() not in factors:
+        if unit.casefold() not in self._factors:
             raise ValueError(f"{unit} is not a unit of {self.noun}; write {self.examples}")
-        if not math.isfinite(result := float(number * factors[unit.casefold()])):
+        if not math.isfinite(result := float(number * self._factors[unit.casefold()])):
             raise ValueError("that is too large")
         return result
 

@@ -11,7 +11,7 @@ from simulator.documents.text import Document, Text
 from simulator.errors import InputError
 from simulator.scenario import sweep_labels
 from simulator.scenario.defaults import choices_among, with_key
-from simulator.scenario.editing import with_values
+from simulator.scenario.editing import value_under
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Cell
 from simulator.scenario.schema import Settings, sections
@@ -57,10 +57,7 @@ class Variation:
         return self.first.changed(top), cells
 
     def _read(self, setting: Setting, swept: Document) -> tuple[Any, list[Cell]]:
-        typed: Any = with_values({key: value for key, value in self.base.items() if key == setting[0]}, swept)
-        for step in setting:
-            typed = typed[step]
-        value = _reader(setting).validate_python(typed)
+        value = _reader(setting).validate_python(value_under(self.base, swept, setting))
         for choice in choices_among([value]):
             self.inputs.add_checksums(choice)
         if type(value) in (int, float):

@@ -193,3 +193,20 @@ def test_later_points_are_what_each_would_be_alone():
             base | {"sweep": {key: [value] for key, value in zip(sweep, values, strict=True)}}
         ).points
         assert (point.settings, point.values) == (alone.settings, alone.values)
+
+
+def test_points_that_share_a_section_still_fill_in_their_own_autos():
+    sweep = {
+        "library.files": [40, 600],
+        "clients.storage": [3, 100],
+        "clients.count": [5, 300],
+        "femtocaches.radius": [10, 20],
+        "requests.initial": [1, 2],
+    }
+    points = load_scenario({"requests": {"probability": 0, "queue": 2}, "sweep": sweep}).points
+    for point, (files, storage, count, radius, initial) in zip(points, product(*sweep.values()), strict=True):
+        assert point.settings.epochs == 20 * initial
+        assert point.femtocaches.each("cache") == [point.settings.femtocaches.cache] * 32 == [files // 2] * 32
+        assert point.femtocaches.values("radius") == [radius]
+        assert point.clients.each("initial_files") == [min(files // 10, storage)] * count
+        assert point.distinct_rules[0].initial == initial
