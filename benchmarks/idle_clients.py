@@ -38,10 +38,13 @@ def against_large(scenario: simulator.Scenario, record: str) -> str:
             nonlocal due
             if time.process_time() >= due:
                 samples.append(other.submit(large_network, record).result())
-                due = time.process_time() + min(len(samples) / 2, 4)
+                due = time.process_time() + 1
 
-        results, seconds = timed(simulator.run, scenario.with_values({"record": record}), progress=take_turn)
-    each, large = seconds / results.epochs.requests.sum(), mean(samples)
+        scenario, requests, seconds = scenario.with_values({"record": record}), 0, 0.0
+        while seconds < 15:
+            results, spent = timed(simulator.run, scenario, progress=take_turn)
+            requests, seconds = requests + results.epochs.requests.sum(), seconds + spent
+    each, large = seconds / requests, mean(samples)
     return f"{each / large:.1f} times the large network ({duration(each)} against {duration(large)})"
 
 
@@ -67,8 +70,26 @@ def metropolis(folder: Path) -> dict:
 
 
 def peak_with_report(scenario: dict, folder: Path) -> int:
+    _silence_warnings()
     simulator.run(scenario, folder)
     return peak_bytes()
+
+
+def empty_epoch(folder: Path, record: str) -> Row:
+    """Each client asks once in the first 100 windows, and then nobody does for 10,000."""
+    costs = []
+    for clients in (150, 100_000):
+        numbers = np.arange(clients + 1)
+        times = np.append(numbers[:-1] % 100, 10_100)
+        trace = pd.DataFrame({"client": numbers % clients, "file": numbers % 100, "time": times})
+        trace.to_csv(path := folder / "pause.csv", index=False)
+        requests = {"model": "trace", "path": path, "epochs_by": "time", "window": "1 s", "time_unit": "s"}
+        ends: list[float] = []
+        simulator.run(
+            {"requests": requests, "record": record}, progress=lambda *_, ends=ends: ends.append(time.process_time())
+        )
+        costs.append(duration(np.diff(ends[-10_000:-10]).mean()))
+    return Row(f"An epoch without requests, `record: {record}`", "{} with 150 clients, {} with 100,000".format(*costs))
 
 
 def rows() -> Iterator[Row]:
@@ -76,12 +97,13 @@ def rows() -> Iterator[Row]:
         traces = {"100,000 clients, 1,000 femtocaches, a million requests": (city := metropolis(Path(folder)))}
         if movielens()["requests"]["path"].exists():
             traces = {"MovieLens by the day": movielens()} | traces
-        for record in ("none", "first"):
+        for record in ("none", "all"):
             few, many = side_by_side(
                 [partial(thirty_requests, clients) for clients in (150, 15_000)], [record], rounds=7
             )
             what = f"30 requests an epoch, 15,000 clients against 150, `record: {record}`"
             yield Row(what, f"{many / few:.1f} times ({duration(many)} against {duration(few)})")
+            yield empty_epoch(Path(folder), record)
             for name, scenario in traces.items():
                 yield Row(
                     f"{name}, per request, `record: {record}`", against_large(simulator.load_scenario(scenario), record)
@@ -90,8 +112,13 @@ def rows() -> Iterator[Row]:
         yield Row("The 100,000 clients, recorded and with the report: peak memory", f"{peak / 1e9:.2f} GB")
 
 
+def _silence_warnings() -> None:
+    """They would break up the table."""
+    logging.getLogger("femtosim").setLevel(logging.ERROR)
+
+
 def main() -> None:
-    logging.getLogger("femtosim").setLevel(logging.ERROR)  # the runs' warnings would break up the table
+    _silence_warnings()
     print_table("Idle clients", rows())
 
 

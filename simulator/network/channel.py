@@ -18,16 +18,28 @@ class Channel(Alarm):
         duration: the seconds from its `start` to its `end`.
     """
 
-    __slots__ = ("clients", "clock", "duration", "end", "femtocache", "files", "link", "payload", "rate", "start")
+    __slots__ = (
+        "clients",
+        "clock",
+        "duration",
+        "end",
+        "env",
+        "femtocache",
+        "files",
+        "link",
+        "payload",
+        "rate",
+        "start",
+    )
 
     def __init__(self, clock: Clock, femtocache: int | None, clients: dict[int, int], rate: float, bits: float) -> None:
-        self.callbacks, self.clock = [], clock
+        self.env, self.callbacks, self.clock = clock.env, [], clock
         self.femtocache, self.link = femtocache, -1 if femtocache is None else femtocache
         self.clients, self.rate, self.duration = clients, rate, bits / rate
         self.files = (*sorted({*clients.values()}),) if len(clients) > 1 else (*clients.values(),)
 
     def transmit(self, held: Mapping[int, int]) -> None:
         """Start now, with the XOR of the sender's own copies."""
-        self.payload, self.start = encode(self.files, held), self.clock.env.now
+        self.payload, self.start = encode(self.files, held), self.env.now
         self.end = self.start + self.duration
         self.ring_at(self.clock.after(self.duration))

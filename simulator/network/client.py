@@ -68,11 +68,12 @@ class Client:
         clock, storage = self.clock, self.storage
         while True:
             has_news = storage.gained or storage.lost or self.report_whole
-            yield clock.coming.started if has_news or self.pending or self.backlog or self.restless else self.alarm
+            is_busy = has_news or self.pending or self.backlog or self.restless
+            yield clock.coming.started if is_busy else self.alarm
             self.ask()
             self.report()
             if not self.pending and not self.restless:
-                continue
+                continue  # no packet can be for it
             yield clock.epoch.on_air
             if self.tuned_to:
                 yield self.tuned_to

@@ -50,6 +50,7 @@ class Controller:
                 yield self.env.timeout(self.settings.scheduling_time)
             yield epoch.go_on_air(self.instruct(channels, clients), channels)
             yield self.clock.after(self.transmit(channels))
+            yield self.env.timeout(0)  # so that the last listeners have decoded, or stopped the run with an error
             if self.requests_expire:
                 self.log.expire(epoch.number)
             epoch.finished.succeed()

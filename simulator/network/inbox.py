@@ -24,6 +24,7 @@ class Inbox:
         self.complete = env.event()
 
     def receive(self, batch: Batch, arrival: simpy.Event | None = None) -> None:
+        """As a callback of the batch's `arrival`, it is given that event too."""
         self.batches.append(batch)
         if batch.epoch == self.epoch and not batch.extra:
             self.awaited -= 1

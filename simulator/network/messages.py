@@ -22,6 +22,7 @@ class Situation:
         in_range: which femtocaches cover the client.
         rates: with the radio on, the rate from each of those, and from the MBS.
         whole: the whole Has set, a bit for each file, in place of the changes; None if only the links are new.
+        files_held: the size of the Has set.
     """
 
     in_range: np.ndarray

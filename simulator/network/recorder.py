@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from simulator.coding import View
 from simulator.coding.instance import MBS
 from simulator.measures.record import EpochRecord
 from simulator.measures.requests import DECODED, ERASED, UNDECODABLE, Request
@@ -94,10 +95,7 @@ class Recorder:
         """Has sets and coverage change in the log only as reports are entered, so they are what the scheduler saw."""
         log, conditions, view = self.log, self.conditions, epoch.view
         few = _FEW * len(log.client_names) if len(log.client_names) > _LARGE else 0
-        asking, wants = view.clients_of(view.oldest), view.oldest.wants.astype(np.int32)
-        if len(asking) >= few:
-            wants = np.full(len(log.client_names), NOTHING, np.int32)
-            wants[asking] = view.oldest.wants
+        asking = view.clients_of(view.oldest)
         fixed: tuple[Any, ...] = (None,) * 6
         if epoch.number == 0:
             names = log.client_names, log.file_names, log.femtocache_names
@@ -109,8 +107,8 @@ class Recorder:
             (
                 epoch.number,
                 epoch.start_time,
-                wants,
-                conditions.down.nonzero()[0].tolist(),
+                view.oldest.wants.tolist() if len(asking) < few else self._wants_of_all(view),
+                conditions.down.nonzero()[0].tolist() if epoch.femtocaches_down else (),
                 *fixed,
                 _flat(self.positions) if moved else None,
                 self._flips("has", log.has_bits) if changed is None else self._has_flips_at(changed),
@@ -123,6 +121,11 @@ class Recorder:
                 *self._radio(epoch),
             )
         )
+
+    def _wants_of_all(self, view: View) -> np.ndarray:
+        wants = np.full(len(self.log.client_names), NOTHING, np.int32)
+        wants[view.clients_of(view.oldest)] = view.oldest.wants
+        return wants
 
     def _bytes_written(self) -> list[int]:
         places, width = set(self.log.written), self.log.has_bits.shape[1]

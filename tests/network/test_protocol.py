@@ -1,5 +1,6 @@
 """The paper's model: the protocol, its timing, and its edges."""
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -148,13 +149,14 @@ def first_words(cause):
 
 
 @pytest.mark.parametrize("by_mbs", [True, False])
-def test_a_corrupted_packet_is_caught(monkeypatch, by_mbs):
+def test_a_corrupted_packet_is_caught_even_as_the_run_ends(monkeypatch, by_mbs):
     def corrupt(channel, held, transmit=Channel.transmit):
         transmit(channel, held)
         channel.payload ^= (channel.femtocache is None) == by_mbs
 
     monkeypatch.setattr(Channel, "transmit", corrupt)
-    assert "checksum does not match" in cells.first_failure({"faults.report_loss": 0.1})
+    failure = cells.first_failure({"faults.report_loss": 0.1, "epochs": 1})
+    assert re.fullmatch(r"epoch 0: client u\d+ decoded a corrupted packet: the checksum does not match", failure)
 
 
 def test_a_client_decodes_with_its_own_bytes():
