@@ -43,6 +43,7 @@ class Controller:
             epoch = self.clock.epoch
             batches = yield from self.gateways.mbs.collect(epoch.number, self.gateways.send_batches())
             self.log.record(batches, epoch.number)
+            del batches  # they are quicker to free while the processor still has them at hand
             self.popularity.observe(self.log)
             epoch.heard.succeed(self.view())
             channels = self.open_channels(epoch.heard.value, (yield epoch.scheduled))  # type: ignore[arg-type]

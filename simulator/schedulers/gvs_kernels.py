@@ -51,7 +51,7 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
 
     channels = np.full(clients, -1)
     while left:
-        total, subtotal, largest, last = 0, 0, 0, -1
+        total, isolated, subtotal, largest, last = 0, 0, 0, 0, -1
         for v in range(left):
             c, u = femtocache[v], client[v]
             own = free[v] = left - size[c] - copies[u] + mates[v] + 2
@@ -59,6 +59,11 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
             femtocache_sum[c], femtocache_max[c] = subtotal, largest
             client_sum[u] += own
             total += own
+            isolated += own == left
+        vertices = femtocache[:left], client[:left], mates[:left]
+        if isolated:
+            left = _take_isolated(alive, vertices, free, size, client_sum, channels)
+            continue
 
         heaviest, sender, served, end, last = (-1, 0), femtocaches, clients, 0, -1
         for v in range(left):
@@ -73,9 +78,39 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
                     heaviest, sender, served = wide_product(free[v], apart), c, u
 
         channels[served] = sender
-        vertices = femtocache[:left], client[:left], mates[:left]
         left = _drop_neighbours(codable, alive, vertices, size, copies, client_sum, sender, served)
     return channels
+
+
+@kernel
+def _take_isolated(
+    alive: np.ndarray,
+    vertices: tuple[np.ndarray, np.ndarray, np.ndarray],
+    free: np.ndarray,
+    size: np.ndarray,
+    client_sum: np.ndarray,
+    channels: np.ndarray,
+) -> int:
+    """Serve and remove all vertices without a neighbour, as `_drop_neighbours` would, and return how many are left.
+
+    Each outweighs every vertex that has one, and taking it drops no other. So they are the next to be taken anyway.
+    """
+    femtocache, client, mates = vertices
+    taken, kept = np.zeros(len(size), np.int64), 0
+    for v in range(len(client)):
+        c, u = femtocache[v], client[v]
+        client_sum[u] = 0
+        if free[v] == len(client):
+            channels[u] = c
+            flip(alive[c], u)
+            size[c] -= 1
+            taken[c] += 1
+        else:
+            femtocache[kept], client[kept], mates[kept] = c, u, mates[v]
+            kept += 1
+    for v in range(kept):
+        mates[v] -= taken[femtocache[v]]
+    return kept
 
 
 @kernel
