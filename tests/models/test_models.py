@@ -45,6 +45,11 @@ def test_clusters_have_their_spread_and_stay_inside():
     assert np.hypot(*layout.clustered(500, 50, default_rng(0), spread=100).T).max() <= 50
 
 
+def test_of_equally_near_femtocaches_the_first_is_the_gateway():
+    coverage = Coverage(np.array([[5.0, 0]]), np.array([[0.0, 0], [10, 0]]), 9)
+    assert coverage.gateways(np.array([False, False])) == [0]
+
+
 def test_the_gateway_is_the_nearest_working_femtocache_in_range():
     coverage = Coverage(np.array([[1.0, 0], [9, 0], [40, 0]]), np.array([[0.0, 0], [10, 0]]), 9)
     assert coverage.gateways(np.array([False, False])) == [0, 1, NO_GATEWAY]

@@ -1,6 +1,8 @@
 """The paper's model: the protocol, its timing, and its edges."""
 
+import pickle
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -231,3 +233,14 @@ def test_the_large_network_agrees_with_an_independent_implementation(clients, ra
     scenario = simulator.load_scenario({"schedulers": ["no-fc", "separate", "gvs-ggc"]}, changes)
     # Three standard errors of the difference between 100 draws and the reference's 300, at a deviation of 3.
     assert simulator.run(scenario).summary.mbs_channels.tolist() == pytest.approx(published, abs=1.05)
+
+
+def test_a_runs_instance_is_like_any_other():
+    cell = cells.cell({"library.files": 21})  # not whole bytes
+    instance = cell.begin().oldest
+    unpickled, fewer = pickle.loads(pickle.dumps(instance)), replace(instance, caches=~instance.caches)
+    held = [sorted(client.has) for client in cell.clients]
+    for each in (instance, unpickled, fewer):
+        assert [np.flatnonzero(row).tolist() for row in each.has] == held
+        assert each.has.shape == (15, 21)
+        assert not each.has.flags.writeable

@@ -299,3 +299,15 @@ def test_seen_popularity_counts_each_reported_request_once_and_hides_the_numberi
 )
 def test_impossible_queues_are_refused(changes, expected):
     assert expected in cells.problems(cells.SMALL, changes)[0]
+
+
+@pytest.mark.parametrize(
+    ("epochs_by", "asked"),
+    [({}, [0, 0, 1, 2]), ({"epochs_by": "time", "window": 10, "time_unit": "s"}, [0, 0, 5, 7])],
+)
+def test_a_traces_initial_rows_come_at_the_start(write, epochs_by, asked):
+    path = write("t.csv", "user,item,time\nb,w,0\na,w,10\na,x,30\na,y,50\na,z,70\n")
+    trace = {"model": "trace", "path": path, "initial": 2, "queue": "unlimited"} | epochs_by
+    requests = simulator.run({"requests": trace, "epochs": 9}).requests.sort_values("file")
+    assert requests.query("client == 'a'").asked_epoch.tolist() == asked
+    assert requests.query("client == 'b'").asked_epoch.tolist() == [0]
