@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from simulator.coding.names import look_up, membership, number_files
+from simulator.coding.packed import PACKED, UnpackedWhenRead
 
 MBS = "mbs"
 """The macrocell base station's name as a sender."""
@@ -41,6 +42,7 @@ class Links(NamedTuple):
 
 
 NOMINAL = Links()
+_PACKED_FIELDS = ("wants", PACKED, "caches", "covers", "client_names", "file_names", "femtocache_names", "links")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +67,9 @@ class Instance:
     femtocache_names: Sequence[str]
     links: Links = NOMINAL
 
+    if not TYPE_CHECKING:
+        has = UnpackedWhenRead()
+
     def __post_init__(self) -> None:
         clients, files, femtocaches = len(self.client_names), len(self.file_names), len(self.femtocache_names)
         for field, dtype, shape in (
@@ -84,6 +89,23 @@ class Instance:
             raise ValueError(f"{self.client_names[held.argmax()]} wants a file that it holds")
         if self.has_rates and not (self.links.rates.shape == (clients,) and (self.links.rates >= 0).all()):
             raise ValueError(f"rates must be {clients} numbers, one for each client and none negative")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the fields alone. Its arrays can be written to, so all that follows from them could go stale."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @classmethod
+    def from_packed(cls, *values: Any) -> "Instance":
+        """As the constructor with every argument and `packed_has` for `has`, but without its checks.
+
+        The arrays must be sound, contiguous and of its types, and they become read-only. In an epoch with few requests,
+        the checks would take longer than scheduling.
+        """
+        instance = object.__new__(cls)
+        vars(instance).update(zip(_PACKED_FIELDS, values, strict=True))
+        for array in values[:4]:
+            array.setflags(write=False)
+        return instance
 
     @classmethod
     def from_arrays(
@@ -199,10 +221,11 @@ class Instance:
         """`can_serve[femtocache, client]` is true if it covers the client and caches the file that it wants."""
         return read_only(self.caches.take(self.wants, axis=1) & self.covers, bool)
 
-    @cached_property
+    @property
     def packed_has(self) -> np.ndarray:
         """`has`, for kernels: each row as `numpy.packbits` gives it."""
-        return read_only(np.packbits(self.has, axis=1), np.uint8)
+        packed = vars(self).get(PACKED)
+        return read_only(np.packbits(self.has, axis=1), np.uint8) if packed is None else packed
 
     @cached_property
     def codable_bits(self) -> np.ndarray:

@@ -172,7 +172,7 @@ def first_undecodable(wants: np.ndarray, packed_has: np.ndarray, channels: np.nd
     for a in range(clients):
         b = head[channels[a]]
         while b >= 0:
-            if wants[b] != wants[a] and not packed_has[a, wants[b] >> 3] & 128 >> (wants[b] & 7):
+            if wants[b] != wants[a] and not packed_has[a, wants[b] >> 3] & (128 >> (wants[b] & 7)):
                 return a, wants[b]
             b = following[b]
     return -1, -1

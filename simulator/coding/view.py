@@ -1,10 +1,10 @@
 """All that the MBS's log knows in one epoch, for schedulers that choose whom to serve and whom to let wait."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import ref
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +33,7 @@ class View:
     epoch: int = 0
     time: float = 0.0
     max_channels: int | None = None
+    _made: dict[ref[Instance], np.ndarray] = field(default_factory=dict)  # the requests behind each instance
 
     @classmethod
     def of(cls, instance: Instance) -> "View":
@@ -40,11 +41,6 @@ class View:
         files = len(instance.file_names)
         listed = [[(0, file)] for file in instance.wants.tolist()]
         return cls(instance, instance.clients, listed, np.full(files, 1 / max(files, 1)))
-
-    @cached_property
-    def _made(self) -> WeakKeyDictionary[Instance, np.ndarray]:
-        """The requests behind each instance that `instance` has made."""
-        return WeakKeyDictionary()
 
     @cached_property
     def _table(self) -> np.ndarray:
@@ -127,7 +123,7 @@ class View:
             name = self.oldest.client_names[int(counts.argmax())]
             raise ScheduleError(f"view.instance got {counts.max()} requests of client {name}, who hears one channel")
         instance = self.oldest.of_clients(places, self.file[chosen])
-        self._made[instance] = read_only(chosen, np.int64)
+        self._made[ref(instance)] = read_only(chosen, np.int64)
         return instance
 
     def _first_of_each_client(self, requests: np.ndarray) -> np.ndarray:
@@ -135,15 +131,15 @@ class View:
 
     def offers(self, instance: Instance) -> bool:
         """Whether a schedule of this instance may be returned: it is `oldest`, or `instance` made it."""
-        return instance is self.oldest or (isinstance(instance, Instance) and instance in self._made)
+        return instance is self.oldest or (isinstance(instance, Instance) and ref(instance) in self._made)
 
     def requests_of(self, instance: Instance) -> np.ndarray:
         """The number of the request behind each client of an instance that this view offers."""
-        return np.unique(self._table[2], return_index=True)[1] if instance is self.oldest else self._made[instance]
+        return np.unique(self._table[2], return_index=True)[1] if instance is self.oldest else self._made[ref(instance)]
 
     def clients_of(self, instance: Instance) -> Sequence[int]:
         """The number in the cell of each client of an instance that this view offers."""
-        return self._asking if instance is self.oldest else self.client[self._made[instance]].tolist()
+        return self._asking if instance is self.oldest else self.client[self.requests_of(instance)].tolist()
 
     def __len__(self) -> int:
         """How many requests there are."""

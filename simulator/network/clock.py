@@ -27,6 +27,7 @@ class Epoch:
         heard: the MBS has entered the reports in its log. Its value is the View.
         scheduled: the scheduler has answered. Its value is the Schedule.
         on_air: the last instruction has arrived, and all channels start together. Its value is the channels.
+            It is an Alarm until `go_on_air` settles its time.
         finished: the last transmission has ended.
     """
 

@@ -37,9 +37,12 @@ class Inbox:
         self.direct.clear()
         if self.deadline is None:
             yield self.complete
-        elif self.expect_stragglers:
-            yield self.env.timeout(self.deadline)
         else:
-            yield self.complete | self.env.timeout(self.deadline)
+            # The batches set out first, so one that arrives just at the deadline is in time. Released results have it
+            # the other way in epoch 0.
+            if epoch:
+                yield self.env.timeout(0)
+            deadline = self.env.timeout(self.deadline)
+            yield deadline if self.expect_stragglers else self.complete | deadline
         batches, self.batches = self.batches, []
         return batches

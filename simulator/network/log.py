@@ -6,7 +6,6 @@ import numpy as np
 
 from simulator.coding import Instance
 from simulator.coding.instance import Links
-from simulator.coding.packed import PackedInstance
 from simulator.models.coverage import NO_GATEWAY
 from simulator.network.messages import Batch, Listed, Situation
 from simulator.scenario.point import Point
@@ -139,4 +138,4 @@ class Log:
             rates = self.rates.take(clients, axis=0).T
             links = Links(links.file_size, rates[-1], rates[:-1])
         names = [self.client_names[client] for client in requests], self.file_names, self.femtocache_names
-        return PackedInstance.unchecked(wants, has, self.caches, covers, *names, links)
+        return Instance.from_packed(wants, has, self.caches, covers, *names, links)

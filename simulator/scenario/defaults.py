@@ -86,7 +86,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     femtocache_sites, client_sites = sites.get("femtocaches"), sites.get("clients")
     femtocaches, each_femtocache = inputs.once(_femtocaches, femtocaches, counts[0], files, placement, femtocache_sites)
     clients, each_client = inputs.once(
-        _clients, clients, counts[1], 0 if replay else files, has_sets, client_sites, settings.requests
+        _clients, clients, counts[1], files, bool(replay), has_sets, client_sites, settings.requests
     )
     library = inputs.once(with_key, settings.library, "files", files)
     filled = settings.changed(
@@ -101,8 +101,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         femtocache_sites,
         client_sites,
         inputs.checksums,
-        False,
-        warnings,
+        warnings=warnings,
     )
 
 
@@ -119,11 +118,11 @@ def _femtocaches(
 
 
 def _clients(
-    section: Clients, count: int, files: int, has_sets: Choice, sites: Sites | None, requests: Choice
+    section: Clients, count: int, files: int, is_trace: bool, has_sets: Choice, sites: Sites | None, requests: Choice
 ) -> tuple[Clients, Members]:
-    """Unless the scenario says otherwise, they start with a tenth of so many `files`."""
-    is_listed = has_sets.target is explicit_has_sets
-    held = longest_list(has_sets) if is_listed else min(files // 10, _given(section.storage, files))
+    held = 0 if is_trace else min(files // 10, _given(section.storage, files))
+    if has_sets.target is explicit_has_sets:
+        held = longest_list(has_sets)
     section = section.changed({"count": count, "initial_files": _given(section.initial_files, held)})
     usual = {"placement": has_sets, "requests": requests}
     return section, members_of("clients", section, sites.columns if sites else {}, usual)

@@ -55,6 +55,7 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
         for v in range(left):
             c, u = femtocache[v], client[v]
             own = free[v] = left - size[c] - copies[u] + mates[v] + 2
+            # These start afresh at each femtocache; a branch for that would be mispredicted half of the time.
             subtotal, largest, last = own + subtotal * (c == last), max(own, largest * (c == last)), c
             femtocache_sum[c], femtocache_max[c] = subtotal, largest
             client_sum[u] += own
@@ -68,7 +69,7 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
         heaviest, sender, served, end, last = (-1, 0), femtocaches, clients, 0, -1
         for v in range(left):
             c, u = femtocache[v], client[v]
-            end, last = end + size[c] * (c != last), c  # of this femtocache's vertices
+            end, last = end + size[c] * (c != last), c  # c's vertices are the size[c] before `end`
             apart = total - femtocache_sum[c] - client_sum[u] + free[v]
             # Summing over the mates is the costly part, and a bound on the sum rules out most vertices.
             if wide_product(free[v], apart + mates[v] * femtocache_max[c]) > heaviest:

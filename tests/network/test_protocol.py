@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from copy import deepcopy
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -243,4 +244,21 @@ def test_a_runs_instance_is_like_any_other():
     for each in (instance, unpickled, fewer):
         assert [np.flatnonzero(row).tolist() for row in each.has] == held
         assert each.has.shape == (15, 21)
-        assert not each.has.flags.writeable
+    assert not instance.has.flags.writeable
+
+
+def test_a_copy_of_a_runs_instance_is_scheduled_as_it_has_been_edited():
+    instance = cells.cell().begin().oldest
+    assert simulator.solve(instance, "no-fc").mbs_channels > 1
+    what_if = deepcopy(instance)
+    what_if.has[:] = np.arange(20) != what_if.wants[:, None]
+    schedule = simulator.solve(what_if, "no-fc")
+    assert schedule.mbs_channels == 1
+    what_if.has[:] = False
+    with pytest.raises(simulator.ScheduleError, match="cannot decode"):
+        simulator.check_schedule(what_if, schedule)
+
+
+def test_a_view_offers_what_a_copy_of_it_has_made():
+    view = cells.cell().begin()
+    assert view.offers(replace(view, max_channels=3).instance([0, 1]))
