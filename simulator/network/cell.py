@@ -125,10 +125,13 @@ class Cell:
         return record
 
     def close(self) -> None:
-        """End the clients' processes. Otherwise each is a cycle, which the garbage collector is slow to free."""
-        self.clock.coming.started.callbacks.clear()
-        while self.clients:
-            self.clients.pop().alarm.callbacks.clear()
+        """End the processes. Each is a cycle, so a large cell would otherwise linger until Python looks for garbage."""
+        waits = [self.clock.coming.started, self.clock.coming.reported, *(client.alarm for client in self.clients)]
+        for femtocache in self.femtocaches:
+            waits += femtocache.batch_due, femtocache.downlink.arrival
+        for event in waits:
+            event.callbacks.clear()
+        self.env.run()  # late reports may still be on their way
 
     def unserved(self) -> Iterator[Request]:
         for client in self.clients:

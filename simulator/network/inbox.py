@@ -38,10 +38,7 @@ class Inbox:
         if self.deadline is None:
             yield self.complete
         else:
-            # The batches set out first, so one that arrives just at the deadline is in time. Released results have it
-            # the other way in epoch 0.
-            if epoch:
-                yield self.env.timeout(0)
+            yield self.env.timeout(0)  # the batches set out first, so one that arrives just at the deadline is in time
             deadline = self.env.timeout(self.deadline)
             yield deadline if self.expect_stragglers else self.complete | deadline
         batches, self.batches = self.batches, []

@@ -34,11 +34,15 @@ def checked_lists(chosen: Any, sizes: Sequence[int], files: int, placement: str,
     """What a placement gave each holder, which has room for its entry of `sizes`."""
     if not hasattr(chosen, "__len__") or len(chosen) != len(sizes):
         raise SimulationError(f"placement {placement} must give a list for each of {len(sizes)} {holder}s")
+    is_sound = isinstance(chosen, np.ndarray) and chosen.ndim == 2 and _are_files(chosen, files)  # checked at one go
     for listed, size in zip(chosen, sizes, strict=True):
         array = np.array(list(listed) if isinstance(listed, set) else listed)
-        fits = array.ndim == 1 and len(array) <= size
-        if not fits or (len(array) and not (array.dtype.kind in "iu" and 0 <= array.min() <= array.max() < files)):
+        if array.ndim != 1 or len(array) > size or not (is_sound or _are_files(array, files)):
             raise SimulationError(
                 f"placement {placement} must give each {holder} at most {size} files, numbered from 0 to {files - 1}"
             )
         yield array.astype(int)
+
+
+def _are_files(array: np.ndarray, files: int) -> bool:
+    return not array.size or (array.dtype.kind in "iu" and 0 <= array.min() <= array.max() < files)

@@ -1,5 +1,6 @@
 """The paper's model: the protocol, its timing, and its edges."""
 
+import gc
 import pickle
 import re
 from copy import deepcopy
@@ -16,7 +17,10 @@ from simulator import Schedule
 from simulator.errors import SimulationError
 from simulator.network.backhaul import Traffic, Uplink
 from simulator.network.channel import Channel
+from simulator.network.client import Client
 from simulator.network.clock import Alarm, Clock
+from simulator.network.conditions import Conditions
+from simulator.network.log import Log
 from simulator.network.messages import Batch
 from tests import cells
 
@@ -262,3 +266,25 @@ def test_a_copy_of_a_runs_instance_is_scheduled_as_it_has_been_edited():
 def test_a_view_offers_what_a_copy_of_it_has_made():
     view = cells.cell().begin()
     assert view.offers(replace(view, max_channels=3).instance([0, 1]))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"requests.probability": 0.1, "clients.storage": 3, "clients.mobility": True, "radio": True},
+        {"macrocell.deadline": "5 ms", "faults.report_delay": "1 min", "clients.overhearing": "random"},
+    ],
+)
+def test_a_finished_run_frees_its_cell_without_the_garbage_collector(changes):
+    def alive():
+        return sum(type(each) in (Client, Log, Conditions) for each in gc.get_objects())
+
+    cells.run(changes)  # compiling leaves cycles of its own
+    gc.disable()
+    try:
+        before = alive()
+        cells.run(changes)
+        assert alive() == before
+    finally:
+        gc.enable()

@@ -83,8 +83,8 @@ def test_reports_held_up_equally_long_queue_in_the_order_that_version_0_1_had():
     assert rows.served_fc.tolist() == [3, 3, 3, 2, 4, 4, 2, 3, 3, 2, 3, 2]
 
 
-def test_a_batch_that_arrives_just_at_the_deadline_fares_as_in_version_0_1():
+def test_a_batch_that_arrives_just_at_the_deadline_is_in_time():
     # At a word a second, a header and a report with one file or femtocache take 9 s.
     changes = {"backhaul": {"rate": WORD, "latency": 1}, "macrocell.deadline": 10, "faults.report_delay": 0}
     rows = cells.run(on_a_line([0], [1], epochs=4) | changes | {"library.file_size": "12.5 MB"}).epochs
-    assert rows.unheard.tolist() == [1, 0, 0, 0]
+    assert rows.unheard.tolist() == [0, 0, 0, 0]

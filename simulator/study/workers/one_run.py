@@ -1,6 +1,5 @@
 """One run, the unit of work: a scheduler at a sweep point, in one replication."""
 
-import gc
 import json
 import logging
 import math
@@ -62,14 +61,11 @@ Outcome = Finished | str
 def execute(run: Run, on_progress: Callable[[float], object] | None = None) -> Outcome:
     try:
         with rarer_garbage_collection():
-            finished = _simulate(run, on_progress)
+            return _simulate(run, on_progress)
     except FemtosimError as error:
         return str(error)
     except Exception as error:  # one run's failure must not take the others with it
         return describe(error)
-    if finished.seconds > 1 and run.point.settings.clients.count > 1000:
-        gc.collect()  # a cell is full of cycles, and a large one should be gone before the next is built
-    return finished
 
 
 def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finished:
