@@ -16,6 +16,7 @@ from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RAN
 
 _BITSET = int64[::1]
 _READ_BITSET = _BITSET.copy(readonly=True)
+READ_BITSETS = int64[:, ::1].copy(readonly=True)
 
 
 def _instruction(emit: Any) -> Any:

@@ -95,7 +95,6 @@ def start_around(instance: Instance, channels: np.ndarray) -> Schedule:
     clients, femtocaches = dependants(instance)[is_local], channels[is_local]
     room = instance.servable_bits & pack(in_reach(instance))
     np.bitwise_and.at(room, femtocaches, instance.codable_bits[clients])
-    room.flags.writeable = False  # As the kernel was compiled.
     served = gvs(instance.codable_bits, room)
     served[clients] = femtocaches
     return min(greedy_start(instance), Schedule(instance, slowest_first_mbs(instance, served)), key=rank)

@@ -11,9 +11,7 @@ import numpy as np
 
 from simulator.coding import Instance
 from simulator.schedulers.bounds import Relaxation, conflict_bound
-from simulator.schedulers.broadcast import broadcast
 from simulator.schedulers.groups import Sender
-from simulator.schedulers.gvs_ggc import gvs_ggc
 from simulator.schedulers.onc_broadcast import onc_broadcast
 from simulator.schedulers.problem import Problem
 from simulator.schedulers.programs import Column, solve_integer
@@ -75,6 +73,4 @@ def load_kernels() -> None:
     """Compile or load every kernel, by solving a five-cycle, so that doing so never uses up a time limit."""
     neighbours = np.roll(np.eye(5, dtype=bool), 1, axis=0)
     instance = Instance.from_arrays(np.arange(5), neighbours | neighbours.T)
-    for stages in (broadcast, gvs_ggc):
-        stages(instance)
     minimise(Problem.of(instance), onc_broadcast(instance).channels, np.random.default_rng(0), math.inf)

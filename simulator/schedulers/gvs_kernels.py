@@ -7,8 +7,8 @@ is a sum over its client, plus one over its femtocache, minus one over its mates
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
-from simulator.coding.kernels import contains, count_common, flip, intersect, next_member
+from simulator.coding.compiled import kernel, typed_kernel
+from simulator.coding.kernels import READ_BITSETS, contains, count_common, flip, intersect, next_member
 
 _LOW_BITS = 30
 
@@ -19,68 +19,6 @@ def wide_product(small: int, large: int) -> tuple[int, int]:
     low_mask = (1 << _LOW_BITS) - 1
     low = small * (large & low_mask)
     return small * (large >> _LOW_BITS) + (low >> _LOW_BITS), low & low_mask
-
-
-@kernel
-def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
-    """The femtocache that serves each client, or -1: take the heaviest vertex, drop its neighbours, and repeat.
-
-    With free(v) = V - degree(v), the weight of v is free(v) times the sum of free over the other vertices that are
-    not adjacent to v. Ties go to the lowest femtocache, then the lowest client.
-    """
-    clients, femtocaches = len(codable), len(servable)
-    alive, size, left = np.zeros(servable.shape, np.int64), np.zeros(femtocaches, np.int64), 0
-    for row in range(femtocaches):
-        intersect(alive[row], servable[row], servable[row])
-        size[row] = count_common(servable[row], servable[row])
-        left += size[row]
-    # The vertices that are `left` stay packed in order, so that no loop visits a femtocache that has none.
-    # Unsigned numbers spare Numba its test for a negative index.
-    femtocache, client = np.zeros(left, np.uint32), np.zeros(left, np.uint32)
-    mates, free = np.zeros(left, np.int64), np.zeros(left, np.int64)
-    copies, client_sum = np.zeros(clients, np.int64), np.zeros(clients, np.int64)
-    femtocache_sum, femtocache_max = np.zeros(femtocaches, np.int64), np.zeros(femtocaches, np.int64)
-    at = 0
-    for row in range(femtocaches):
-        member = -1
-        for _ in range(size[row]):
-            member = next_member(alive[row], member)
-            femtocache[at], client[at], mates[at] = row, member, count_common(codable[member], alive[row])
-            copies[member] += 1
-            at += 1
-
-    channels = np.full(clients, -1)
-    while left:
-        total, isolated, subtotal, largest, last = 0, 0, 0, 0, -1
-        for v in range(left):
-            c, u = femtocache[v], client[v]
-            own = free[v] = left - size[c] - copies[u] + mates[v] + 2
-            # These start afresh at each femtocache; a branch for that would be mispredicted half of the time.
-            subtotal, largest, last = own + subtotal * (c == last), max(own, largest * (c == last)), c
-            femtocache_sum[c], femtocache_max[c] = subtotal, largest
-            client_sum[u] += own
-            total += own
-            isolated += own == left
-        vertices = femtocache[:left], client[:left], mates[:left]
-        if isolated:
-            left = _take_isolated(alive, vertices, free, size, client_sum, channels)
-            continue
-
-        heaviest, sender, served, end, last = (-1, 0), femtocaches, clients, 0, -1
-        for v in range(left):
-            c, u = femtocache[v], client[v]
-            end, last = end + size[c] * (c != last), c  # c's vertices are the size[c] before `end`
-            apart = total - femtocache_sum[c] - client_sum[u] + free[v]
-            # Summing over the mates is the costly part, and a bound on the sum rules out most vertices.
-            if wide_product(free[v], apart + mates[v] * femtocache_max[c]) > heaviest:
-                for other in range(end - size[c], end if mates[v] else 0):
-                    apart += contains(codable[u], client[other]) * free[other]
-                if wide_product(free[v], apart) > heaviest:
-                    heaviest, sender, served = wide_product(free[v], apart), c, u
-
-        channels[served] = sender
-        left = _drop_neighbours(codable, alive, vertices, size, copies, client_sum, sender, served)
-    return channels
 
 
 @kernel
@@ -149,3 +87,65 @@ def _drop_neighbours(
         femtocache[kept], client[kept], mates[kept] = c, u, count
         kept += 1
     return kept
+
+
+@typed_kernel(READ_BITSETS, READ_BITSETS)
+def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
+    """The femtocache that serves each client, or -1: take the heaviest vertex, drop its neighbours, and repeat.
+
+    With free(v) = V - degree(v), the weight of v is free(v) times the sum of free over the other vertices that are
+    not adjacent to v. Ties go to the lowest femtocache, then the lowest client.
+    """
+    clients, femtocaches = len(codable), len(servable)
+    alive, size, left = np.zeros(servable.shape, np.int64), np.zeros(femtocaches, np.int64), 0
+    for row in range(femtocaches):
+        intersect(alive[row], servable[row], servable[row])
+        size[row] = count_common(servable[row], servable[row])
+        left += size[row]
+    # The vertices that are `left` stay packed in order, so that no loop visits a femtocache that has none.
+    # Unsigned numbers spare Numba its test for a negative index.
+    femtocache, client = np.zeros(left, np.uint32), np.zeros(left, np.uint32)
+    mates, free = np.zeros(left, np.int64), np.zeros(left, np.int64)
+    copies, client_sum = np.zeros(clients, np.int64), np.zeros(clients, np.int64)
+    femtocache_sum, femtocache_max = np.zeros(femtocaches, np.int64), np.zeros(femtocaches, np.int64)
+    at = 0
+    for row in range(femtocaches):
+        member = -1
+        for _ in range(size[row]):
+            member = next_member(alive[row], member)
+            femtocache[at], client[at], mates[at] = row, member, count_common(codable[member], alive[row])
+            copies[member] += 1
+            at += 1
+
+    channels = np.full(clients, -1)
+    while left:
+        total, isolated, subtotal, largest, last = 0, 0, 0, 0, -1
+        for v in range(left):
+            c, u = femtocache[v], client[v]
+            own = free[v] = left - size[c] - copies[u] + mates[v] + 2
+            # These start afresh at each femtocache; a branch for that would be mispredicted half of the time.
+            subtotal, largest, last = own + subtotal * (c == last), max(own, largest * (c == last)), c
+            femtocache_sum[c], femtocache_max[c] = subtotal, largest
+            client_sum[u] += own
+            total += own
+            isolated += own == left
+        vertices = femtocache[:left], client[:left], mates[:left]
+        if isolated:
+            left = _take_isolated(alive, vertices, free, size, client_sum, channels)
+            continue
+
+        heaviest, sender, served, end, last = (-1, 0), femtocaches, clients, 0, -1
+        for v in range(left):
+            c, u = femtocache[v], client[v]
+            end, last = end + size[c] * (c != last), c  # c's vertices are the size[c] before `end`
+            apart = total - femtocache_sum[c] - client_sum[u] + free[v]
+            # Summing over the mates is the costly part, and a bound on the sum rules out most vertices.
+            if wide_product(free[v], apart + mates[v] * femtocache_max[c]) > heaviest:
+                for other in range(end - size[c], end if mates[v] else 0):
+                    apart += contains(codable[u], client[other]) * free[other]
+                if wide_product(free[v], apart) > heaviest:
+                    heaviest, sender, served = wide_product(free[v], apart), c, u
+
+        channels[served] = sender
+        left = _drop_neighbours(codable, alive, vertices, size, copies, client_sum, sender, served)
+    return channels

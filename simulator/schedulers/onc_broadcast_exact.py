@@ -25,10 +25,10 @@ def onc_broadcast_exact(
     from simulator.schedulers.exact import load_kernels
 
     load_kernels()
+    uncoded = uncoded_femtocaches(instance)
     # Each of the three searches may take a third of the time, and what those before it left.
     began, third = perf_counter(), time_limit / 3
     coded, most_served = maximum_independent_set(instance, rng, began + third)
-    uncoded = uncoded_femtocaches(instance)
     after_coded, fewest_after_coded = minimum_colouring(instance, coded, rng, began + 2 * third)
     after_uncoded, fewest_after_uncoded = minimum_colouring(instance, uncoded, rng, began + time_limit)
     schemes = after_coded, after_uncoded, uncoded_mbs(instance, coded), uncoded_mbs(instance, uncoded)
