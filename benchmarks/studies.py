@@ -53,7 +53,7 @@ def second_job() -> Iterator[Row]:
             rounds.append((one / two, one, one / max(threads.map(command_seconds, [half, half], [1, 1]))))
     gain, one, ceiling = map(statistics.median, zip(*rounds, strict=True))
     measured = f"{gain:.2f} times as fast (1 job: {duration(one)})"
-    yield Row("2 jobs against 1, on a sweep of a minute", measured)
+    yield Row("2 jobs against 1, on the sweep", measured)
     yield Row("Two separate commands, with half of the sweep each", f"{ceiling:.2f} times as fast")
 
 
