@@ -145,7 +145,7 @@ def solve(
 @rarer_garbage_collection()
 def check(path: ScenarioFile, settings: Settings = None) -> None:
     """Validate a scenario, and say how many runs it makes."""
-    atexit.register(gc.freeze)  # or Python would spend a tenth of the time on looking for garbage as it ends
+    atexit.register(gc.freeze)  # so that Python does not scan all that is loaded for garbage as it ends
     scenario = _load(path, settings)
     more = ", or more to reach its precision" if any(point.settings.precision for point in scenario.points) else ""
     print(f"{path} is valid: {counted(scenario.runs, 'run')} at {counted(len(scenario.points), 'sweep point')}{more}.")

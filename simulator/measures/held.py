@@ -4,7 +4,7 @@ import numpy as np
 
 
 class Held:
-    """The `sizes` of all Has sets, and their spread. It never changes, so epochs in which no set grows share one."""
+    """The `sizes` of all Has sets, and their spread. Epochs share one for as long as no set changes."""
 
     def __init__(self, sizes: np.ndarray) -> None:
         from simulator.measures import kernels

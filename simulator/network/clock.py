@@ -67,7 +67,7 @@ class Clock:
         return moment
 
     def run_until(self, event: simpy.Event) -> None:
-        """As `env.run(event)`, which stops by an exception and takes longer over that than over a quiet epoch."""
+        """As `env.run(event)`, without the cost of the exception by which that stops."""
         step = self.env.step
         while event.callbacks is not None:
             step()

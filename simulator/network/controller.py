@@ -77,7 +77,7 @@ class Controller:
         in_cell, wants = view.clients_of(schedule.instance), schedule.instance.wants.tolist()
         listeners: dict[int, dict[int, int]] = defaultdict(dict)
         for client, file, number in zip(in_cell, wants, schedule.channels.tolist(), strict=True):
-            listeners[number][client] = self.library.numbers[file]
+            listeners[number][client] = self.library.numbers[file]  # the object that all its holders share
         femtocaches, rates, channels = len(self.log.caches), self.log.rates, []
         for number in sorted(listeners):
             femtocache, link = (number, number) if number < femtocaches else (None, -1)
@@ -128,10 +128,7 @@ class Controller:
 
     def transmit(self, channels: list[Channel]) -> float:
         """Send on the MBS's own channels. Returns how long the longest lasts, the femtocaches' included."""
-        longest = 0.0
         for channel in channels:
             if channel.femtocache is None:
                 channel.transmit(self.library.payloads)
-            if channel.duration > longest:
-                longest = channel.duration
-        return longest
+        return max([channel.duration for channel in channels], default=0.0)

@@ -46,12 +46,12 @@ class Report:
     situation: Situation | None
 
     def words(self) -> int:
-        files = len(self.gained) + len(self.lost)
-        if (situation := self.situation) is None:
-            return 2 + 2 * (len(self.requests) or 1) + files
-        covering = int(np.count_nonzero(situation.in_range))
-        files = files if situation.whole is None else situation.files_held
-        return 2 + 2 * (len(self.requests) or 1) + files + covering + (0 if situation.rates is None else covering + 1)
+        files, links = len(self.gained) + len(self.lost), 0
+        if situation := self.situation:
+            files = files if situation.whole is None else situation.files_held
+            covering = int(np.count_nonzero(situation.in_range))
+            links = covering + (0 if situation.rates is None else covering + 1)
+        return 2 + 2 * (len(self.requests) or 1) + files + links
 
 
 @dataclass(slots=True)

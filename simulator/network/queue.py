@@ -21,8 +21,6 @@ class Queue:
 
     def take_next(self) -> Request | None:
         """Remove and return the backlog's oldest request that need not wait for a pending one."""
-        if not self.pending:
-            return self.backlog.pop(0)
         for place, request in enumerate(self.backlog):
             if request.file not in self.pending:
                 return self.backlog.pop(place)

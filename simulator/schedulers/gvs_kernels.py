@@ -123,7 +123,7 @@ def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
         for v in range(left):
             c, u = femtocache[v], client[v]
             own = free[v] = left - size[c] - copies[u] + mates[v] + 2
-            # These start afresh at each femtocache; a branch for that would be mispredicted half of the time.
+            # These start afresh at each femtocache, without a branch, which would be hard to predict.
             subtotal, largest, last = own + subtotal * (c == last), max(own, largest * (c == last)), c
             femtocache_sum[c], femtocache_max[c] = subtotal, largest
             client_sum[u] += own

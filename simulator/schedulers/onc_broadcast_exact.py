@@ -25,7 +25,7 @@ def onc_broadcast_exact(
     from simulator.schedulers.exact import load_kernels
 
     load_kernels()
-    uncoded = uncoded_femtocaches(instance)
+    uncoded = uncoded_femtocaches(instance)  # before the clock starts, as it may have to compile
     # Each of the three searches may take a third of the time, and what those before it left.
     began, third = perf_counter(), time_limit / 3
     coded, most_served = maximum_independent_set(instance, rng, began + third)
