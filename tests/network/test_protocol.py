@@ -6,11 +6,9 @@ import re
 from collections import Counter
 from copy import deepcopy
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import simpy
 
 import simulator
 from benchmarks.baseline import faults, gvs_ggc
@@ -18,7 +16,7 @@ from simulator import Schedule
 from simulator.errors import SimulationError
 from simulator.network.air.conditions import Conditions
 from simulator.network.air.packet import Packet
-from simulator.network.backhaul.link import Link
+from simulator.network.backhaul.messages import Report
 from simulator.network.nodes.client import Client
 from simulator.network.nodes.log import Log
 from tests import cells
@@ -89,15 +87,17 @@ def test_a_slower_backhaul_raises_latency_by_the_predicted_amount(by_hand, chang
     assert cells.run(by_hand | change).epochs.latency[0] - cells.run(by_hand).epochs.latency[0] == pytest.approx(rise)
 
 
-def test_a_link_queues_messages_in_order():
-    env, arrivals = simpy.Environment(), []
-    settings = cells.scenario({"backhaul": {"latency": 5, "rate": 64}}).settings.backhaul
-    link = Link(env, settings, SimpleNamespace(signalled=lambda bits: None))
-    link.carry(128, lambda: arrivals.append(("first", env.now)))
+def test_an_uplink_queues_messages_in_order_even_empty_ones():
+    """An empty batch takes 2 s, and the MBS does not wait for it. So one of 4 s that follows at 1 s ends at 6 s."""
+    cell = cells.cell({"backhaul": {"latency": 5, "rate": 64}, "macrocell.deadline": 0.5})
+    env, gateways = cell.env, cell.controller.gateways
+    cell.conditions.advance(0)
+    env.process(gateways.collect(0))
     env.run(1)
-    link.carry(128, lambda: arrivals.append(("second", env.now)))
-    env.run()
-    assert arrivals == [("first", 7), ("second", 9)]
+    client = int(np.argmax(cell.conditions.gateways))
+    gateways.send(Report(client, 0, (), 0, (), (), None), 1)
+    env.run(env.process(gateways.collect(1)))
+    assert [batch.arrival for batch in gateways.batches] == [6 + 5]
 
 
 def test_clients_act_in_the_order_of_their_numbers_whatever_their_channels():

@@ -1,10 +1,12 @@
 """What travels over the backhaul, and its size: a header of 128 bits, and 32 bits for each number in it."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from simulator.coding.instance import CLIENT, FEMTOCACHE
 from simulator.network.air.packet import Packet
 
 HEADER_BITS = 128
@@ -58,34 +60,22 @@ class Report:
 
 @dataclass
 class Batch:
-    """Reports made in `epoch`, passed on by one gateway."""
+    """Reports made in `epoch`, passed on by one gateway, and the time of their `arrival` at the MBS."""
 
     gateway: int
     epoch: int
     reports: Sequence[Report]
-
-    def bits(self) -> int:
-        return HEADER_BITS + WORD_BITS * sum(map(Report.words, self.reports))
+    arrival: float
 
 
-@dataclass
-class Instruction:
-    """What a gateway is to send, and to tell the clients that report through it.
-
-    Attributes:
-        pieces: those that it is to XOR, if any.
-        tunings: the packet that each client is to listen to, if any.
-        sendings: the packets that helpers among them are to send.
-        report_whole: those of the clients that are to send their whole Has set again.
-    """
-
-    pieces: tuple[int, ...] = ()
-    tunings: dict[int, Packet | None] = field(default_factory=dict)
-    sendings: tuple[Packet, ...] = ()
-    report_whole: Collection[int] = ()
-
-    def bits(self) -> int:
-        words = len(self.pieces) + 2 * len(self.tunings)
-        for packet in self.sendings:
-            words += 2 + len(packet.pieces)
-        return HEADER_BITS + WORD_BITS * words
+def instruction_words(packets: Iterable[Packet], told: Iterable[int], gateways: Sequence[int]) -> dict[int, int]:
+    """The size of each gateway's instruction: two words for each listener or helper, and one for each piece to XOR."""
+    words: dict[int, int] = defaultdict(int)
+    for client in told:
+        words[gateways[client]] += 2
+    for packet in packets:
+        if packet.sender.kind == FEMTOCACHE:
+            words[packet.sender.number] += len(packet.pieces)
+        elif packet.sender.kind == CLIENT:
+            words[gateways[packet.sender.number]] += 2 + len(packet.pieces)
+    return words

@@ -48,6 +48,7 @@ class Client:
 
     Attributes:
         tuned_to: the packet that was scheduled for it, until that ends.
+        report_whole: whether its next report is to hold its whole Has set.
         overhearing: how it listens to packets that were scheduled for others, if it does.
     """
 
@@ -119,12 +120,11 @@ class Client:
             storage.gained = storage.lost = ()
             self.report_whole = queue.has_news = False
 
-    def tune(self, packet: Packet | None, report_whole: bool) -> None:
-        """Step 4: the MBS tells it what to listen to, or asks for its whole Has set."""
-        if self.tuned_to and packet:
+    def tune(self, packet: Packet) -> None:
+        """Step 4: the MBS tells it what to listen to."""
+        if self.tuned_to:
             raise SimulationError(f"client {self.name} is told to listen to two channels")
-        self.tuned_to = packet or self.tuned_to
-        self.report_whole |= report_whole
+        self.tuned_to = packet
 
     def prepare_to_send(self, packet: Packet) -> None:
         """Step 4: the MBS makes it a helper. If it lacks one of the pieces, the MBS's log needs mending."""

@@ -3,14 +3,14 @@
 The steps are numbered as in docs/model.md. Steps 1 and 6 are the clients', in `client.py`.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from simpy.events import ProcessGenerator
 
-from simulator.coding.instance import CLIENT, FEMTOCACHE
+from simulator.coding.instance import CLIENT
+from simulator.network.air.packet import Packet
 from simulator.network.backhaul.gateways import Gateways
-from simulator.network.backhaul.messages import Instruction
+from simulator.network.backhaul.messages import instruction_words
 from simulator.network.clock import Clock, Epoch
 from simulator.network.nodes.client import Client
 from simulator.network.nodes.scheduling import Scheduling
@@ -37,7 +37,7 @@ class Controller:
             self.log.strike(epoch.packets, epoch.number)
             yield self.env.timeout(self.scheduling.seconds)
         # Step 4: tell each sender what to send, and each client what to listen to.
-        yield from self.gateways.deliver(self.instructions(epoch), self.clients)
+        yield from self.instruct(epoch.packets)
         # Step 5: the packets start together.
         self.spectrum.start(epoch.packets, self.env.now)
         self.ledger.started(epoch.packets)
@@ -47,21 +47,19 @@ class Controller:
         # Between epochs: the clients give up the requests that expire, and so does the log.
         self.log.expire(epoch.number)
 
-    def instructions(self, epoch: Epoch) -> dict[int, Instruction]:
-        """By gateway. A client whose entry is stale is asked for its whole Has set, even if it is left waiting.
+    def instruct(self, packets: Sequence[Packet]) -> ProcessGenerator:
+        """Step 4. A client whose entry is stale is asked for its whole Has set, even if it is left waiting.
 
         Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
         """
-        log = self.log
-        stale = log.stale and log.stale & {*log.requests}.union(*(packet.clients for packet in epoch.packets))
-        instructions: dict[int, Instruction] = defaultdict(lambda: Instruction(report_whole=stale))
-        for client in stale:
-            instructions[log.gateways[client]].tunings[client] = None
-        for packet in epoch.packets:
-            if packet.sender.kind == FEMTOCACHE:
-                instructions[packet.sender.number].pieces = packet.pieces
-            elif packet.sender.kind == CLIENT:
-                instructions[log.gateways[packet.sender.number]].sendings += (packet,)
+        log, clients = self.log, self.clients
+        listeners = {client for packet in packets for client in packet.clients}
+        stale = log.stale and log.stale & {*listeners, *log.requests}
+        yield from self.gateways.deliver(instruction_words(packets, listeners | stale, log.gateways))
+        for packet in packets:
+            if packet.sender.kind == CLIENT:
+                clients[packet.sender.number].prepare_to_send(packet)
             for client in packet.clients:
-                instructions[log.gateways[client]].tunings[client] = packet
-        return instructions
+                clients[client].tune(packet)
+        for client in stale:
+            clients[client].report_whole = True

@@ -29,9 +29,10 @@ class Queue:
 
     def take_next(self) -> Request | None:
         """Remove and return the backlog's oldest request that need not wait for a pending one."""
-        for place, request in enumerate(self.backlog):
+        for request in self.backlog:
             if request.file not in self.pending:
-                return self.backlog.pop(place)
+                self.backlog.remove(request)
+                return request
         return None
 
     def wait_for(self, request: Request, pieces: Iterable[int]) -> None:
