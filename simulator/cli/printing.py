@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from simulator.results.results import Results
 
 _MOST_ROWS = 60
+_MOST_ROWS_OF_ALL_MEASURES = 12
+"""With more, further tables would push the answer off the screen."""
 _HEADINGS = {
     "mbs_channels": "MBS channels",
     "mbs_airtime": "MBS airtime (s)",
@@ -68,7 +70,8 @@ def _estimate(interval: Iterable[float], measure: "Measure", sign: str = "") -> 
         return "-"
     has_two_decimals = abs(value) >= 1 or measure.name in ("mbs_channels", "wait")
     form = sign + ("z.1%" if measure.is_share else "z.2f" if has_two_decimals else "z#.3g")
-    return f"{value:{form}}" + ("" if math.isnan(low) else f" [{low:{form}}, {high:{form}}]")
+    text = f"{value:{form}}" + ("" if math.isnan(low) else f" [{low:{form}}, {high:{form}}]")
+    return text.replace("%", "") if sign else text  # a difference of shares is in points
 
 
 def _columns(results: "Results", table: "pd.DataFrame", measures: list[str]) -> dict[str, list]:
@@ -83,7 +86,7 @@ def _columns(results: "Results", table: "pd.DataFrame", measures: list[str]) -> 
 
 
 def _print_to_fit(keys: "pd.DataFrame", columns: dict[str, list]) -> None:
-    """As several tables, each with the `keys`, where one would be too wide for its intervals."""
+    """As several tables, each with the `keys`, where one would be too wide for its intervals. CPU gets none alone."""
     leading = {key: values.tolist() for key, values in keys.items()}
     widths = {name: 3 + max(len(str(cell)) for cell in [name, *cells]) for name, cells in (leading | columns).items()}
     room, tables = _console().width + 3, [list[str]()]
@@ -91,39 +94,41 @@ def _print_to_fit(keys: "pd.DataFrame", columns: dict[str, list]) -> None:
         if tables[-1] and sum(widths[each] for each in [*leading, *tables[-1], name]) > room:
             tables.append([])
         tables[-1].append(name)
-    for names in tables:
+    for names in (each for each in tables if each != ["CPU"]):
         print_table([*leading, *names], zip(*leading.values(), *(columns[name] for name in names), strict=True))
 
 
 def print_summary(results: "Results") -> None:
     from simulator.results import highlights
     from simulator.results.ranking import standings
+    from simulator.results.remarks import remarks
     from simulator.results.verdict import verdict
 
-    keys, rows = [*results.swept, "scheduler"], results.summary.head(_MOST_ROWS)
-    (first, *beside), *others = highlights.measure_groups(results)
+    keys, rows, runs = [*results.swept, "scheduler"], results.summary.head(_MOST_ROWS), results.summary["runs"]
+    groups = highlights.measure_groups(results)
+    (first, *beside), *others = shown = groups if len(rows) <= _MOST_ROWS_OF_ALL_MEASURES else groups[:1]
     columns, (heading, cells) = _columns(results, rows, [first]), standings(results)
     if cells:
         found = (cells.get(row, "") for row in range(len(rows)))
-        columns[heading] = [
+        columns[heading + " (points)" * results.measures[first].is_share] = [
             cell if isinstance(cell, str) else _estimate(cell, results.measures[first], "+") for cell in found
         ]
-    columns |= _columns(results, rows, beside) | {"runs": rows["runs"].tolist()}
-    tables = [columns, *(_columns(results, rows, names) for names in others)]
+    tables = [columns | _columns(results, rows, beside), *(_columns(results, rows, names) for names in others)]
     if any(times := highlights.cpu_times(results)[:_MOST_ROWS]):
         tables[-1]["CPU"] = times
     print(verdict(results), end="\n\n")
-    for columns in tables:
-        _print_to_fit(rows[keys], columns)
+    for place, columns in enumerate(tables):
+        _print_to_fit(rows[keys + ["runs"] * (not place and runs.nunique() > 1)], columns)
     for table, names in highlights.class_groups(results):
         _print_to_fit(table[[*keys, "class"]].head(_MOST_ROWS), _columns(results, table.head(_MOST_ROWS), names))
     if len(results.summary) > _MOST_ROWS:
         print(f"{len(results.summary) - _MOST_ROWS} more rows are in summary.csv.")
-    intervals = (
-        ", with 95% intervals." if results.summary["runs"].max() > 1 else "; intervals need 2 replications or more."
-    )
-    print(f"Means after any warm-up, counts per epoch{intervals}" + " Differences are paired." * bool(cells))
-    for remark in highlights.remarks(results):
+    if shown != groups:
+        print("More measures are on the page, and in summary.csv.")
+    means = f"Means of {counted(runs.max(), 'run')}" if runs.nunique() == 1 else "Means"
+    intervals = ", with 95% intervals." if runs.max() > 1 else "; intervals need 2 replications or more."
+    print(f"{means} after any warm-up, counts per epoch{intervals}" + " Differences are paired." * bool(cells))
+    for remark in remarks(results, [name for group in shown for name in group]):
         print(remark)
 
 

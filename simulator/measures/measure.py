@@ -71,7 +71,7 @@ class Measure:
     def parts(self, columns: Columns) -> tuple[Any, Any]:
         if callable(self.summary):
             return self.summary(columns)
-        values, over = columns[self.name], getattr(self.summary, "over", None)
+        values, over = columns[self.name].astype(float), getattr(self.summary, "over", None)
         known = ~np.isnan(values)
         weights = known * over(columns) if over else known
         return np.where(known, values, 0) * weights, weights

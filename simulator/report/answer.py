@@ -11,11 +11,13 @@ from simulator.measures.sample import interval_columns
 from simulator.results import highlights
 from simulator.results.headline import headline
 from simulator.results.ranking import standings
+from simulator.results.remarks import remarks
 from simulator.results.results import Results
-from simulator.results.wording import describe_values, shortened
+from simulator.results.rivals import SCHEDULER, Rival, rival_key, rivals
+from simulator.results.wording import describe_values, key_label, shortened, value_in_words
 
 MOST_ROWS = 300
-_MOST_DIGITS = 6
+_MOST_DIGITS, _ROUNDING = 6, 12
 _FINER = ("channels_per_file", "mbs_load", "throughput", "helper_load_max")
 _MINUS = "\N{MINUS SIGN}"
 
@@ -31,12 +33,14 @@ class Estimate(NamedTuple):
 class Table(NamedTuple):
     """Rows by the sweep point that they belong to, and how many more the stored table has.
 
-    `standings` heads the column that ranks the rows by the first measure, if there is one.
+    `standings` heads the column that ranks the rows by the first measure, if there is one. `rivals` heads their names.
     """
 
     measures: list[Measure]
     groups: dict[str, list[dict[str, Any]]]
     left_out: int
+    remarks: str
+    rivals: str = "Scheduler"
     standings: str = ""
 
 
@@ -44,7 +48,7 @@ def _estimate(row: dict[str, Any], measure: Measure, sign: str) -> Estimate:
     """With a further digit or more where a value would otherwise look like zero."""
     scale, digits = (100, 1) if measure.is_share else (1, 3 if measure.name in _FINER else 2)
     unit = "%" if measure.is_share and not sign else ""
-    value, low, high = (scale * row[column] for column in interval_columns([measure.name]))
+    value, low, high = (round(scale * row[column], _ROUNDING) for column in interval_columns([measure.name]))
     if math.isnan(value):
         return Estimate("\N{EN DASH}", "", False)
     clear = low > 0 or high < 0
@@ -62,18 +66,31 @@ def _table(
     measures = [results.measures[name] for name in names if name in table]
     groups: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
-        values = describe_values({key: row[key] for key in results.swept}, results.units)
+        rival = row.get("the rival") or Rival(0, row["scheduler"], {key: row[key] for key in results.swept})
         cells = [_estimate(row, measure, sign) for measure in measures]
-        groups.setdefault(shortened(values, 400), []).append(row | {"cells": cells})
-    return Table(measures, groups, len(table) - len(rows))
+        values = shortened(describe_values(rival.values, results.units), 400)
+        groups.setdefault(values, []).append(row | {"the name": rival.name, "the cells": cells})
+    return Table(measures, groups, len(table) - len(rows), " ".join(remarks(results, names)))
+
+
+def _row_names(results: Results) -> tuple[str, list[Rival]]:
+    """The column that names the rows. A lone scheduler without rivals leaves that to the last swept key."""
+    key, found = rival_key(results), rivals(results)
+    if key != SCHEDULER or len(results.schedulers) > 1 or not results.swept:
+        return key, found
+    *others, key = results.swept
+    return key, [
+        Rival(each.contest, value_in_words(key, each.values[key]), {other: each.values[other] for other in others})
+        for each in found
+    ]
 
 
 def summary_tables(results: Results) -> list[Table]:
     rows, measure = results.summary.head(MOST_ROWS).to_dict("records"), headline(results)
     values = results.summary[measure.name].head(MOST_ROWS)
-    heading, cells = standings(results)
-    for place, (row, cpu) in enumerate(zip(rows, highlights.cpu_times(results), strict=False)):
-        row["cpu time"] = cpu
+    (heading, cells), (key, named) = standings(results), _row_names(results)
+    for place, (row, cpu, rival) in enumerate(zip(rows, highlights.cpu_times(results), named, strict=False)):
+        row["cpu time"], row["the rival"] = cpu, rival
         if values.min() >= 0 and row[measure.name] > 0:
             row["bar width"] = round(100 * row[measure.name] / values.max(), 1)
         if isinstance(cell := cells.get(place, ""), str):
@@ -82,7 +99,10 @@ def summary_tables(results: Results) -> list[Table]:
             row["standing"] = _estimate(
                 row | dict(zip(interval_columns([measure.name]), cell, strict=True)), measure, "+"
             )
-    lead, *others = (_table(results, results.summary, rows, names) for names in highlights.measure_groups(results))
+    lead, *others = (
+        _table(results, results.summary, rows, names)._replace(rivals=key_label(key, results.units))
+        for names in highlights.measure_groups(results)
+    )
     return [lead._replace(standings=heading if cells else ""), *others]
 
 
@@ -113,6 +133,5 @@ def summary_remarks(results: Results) -> Iterator[str]:
             if len(warmups) == 1
             else "Warm-up epochs are left out."
         )
-    if any("offloading_gain" in group for group in highlights.measure_groups(results)):
-        yield "The offloading gain is the share of channels saved against the baseline: no-fc on the same requests."
-    yield from highlights.remarks(results)
+    if len(results.schedulers) == 1 and results.swept:
+        yield f"The scheduler is {shortened(results.schedulers[0], 60)}."

@@ -15,13 +15,16 @@ from simulator.report.pictures import FOLDED, LEAD, MORE, RUN, SWEEP, Drawing, P
 from simulator.report.recorded_run import TALL
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
 from simulator.report.sheets import default_settings
-from simulator.report.sweep_plots import slices, sweep_figure, values_of
+from simulator.report.sweep_axis import loads
+from simulator.report.sweep_plots import curves_for, slices, sweep_figure
 from simulator.report.timeline import default_window, plot_timeline
 from simulator.report.wait_plots import plot_waits
 from simulator.results import highlights
 from simulator.results.folder import safe_name
 from simulator.results.headline import headline
+from simulator.results.remarks import BASELINE, remarks
 from simulator.results.results import Results
+from simulator.results.rivals import rival_key, values_of
 from simulator.results.wording import describe_values
 
 MOST_KEYS, MOST_PANELS = 4, 6
@@ -34,7 +37,7 @@ _OVER_EPOCHS: dict[str, tuple[Callable[..., Axes], str]] = {
         epoch_plots.plot_mbs_channels,
         "MBS channels, against what the MBS alone needs: no-fc, or else the baseline on the same requests.",
     ),
-    "offloading_gain": (epoch_plots.plot_offloading_gain, "The share of the baseline that is saved."),
+    "offloading_gain": (epoch_plots.plot_offloading_gain, BASELINE),
     "side_info": (
         epoch_plots.plot_side_info,
         "The mean share of the library that a client holds. Thin lines follow the clients with the least and the most.",
@@ -147,8 +150,9 @@ def _run_pictures(results: Results, point: int, drawing: Drawing) -> Iterator[Pi
 
 
 def _keys_drawn(results: Results) -> list[str]:
-    """Those with the most values first."""
-    return sorted(results.swept, key=lambda key: -len(values_of(results, key)))[:MOST_KEYS]
+    """Those with the most values first; but last the one that the study compares, as it gives the others' curves."""
+    rivals = rival_key(results)
+    return sorted(results.swept, key=lambda key: (key == rivals, -len(values_of(results, key))))[:MOST_KEYS]
 
 
 def _varies(results: Results, measure: str) -> bool:
@@ -161,7 +165,8 @@ def _varies(results: Results, measure: str) -> bool:
 
 def _sweep_pictures(results: Results, drawing: Drawing) -> Iterator[Picture]:
     for rank, key in enumerate(_keys_drawn(results)):
-        every = slices(results, key)
+        every = slices(results, key, curves := curves_for(results, key))
+        against = key if loads(results, key) is None else f"the load that {key} sets"
         panels = spread(every, MOST_PANELS)
         thinned = f" Shown: {len(panels)} of the other keys' {len(every):,} settings." if every != panels else ""
         wide = len(panels) > 1 and "figure.figsize" not in drawing.style
@@ -171,10 +176,12 @@ def _sweep_pictures(results: Results, drawing: Drawing) -> Iterator[Picture]:
             further = [measure for measure in further if measure != "wait"]
         for place, measure in enumerate(dict.fromkeys(further if rank == 0 else further[:_LEADING])):
             figure = sweep_figure(results, measure, key, panels, drawing.style, drawing.labels)
-            caption = f"{results.measures[measure].title or measure} against {key}.{thinned}"
+            caption = f"{results.measures[measure].title or measure} against {against}.{thinned}"
+            caption = " ".join([caption, *remarks(results, [measure])])
             numbers = figure_data(figure)
             # A hit ratio is the placement's, and so is meant to be the same for all schedulers.
-            is_dull = is_flat(numbers, measure) or (is_alike(numbers, measure) and measure != "hit_ratio")
+            is_alike_by_chance = is_alike(numbers, measure, curves) and measure != "hit_ratio"
+            is_dull = is_flat(numbers, measure, curves) or is_alike_by_chance
             is_leading = rank == 0 and place < (1 if wide else _LEADING)
             section = FOLDED if is_dull and place else SWEEP if is_leading else MORE
             yield Picture(section, safe_name(f"sweep-{measure}-{key}"), caption, files_of(figure), wide)

@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox, ScaledTranslation
 from simulator.report.style import literal, small
 from simulator.results.wording import Units, values_in_words
 
-_HANDLE, _HANDLE_PAD, _COLUMN_GAP, _ROW_GAP = 2.0, 0.35, 0.8, 0.2  # in font sizes
+_HANDLE, _HANDLE_PAD, _COLUMN_GAP, _ROW_GAP = 1.8, 0.35, 0.8, 0.2  # in font sizes
 _MOST_OF_THE_HEIGHT = 0.2
 LINE_SPACING = 1.15
 

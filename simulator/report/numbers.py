@@ -19,16 +19,16 @@ def figure_data(drawn: Figure | Axes) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def is_flat(numbers: pd.DataFrame, column: str) -> bool:
-    """Whether no scheduler's curve in a figure's numbers rises or falls visibly."""
-    return numbers.empty or _agree(numbers[column], numbers["scheduler"])
+def is_flat(numbers: pd.DataFrame, column: str, curves: str = "scheduler") -> bool:
+    """Whether no curve in a figure's numbers rises or falls visibly."""
+    return numbers.empty or _agree(numbers[column], numbers[curves])
 
 
-def is_alike(numbers: pd.DataFrame, column: str) -> bool:
-    """Whether there are several schedulers, and their curves coincide from end to end."""
-    if numbers.empty or len(lengths := numbers["scheduler"].value_counts()) == 1 or lengths.nunique() > 1:
+def is_alike(numbers: pd.DataFrame, column: str, curves: str = "scheduler") -> bool:
+    """Whether there are several curves, and they coincide from end to end."""
+    if numbers.empty or len(lengths := numbers[curves].value_counts()) == 1 or lengths.nunique() > 1:
         return False
-    return _agree(numbers[column], numbers.groupby("scheduler").cumcount())
+    return _agree(numbers[column], numbers.groupby(curves).cumcount())
 
 
 def _agree(values: pd.Series, within: pd.Series) -> bool:

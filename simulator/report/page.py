@@ -11,11 +11,12 @@ from simulator.report import answer, figures
 from simulator.report.explorer import Explorer, build_explorer
 from simulator.report.pictures import SECTIONS, Drawing, Picture
 from simulator.report.sheets import Sheets, Size, default_settings, settings_for
-from simulator.report.style import Labels, study_styles
+from simulator.report.style import Labels, curve_styles, study_styles
 from simulator.results import highlights
 from simulator.results.results import Results
+from simulator.results.rivals import rival_key
 from simulator.results.verdict import verdict
-from simulator.results.wording import describe_values, shortened
+from simulator.results.wording import describe_values, shortened, value_in_words
 
 MOST_PAGE_BYTES = 9_900_000
 _MOST_IMAGE_BYTES = 4_500_000
@@ -65,11 +66,21 @@ def render_report(
 
 
 def _content(results: Results, pictures: list[Picture], smooth: int | None) -> dict[str, Any]:
+    manifest, caveats = results.manifest, results.manifest.get("caveats", [])
+    key = rival_key(results)
+    styles = study_styles(results) | {
+        value_in_words(key, value): style for value, style in curve_styles(results, key).items()
+    }
     return {
         "results": results,
-        "manifest": results.manifest,
+        "manifest": manifest,
+        "notices": {
+            "warnings": [warning for warning in manifest["warnings"] if warning not in caveats],
+            "notes": manifest["notes"],
+        },
+        "caveats": caveats,
         "real_time": results.in_real_time(),
-        "colours": {label: style.colour for label, style in study_styles(results).items()},
+        "colours": {name: style.colour for name, style in styles.items()},
         "headline": verdict(results),
         "summary": answer.summary_tables(results),
         "classes": answer.class_tables(results),

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Mapping
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -14,6 +15,7 @@ from matplotlib.mathtext import MathTextParser
 
 from simulator.errors import InputError
 from simulator.results.results import Results
+from simulator.results.rivals import SCHEDULER, values_of
 from simulator.results.wording import check_labels, relabelled, shortened
 from simulator.scenario.schema import CONTROL
 
@@ -124,6 +126,15 @@ def scheduler_style(label: str) -> Style:
 def study_styles(results: Results) -> dict[str, Style]:
     names = {series["scheduler"]: series.get("name", "") for series in results.manifest["series"]}
     return scheduler_styles(results.schedulers, names)
+
+
+def curve_styles(results: Results, column: str) -> dict[Any, Style]:
+    """For each scheduler, or for each value of a swept key."""
+    if column == SCHEDULER:
+        return study_styles(results)
+    dashes = ["-", *(style.dashes for style in _BUILT_IN.values() if style.dashes != "-")]
+    looks = map(Style, cycle(OTHER_COLOURS), cycle("os^Dv<>phX"), cycle(dashes))
+    return {value: next(looks) for (value,) in values_of(results, column)}
 
 
 class Typeset(str):

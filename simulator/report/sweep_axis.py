@@ -3,16 +3,25 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
 
 from simulator.report.legends import inches_of, width_of
 from simulator.report.selection import spread
 from simulator.report.style import MUTED, literal
+from simulator.results.overview import Overview
 from simulator.results.wording import is_number, value_in_words
 
 _MOST_CATEGORY_TICKS = 12
 _UNORDERED = ("seed",)
+LOAD = "offered load (requests/s)"
+
+
+def loads(results: Overview, key: str) -> pd.Series | None:
+    """The load of each row of the summary, if this key sets it: the field draws latency against load, not interval."""
+    found = [series.get("load") for series in results.manifest["series"]]
+    return pd.Series(found, results.summary.index) if key == "requests.interval" and all(found) else None
 
 
 class SweepAxis:

@@ -1,7 +1,7 @@
 """Figures of a sweep: a measure from `summary.csv` against one swept key."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,37 +15,55 @@ from simulator.report.canvas import figure_settings, make_figure, plot_function
 from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
 from simulator.report.legends import LINE_SPACING, add_legend, legend_options, legend_title, make_room
 from simulator.report.numbers import keep_numbers
-from simulator.report.selection import choose_schedulers
+from simulator.report.selection import MOST_SCHEDULERS, choose_schedulers
 from simulator.report.sheets import SIZE, Settings, size_for
-from simulator.report.style import INK, Labels, literal, marker_size, say_empty, small, study_names, study_styles
-from simulator.report.sweep_axis import SweepAxis
+from simulator.report.style import INK, Labels, curve_styles, literal, marker_size, say_empty, small, study_names
+from simulator.report.sweep_axis import LOAD, SweepAxis, loads
 from simulator.results.overview import check_point
 from simulator.results.results import Results
+from simulator.results.rivals import SCHEDULER, held_keys, rival_key, values_of
 from simulator.results.shortfall import shortfalls
-from simulator.results.wording import key_label, key_title, values_in_words
+from simulator.results.wording import key_label, key_title, unit_of, value_in_words, values_in_words
 
 _NARROW_INCHES = 5
 _PLACE = "place on the axis"
 
 
-def values_of(results: Results, *keys: str) -> list[tuple[Any, ...]]:
-    """The combinations of these keys' values that the sweep has, in its order."""
-    return list(dict.fromkeys(tuple(point[key] for key in keys) for point in results.points))
+class Lines(NamedTuple):
+    """The curves of a figure: one for each of the `names`, which are by the values of a `column` of the summary."""
+
+    column: str
+    names: Mapping[Any, str]
+    remark: str
 
 
-def held_keys(results: Results, key: str) -> list[str]:
-    """The keys to hold still while `key` varies: all others, but for those that move together with it."""
-    others, count = [other for other in results.swept if other != key], len(values_of(results, key))
-    crossed = [
-        other for other in others if len(values_of(results, key, other)) == count * len(values_of(results, other))
-    ]
-    return crossed if len(values_of(results, key, *crossed)) == len(results.points) else others
-
-
-def slices(results: Results, key: str) -> list[dict[str, Any]]:
-    """Each combination of values at which the other keys can be held."""
-    held = held_keys(results, key)
+def slices(results: Results, key: str, curves: str) -> list[dict[str, Any]]:
+    """Each combination of values at which the keys that are not drawn can be held."""
+    held = _held(results, key, curves)
     return [dict(zip(held, values, strict=True)) for values in values_of(results, *held)]
+
+
+def curves_for(results: Results, key: str) -> str:
+    """A lone scheduler leaves the curves to another swept key, and best to the one that the study compares."""
+    others = [other for other in held_keys(results, key) if 1 < len(values_of(results, other)) <= MOST_SCHEDULERS]
+    if len(results.schedulers) > 1 or not others:
+        return SCHEDULER
+    return rival_key(results) if rival_key(results) in others else others[-1]
+
+
+def _held(results: Results, key: str, curves: str) -> list[str]:
+    """Neither the two keys that are drawn, nor those that move together with either."""
+    held = held_keys(results, key)
+    return held if curves == SCHEDULER else [other for other in held if other in held_keys(results, curves)]
+
+
+def _lines(results: Results, curves: str, schedulers: Sequence[str] | None, labels: Labels) -> Lines:
+    (chosen, remark), names = choose_schedulers(results.schedulers, schedulers), study_names(results, labels)
+    if curves == SCHEDULER:
+        return Lines(curves, {label: names[label] for label in chosen}, remark)
+    units, values = results.units, [value for (value,) in values_of(results, curves)]
+    words = {value: value_in_words(curves, value) + unit_of(curves, value, units) for value in values}
+    return Lines(curves, words, literal(key_title(curves, units)))
 
 
 @plot_function()
@@ -58,22 +76,33 @@ def plot_sweep(
     point: int = 0,
     schedulers: Sequence[str] | None = None,
     labels: Labels = None,
+    curves: str = SCHEDULER,
 ) -> Axes:
-    """A measure of the summary against a swept key, by default the first. Other keys keep their values at `point`."""
+    """A measure of the summary against a swept key, by default the first. Other keys keep their values at `point`.
+
+    With a second swept key as `curves`, each of its values gets a curve, for the first of the `schedulers`.
+    Against `requests.interval`, the axis is the load that it sets: the requests a second of all clients.
+    """
     if not results.swept:
         raise InputError(f"{results.name} has no sweep to draw")
     key = key or results.swept[0]
     measures = [column.removesuffix("_ci_low") for column in results.summary if column.endswith("_ci_low")]
-    for kind, word, known in (("swept key", key, results.swept), ("measure", measure, measures)):
+    for kind, word, known in (
+        ("swept key", key, results.swept),
+        ("measure", measure, measures),
+        ("second swept key", curves, [SCHEDULER, *held_keys(results, key)] if key in results.swept else []),
+    ):
         if word not in known:
             raise InputError(f"there is no {kind} {word}; {suggestion(word, known)}")
     check_point(results, point)
-    chosen, remark = choose_schedulers(results.schedulers, schedulers)
-    held = {other: results.points[point][other] for other in held_keys(results, key)}
+    lines = _lines(results, curves, schedulers, labels)
+    held = {other: results.points[point][other] for other in _held(results, key, curves)}
+    if curves != SCHEDULER and len(results.schedulers) > 1:
+        held[SCHEDULER] = choose_schedulers(results.schedulers, schedulers or None)[0][0]
     assert ax is not None
-    _draw_slice(results, ax, measure, key, held, chosen, labels)
+    _draw_slice(results, ax, measure, key, held, lines)
     fit_y([ax], results.measures[measure])
-    add_legend(ax, title=legend_title(held, results.units, remark))
+    add_legend(ax, title=legend_title(held, results.units, lines.remark))
     return ax
 
 
@@ -89,10 +118,10 @@ def sweep_figure(
     figure = make_figure(settings, (width, height), rows, columns, sharey=True)
     for unused in figure.axes[len(panels) :]:
         unused.remove()
-    chosen, remark = choose_schedulers(results.schedulers, None)
+    lines = _lines(results, curves_for(results, key), None, labels)
     with figure_settings(figure):
         for ax, held in zip(figure.axes, panels, strict=True):
-            _draw_slice(results, ax, measure, key, held, chosen, labels)
+            _draw_slice(results, ax, measure, key, held, lines)
             letters = min(int(18 * width / columns), 60)
             title = "\n".join(literal(text, letters) for text in values_in_words(held, results.units)[:4])
             ax.set_title(title, fontsize=small(), loc="left", linespacing=LINE_SPACING)
@@ -103,26 +132,27 @@ def sweep_figure(
             for ax in figure.axes:
                 ax.set(xlabel="", ylabel="")
         fit_y(figure.axes, results.measures[measure])
-        lines = {line.get_label(): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}
-        if lines and len(panels) == 1:
-            add_legend(figure.axes[0], title=remark)
-        elif lines:
-            options = legend_options(list(lines.values()), width - 0.2, remark)
+        handles = {line.get_label(): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}
+        if handles and len(panels) == 1:
+            add_legend(figure.axes[0], title=lines.remark)
+        elif handles:
+            options = legend_options(list(handles.values()), width - 0.2, lines.remark)
             figure.legend(loc="outside upper left", **options)
             make_room(figure, options)
     return figure
 
 
-def _draw_slice(
-    results: Results, ax: Axes, measure: str, key: str, held: dict[str, Any], chosen: Sequence[str], labels: Labels
-) -> None:
+def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[str, Any], lines: Lines) -> None:
     rows = results.summary
     for other, value in held.items():
         rows = rows[rows[other] == value]
-    axis = SweepAxis(key, [value for (value,) in values_of(results, key)])
-    rows = rows.assign(**{_PLACE: [axis.places[value] for value in rows[key]]}).sort_values(_PLACE)
-    drawn = [label for label in chosen if rows[measure][rows["scheduler"] == label].notna().any()]
-    styles, names = study_styles(results), study_names(results, labels)
+    along, values = key, [value for (value,) in values_of(results, key)]
+    if (load := loads(results, key)) is not None:
+        rows, along, values = rows.assign(**{LOAD: load[rows.index]}), LOAD, load[rows.index].unique().tolist()
+    axis, is_chosen = SweepAxis(along, values), rows[lines.column].isin(list(lines.names))
+    rows = rows.assign(**{_PLACE: [axis.places[value] for value in rows[along]]}).sort_values(_PLACE)
+    drawn = [label for label in lines.names if rows[measure][rows[lines.column] == label].notna().any()]
+    styles, names = curve_styles(results, lines.column), lines.names
     reasons = shortfalls(results, results.measures[measure])[rows.index]
     behind, flagged = (reasons != "") & bool(results.measures[measure].better), [np.empty((0, 2))]
     found = reasons[behind].unique()
@@ -130,9 +160,9 @@ def _draw_slice(
         found[0].replace(" of the requests", "") if len(found) == 1 and found[0].startswith("over") else "falls behind"
     )
     for place, label in enumerate(drawn):
-        series, turn = rows[rows["scheduler"] == label], Turn(place, len(drawn))
-        keep_numbers(ax, series[[*results.swept, "scheduler", *interval_columns([measure])]])
-        on_scale = series[key].isin(axis.numbers) & (len(axis.numbers) > 1)
+        series, turn = rows[rows[lines.column] == label], Turn(place, len(drawn))
+        keep_numbers(ax, series[[*dict.fromkeys([*results.swept, along]), SCHEDULER, *interval_columns([measure])]])
+        on_scale = series[along].isin(axis.numbers) & (len(axis.numbers) > 1)
         line, dots = (_curve(part, results.measures[measure]) for part in (series[on_scale], series[~on_scale]))
         if len(line.x):
             band = draw_band(ax, line, styles[label], names[label], turn)
@@ -141,18 +171,17 @@ def _draw_slice(
             marks = draw_dots(ax, dots, styles[label], names[label], None if axis.numbers else turn)
             marks.set_label("_in the legend already" if len(line.x) else marks.get_label())
             flagged.append(np.asarray(marks.get_xydata())[behind[series.index[~on_scale]]])
-    if drawn and behind[rows["scheduler"].isin(chosen)].any():
+    if drawn and behind[is_chosen].any():
         # Without this, a mean over only the quicker requests, or a missing point, would pass for good news.
-        if (behind & rows[measure].isna())[rows["scheduler"].isin(chosen)].any():
+        if (behind & rows[measure].isna())[is_chosen].any():
             ax.plot([], [], " ", label=f"no point: {why}")
             ax.update_datalim([(place, 0) for place in rows[_PLACE]], updatey=False)
         if np.isfinite((rings := np.concatenate(flagged))[:, 1]).any():
             ring: dict[str, Any] = {"color": INK, "markerfacecolor": "none", "markersize": marker_size(2.4)}
             ax.plot(*rings.T, "o", markeredgewidth=0.6, label=why, **ring)
-    moving = [key_title(other, results.units) for other in results.swept if other != key and other not in held]
-    ax.set_xlabel(
-        literal(key_label(key, results.units)) + (f"\nvaried with: {literal(', '.join(moving))}" if moving else "")
-    )
+    still = [key, *held_keys(results, key)]
+    moving = ", ".join(key_title(other, results.units) for other in results.swept if other not in still)
+    ax.set_xlabel(literal(key_label(along, results.units)) + f"\nvaried with: {literal(moving)}" * bool(moving))
     label_measure(ax, results.measures[measure])
     if drawn:
         axis.mark(ax)

@@ -1,23 +1,20 @@
-"""Which measures the closing table and the page show for a study, and what must be said beside them."""
+"""Which measures the closing table and the page show for a study."""
 
 import re
-from collections.abc import Iterator
 
 import pandas as pd
 
 from simulator.results.headline import column, cost_per_file, headline, is_batch, is_capped, traits
 from simulator.results.overview import Overview
-from simulator.results.shortfall import lacks_percentile
 
 _A_POINT = 0.01
 _OF_A_PLACEMENT = re.compile(r"femtocaches(\.classes)?$|femtocaches\..*(placement|cache|refresh)|macrocell\.popularity")
 _GAINS = ("offloading_gain", "net_gain", "femtocache_gain")
 _COMPANIONS = {
     "mbs_channels": _GAINS,
-    "mbs_airtime": ("latency",),
     "latency": ("latency_p95", "throughput"),
-    "completion_time": ("completion_epochs", "decoding_delay"),
-    "completion_epochs": ("completion_time", "decoding_delay"),
+    "completion_time": ("decoding_delay", "completion_epochs"),
+    "completion_epochs": ("decoding_delay", "completion_time"),
     "decoding_delay": ("completion_epochs",),
 }
 """What stands in a headline's table, if the study shows it at all."""
@@ -73,6 +70,12 @@ def _service(results: Overview) -> list[str]:
     )
 
 
+def _helpers(results: Overview) -> list[str]:
+    """What they serve, and what they pay for it. In a single epoch no helper sends twice, so none is the busiest."""
+    has_several_epochs = results.epochs["epoch"].max() > results.warmup()
+    return ["served_d2d", "helper_load_max" if has_several_epochs else "d2d_channels"]
+
+
 def _safeguards(results: Overview) -> list[str]:
     """What exposes a scheduler that looks good by doing less."""
     left_out = column(results, "airtime_left_out") > _A_POINT * column(results, "mbs_airtime")
@@ -84,20 +87,31 @@ def _safeguards(results: Overview) -> list[str]:
     )
 
 
+def _companions(results: Overview, first: str) -> list[str]:
+    """Without a cap, a scheduler that opens more channels is quicker. Times would then speak against coding."""
+    names = [*_COMPANIONS.get(first, ())]
+    if first == "mbs_airtime" and is_capped(results):
+        names.append("latency")
+    if first == cost_per_file(results) and is_batch(results):
+        names += ["completion_epochs"] * is_capped(results)
+    elif first == cost_per_file(results) and _has(results, "patience"):
+        names.append("wait")
+    names = [name for name in names if name in _costs(results) + _service(results)]
+    if results.has_d2d():  # A gain would pass for the helpers' own, though FCs and better coding have their share.
+        names = [name for name in names if name not in _GAINS] + _helpers(results)
+    return names + _chosen(hit_ratio=any(map(_OF_A_PLACEMENT.match, results.swept)) and _occurs(results, "hit_ratio"))
+
+
 def measure_groups(results: Overview) -> list[list[str]]:
     """The measures of each table that is shown. The first table is the headline's, and starts with it."""
-    first, costs, service = headline(results).name, _costs(results), _service(results)
-    beside = [name for name in _COMPANIONS.get(first, ()) if name in costs + service]
-    beside += _chosen(wait=_has(results, "patience") and first == cost_per_file(results))
-    beside += _chosen(hit_ratio=any(map(_OF_A_PLACEMENT.match, results.swept)) and _occurs(results, "hit_ratio"))
-    # Helpers pay for what the MBS saves.
-    beside += _chosen(helper_load_max=results.has_d2d()) + _safeguards(results)
-    others = [costs + service, ["served_d2d", "d2d_channels"] * results.has_d2d()]
-    lead, *rest = (
-        [name for name in map(results.built_in, group) if name in results.summary] for group in (beside, *others)
+    first = headline(results).name
+    beside = _companions(results, first) + _safeguards(results)
+    further = _costs(results) + _service(results) + ["d2d_channels"] * results.has_d2d()
+    lead, others = (
+        [name for name in map(results.built_in, group) if name in results.summary] for group in (beside, further)
     )
     lead = list(dict.fromkeys([first, *lead]))
-    rest = [[name for name in group if name not in lead] for group in (*rest, results.manifest.get("measures", []))]
+    rest = [[name for name in group if name not in lead] for group in (others, results.manifest.get("measures", []))]
     return [lead, *filter(None, rest)]
 
 
@@ -127,43 +141,3 @@ def cpu_times(results: Overview) -> list[str]:
     return [
         "" if value is None else f"{value:,.2f} s" if value > 0.999 else f"{1000 * value:.3g} ms" for value in seconds
     ]
-
-
-def remarks(results: Overview) -> Iterator[str]:
-    shown = [name for group in measure_groups(results) for name in group]
-    if results.in_real_time():
-        yield "Mean latency counts only the requests that were served, so read it beside the share left unserved."
-        if lacks_percentile(results).any():
-            yield (
-                "The 95th percentile of latency is empty where over 5% of the requests expired or were unserved at "
-                "the end. There the mean leaves out the slowest, and grows with the run's length if the queue never "
-                "settles."
-            )
-    if _occurs(results, "blocked"):
-        yield (
-            "Blocked requests, counted per epoch, were never made because their client's queue was full, so a slower "
-            "scheduler faced a lighter load. With requests.queue: unlimited, all face the same."
-        )
-    if "offloading_gain" in shown:
-        yield from _gain_remarks(results)
-    if "femtocache_gain" in shown:
-        yield (
-            "The femtocache gain is the share of channels per file that a scheduler saves against its control: "
-            "itself, in the same cell, with the femtocaches and their backhaul off."
-        )
-    if results.built_in("hit_ratio") in shown:
-        yield "A hit's file is cached in range, but may come from the MBS, as a femtocache sends one packet at a time."
-    if results.has_d2d():
-        yield "Helpers pay in battery for what they save the MBS, so read that beside the busiest helper's packets."
-
-
-def _gain_remarks(results: Overview) -> Iterator[str]:
-    if net_gain_differs(results):
-        yield (
-            "The offloading gain is the paper's: it is taken against first-fit coding, which here needs more channels "
-            "than sending each file once. The net gain is taken against the better of the two."
-        )
-    if _has(results, "patience"):
-        yield "Gains are taken on the requests that were scheduled, and so leave out what waiting saves."
-    if (column(results, "mbs_channels_needed") > column(results, "mbs_channels")).any():
-        yield "The cap on MBS channels was reached. It holds for the baseline too, so the gains understate the saving."

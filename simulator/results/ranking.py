@@ -1,14 +1,14 @@
-"""The schedulers at each sweep point, ranked by the headline as far as their paired differences allow."""
+"""The rivals in each contest, ranked by the headline as far as their paired differences allow."""
 
 import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from simulator.measures.measure import Measure
-from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import Interval
+from simulator.results.gaps import gaps
 from simulator.results.headline import headline
 from simulator.results.overview import Overview
+from simulator.results.rivals import SCHEDULER, rival_key, rivals
 from simulator.results.shortfall import shortfalls
 
 
@@ -17,7 +17,7 @@ class Entry(NamedTuple):
 
     row: int
     point: int
-    scheduler: str
+    name: str
     value: float
     shortfall: str
     gap: Interval = Interval(math.nan)
@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 
 
 class Ranking(NamedTuple):
-    """Of one sweep point, without its control runs.
+    """Of one contest, without its control runs.
 
     Attributes:
         ranked: the best mean first; or in the scenario's order, if neither lower nor higher is known to be better.
@@ -36,7 +36,7 @@ class Ranking(NamedTuple):
         behind: those that left too much undone to be ranked.
     """
 
-    point: int
+    contest: int
     ranked: list[Entry]
     leaders: list[Entry]
     behind: list[Entry]
@@ -49,40 +49,36 @@ class Ranking(NamedTuple):
 
 def rankings(results: Overview) -> list[Ranking]:
     measure, entries = headline(results), defaultdict(list)
-    rows = zip(results.manifest["series"], results.summary[measure.name], shortfalls(results, measure), strict=True)
-    for row, (series, value, shortfall) in enumerate(rows):
+    columns = results.manifest["series"], rivals(results), results.summary[measure.name], shortfalls(results, measure)
+    for row, (series, rival, value, shortfall) in enumerate(zip(*columns, strict=True)):
         if not series.get("control") and (shortfall or not math.isnan(value)):
-            entries[series["point"]].append(Entry(row, series["point"], series["scheduler"], value, shortfall))
-    gaps, sign, found = _gaps(results, measure), {"lower": 1, "higher": -1, None: 0}[measure.better], []
-    for point, here in entries.items():
+            entries[rival.contest].append(Entry(row, series["point"], rival.name, value, shortfall))
+    gap, sign, found = gaps(results, measure), {"lower": 1, "higher": -1, None: 0}[measure.better], []
+    for contest, here in entries.items():
         ranked = sorted((each for each in here if not each.shortfall), key=lambda each: sign * each.value)
-        ranked[1:] = [
-            each._replace(gap=gaps.get((point, each.scheduler, ranked[0].scheduler), each.gap)) for each in ranked[1:]
-        ]
+        ranked[1:] = [each._replace(gap=gap(each.row, ranked[0].row)) for each in ranked[1:]]
         leaders = [each for each in ranked if not (each.is_clear and sign * each.gap.estimate > 0)]
-        found.append(Ranking(point, ranked, leaders, [each for each in here if each.shortfall]))
+        found.append(Ranking(contest, ranked, leaders, [each for each in here if each.shortfall]))
     return found
 
 
-def _gaps(results: Overview, measure: Measure) -> dict[tuple[int, str, str], Interval]:
-    """Each scheduler less each other, by point."""
-    if measure.name not in results.differences:
-        return {}
-    points, gaps = {tuple(values.values()): point for point, values in enumerate(results.points)}, {}
-    columns = [*results.swept, "scheduler", "versus", *interval_columns([measure.name])]
-    for *values, one, other, mean, low, high in results.differences[columns].itertuples(index=False, name=None):
-        point = points[tuple(values)]
-        gaps[point, one, other], gaps[point, other, one] = Interval(mean, low, high), Interval(-mean, -high, -low)
-    return gaps
+def extreme(results: Overview) -> str:
+    """What the first of a ranking is."""
+    return {"lower": "lowest", "higher": "highest", None: "first"}[headline(results).better]
+
+
+def winning(results: Overview) -> str:
+    """What a clear leader is. A model is not called best: it may be a condition, such as the kind of requests."""
+    return "best" if rival_key(results) == SCHEDULER else extreme(results)
 
 
 def standings(results: Overview) -> tuple[str, dict[int, Interval | str]]:
     """The heading of a column beside the headline, and its cells by row: a paired difference, or a word."""
-    reference = {"lower": "lowest", "higher": "highest", None: "first"}[headline(results).better]
     cells: dict[int, Interval | str] = {}
+    reference, clear = extreme(results), winning(results)
     for ranking in rankings(results):
         cells |= {each.row: "not ranked" for each in ranking.behind}
         if len(ranking.ranked) > 1:
-            cells[ranking.ranked[0].row] = "best" if len(ranking.leaders) == 1 else reference
+            cells[ranking.ranked[0].row] = clear if len(ranking.leaders) == 1 else reference
             cells |= {each.row: each.gap for each in ranking.ranked[1:]}
     return f"minus the {reference}", cells

@@ -7,6 +7,7 @@ from simulator.measures.formulas import served
 from simulator.measures.measure import Measure
 from simulator.results.headline import column, traits
 from simulator.results.overview import Overview
+from simulator.results.rivals import rivals
 
 _MOST_UNDONE = 0.05
 
@@ -15,14 +16,14 @@ def shortfalls(results: Overview, measure: Measure) -> pd.Series:
     """For each row of the summary, why it cannot be ranked by a measure, as words that follow "left"; or no text.
 
     In real time a load must be carried. In lock-step, faults and the run's end leave requests under every scheduler,
-    so there, as for lateness and airtime, what counts is the excess over the scheduler that leaves least.
+    so there, as for lateness and airtime, what counts is the excess over the rival that leaves least.
     """
     series = results.manifest["series"]
     real_time = pd.Series([not each.get("lockstep", True) for each in series], results.summary.index)
-    rivals = [np.array([each["point"] for each in series]), traits(results, "control")]
+    contests = [np.array([each.contest for each in rivals(results)]), traits(results, "control")]
 
     def exceeds(shares: pd.Series, at_least: pd.Series) -> pd.Series:
-        return at_least - shares.groupby(rivals).transform("min") > _MOST_UNDONE
+        return at_least - shares.groupby(contests).transform("min") > _MOST_UNDONE
 
     undone = "unserved or blocked" if (column(results, "blocked") > 0).any() else "unserved"
     unfinished = traits(results, "completion") & (column(results, "unserved_share") > 0)

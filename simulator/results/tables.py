@@ -12,6 +12,7 @@ from simulator.errors import InputError, suggestion
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
 from simulator.results.overview import Overview, check_point
+from simulator.results.remarks import remarks
 from simulator.results.saving import as_text
 from simulator.results.verdict import verdict
 from simulator.results.wording import check_labels, key_label, relabelled, value_in_words
@@ -135,15 +136,15 @@ def notebook_html(results: Overview) -> str:
     table = summary_table(results).frame()
     with pd.option_context("display.html.use_mathjax", False, "display.max_colwidth", None):
         markup = table.to_html(index=False, max_rows=_MOST_NOTEBOOK_ROWS, border=0)
-    remarks = ["Brackets hold 95% intervals." if results.summary["runs"].max() > 1 else "One run gives no interval."]
+    said = ["Brackets hold 95% intervals." if results.summary["runs"].max() > 1 else "One run gives no interval."]
     if len(table) > _MOST_NOTEBOOK_ROWS:
-        remarks.append(f"The summary has {len(table):,} rows.")
+        said.append(f"The summary has {len(table):,} rows.")
     if results.failures:
-        remarks.append(f"Failed runs, left out of every number: {len(results.failures):,}.")
-    remarks += highlights.remarks(results)
+        said.append(f"Failed runs, left out of every number: {len(results.failures):,}.")
+    said += remarks(results, highlights.shown_measures(results))
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><b>{html.escape(results.name)}</b>'
-        f"<p>{html.escape(verdict(results))}</p>{markup}<p>{html.escape(' '.join(remarks))}</p></div>"
+        f"<p>{html.escape(verdict(results))}</p>{markup}<p>{html.escape(' '.join(said))}</p></div>"
     )
 
 

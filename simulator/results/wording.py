@@ -109,6 +109,16 @@ def value_in_words(key: str, value: object) -> str:
     return "unlimited" if is_limit and value == "none" else str(value)
 
 
+def braced(value: object) -> str:
+    """A swept value within a sentence. A group of keys gets braces, so that its commas are its own."""
+    text = str(value).removesuffix(".0") if is_number(value) else str(value)
+    return f"{{{text}}}" if re.match(r"\w+=", text) else text
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def values_in_words(values: Mapping[str, Any], units: Units) -> list[str]:
     """Each as in `Femtocache radius: 50 m`."""
     return [
@@ -119,7 +129,9 @@ def values_in_words(values: Mapping[str, Any], units: Units) -> list[str]:
 
 def describe_values(values: Mapping[str, Any], units: Units) -> str:
     """Swept keys with their values, as in `femtocaches.radius = 50 m, clients.count = 5`."""
-    return ", ".join(f"{key} = {shortened(value, 60)}{unit_of(key, value, units)}" for key, value in values.items())
+    return ", ".join(
+        f"{key} = {shortened(braced(value), 60)}{unit_of(key, value, units)}" for key, value in values.items()
+    )
 
 
 def shortened(text: object, most: int) -> str:

@@ -78,7 +78,13 @@ def _of_batches(point: Point) -> Iterator[str]:
     wants_several = (point.is_in_pieces and out_of_step) or any(rules.initial > 1 for rules in point.distinct_rules)
     all_listen = all(policy and policy.takes("wants") for policy in clients.values("overhearing"))
     blind = [each.label for each in settings.schedulers if not each.takes("view") and each.name != "unicast"]
-    if wants_several and blind and not all_listen:
+    are_distinct = all(each.name == "distinct" for each in clients.values("requests"))
+    if wants_several and blind and are_distinct:
+        yield (
+            f"{blind[0]} sees only the first file or piece that each client lacks, and so misses most chances to code. "
+            "For the known loads of coded caching, use patient"
+        )
+    elif wants_several and blind and not all_listen:
         yield (
             f"{blind[0]} sees only the first file or piece that each client lacks, and a waiting client ignores "
             "packets that were not scheduled for it, so a batch takes too long and coding seems to gain too much. Set "

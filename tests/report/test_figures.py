@@ -128,6 +128,14 @@ def test_a_sweep_draws_the_summary_in_the_order_of_its_key(stored):
     assert ax.get_legend().get_title().get_text() == "Femtocache radius: full"
 
 
+def test_a_second_swept_key_can_give_the_curves(stored):
+    ax = report.plot_sweep(stored, key="clients.count", curves="femtocaches.radius", schedulers=["onc-broadcast"])
+    for radius, label in (("70", "70 m"), ("full", "full")):
+        means = rows_of(stored, "onc-broadcast", radius, None).groupby("clients.count").mbs_channels.mean()
+        assert line(ax, label).get_xydata() == pytest.approx(means.reset_index().to_numpy())
+    assert ax.get_legend().get_title().get_text() == "Femtocache radius\nScheduler: onc-broadcast"
+
+
 def test_words_in_a_sweep_become_categories(stored):
     ax = report.plot_sweep(stored, point=1)
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["70", "full"]
@@ -187,6 +195,7 @@ def test_the_cell_map_puts_each_client_with_whoever_served_it(stored):
         (report.plot_latency, {"point": 6}, "no sweep point 6"),
         (report.plot_latency, {"schedulers": ["nofc"]}, "did you mean no-fc"),
         (report.plot_sweep, {"key": "client.count"}, "did you mean clients.count"),
+        (report.plot_sweep, {"curves": "femtocaches.radius"}, "no second swept key femtocaches.radius"),
         (report.plot_sweep, {"measure": "latancy"}, "did you mean latency"),
         (report.plot_timeline, {"replication": 1}, "not recorded"),
         (report.plot_cell_map, {"epoch": 6}, "no epoch 6"),

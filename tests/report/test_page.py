@@ -130,3 +130,14 @@ def test_only_figures_that_are_flat_or_alike_are_dull():
     assert is_flat(curves(5, 5.01, 9, 9), "y") and not is_alike(curves(5, 5.01, 9, 9), "y")
     assert is_alike(curves(1, 9, 1, 9.01), "y") and not is_flat(curves(1, 9, 1, 9.01), "y")
     assert not is_alike(curves(1, 9, 1, 9)[:2], "y")
+
+
+def test_a_lone_schedulers_models_share_a_figure_and_only_minor_warnings_are_folded():
+    sweep = {"femtocaches.placement": ["random", "most-popular", "greedy"], "clients.count": [6, 9]}
+    results = results_of(epochs=1, replications=3, radio=True, record="none", schedulers="gvs-ggc", sweep=sweep)
+    files = render_report(results)
+    top, _, rest = files["report.html"].decode().partition('<table id="summary">')
+    assert re.findall(r'<figure id="figure-(.*?)"(.*?)>', top)[0] == ("sweep-mbs_airtime-clients.count", "")
+    assert "Femtocache placement</th>" in rest and rest.count("<span>clients.count = 6</span>") == 2
+    assert "airtime and latency skewed" in top and "unserved_share was 0" not in top
+    assert rest.index('id="caveats"') < rest.index("unserved_share was 0") and "skewed" not in rest

@@ -184,11 +184,13 @@ def test_a_wrong_setting_is_named(style):
         report.new_figure(style=style)
 
 
-def test_an_ieee_figures_title_and_legend_take_under_a_fifth_of_its_height():
-    results = simulator.run(
-        CELL | {"schedulers": ["gvs-ggc", "onc-broadcast", "tabu"], "sweep": {"clients.count": [9]}}
-    )
+@pytest.mark.parametrize(
+    ("schedulers", "share"),
+    [("gvs-ggc onc-broadcast tabu", 0.2), ("no-fc broadcast gvs-ggc onc-broadcast onc-broadcast-exact tabu", 0.25)],
+)
+def test_an_ieee_figures_title_and_legend_take_little_of_its_height(schedulers, share):
+    results = simulator.run(CELL | {"schedulers": schedulers.split(), "sweep": {"clients.count": [9]}})
     ax = report.plot_mbs_channels(results, report.new_figure(style="ieee").axes[0])
     ax.set_title("Channels fall as clients hold more files")
     ax.figure.draw_without_rendering()
-    assert 1 - ax.get_position().y1 < 0.2 and ax.figure.get_figheight() < 2.5
+    assert 1 - ax.get_position().y1 < share and ax.figure.get_figheight() < 2.5

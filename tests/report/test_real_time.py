@@ -87,9 +87,11 @@ def test_the_table_leads_with_what_clients_get(loads, capsys):
 
 def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
     ax, behind = report.plot_sweep(loads, measure="latency"), loads.summary.query("unserved_share > 0.05")
-    assert ax.get_xlabel() == "Mean time between a client's requests (s)"
+    assert ax.get_xlabel() == "Offered load (requests/s)"
+    clients = REAL_TIME["clients"]["count"]
+    assert ax.lines[0].get_xdata() == pytest.approx([clients / 60, clients / 4])
     (rings,) = (line for line in ax.lines if line.get_label() == "over 5% unserved")
-    assert rings.get_xydata().tolist() == [[4, latency] for latency in behind.latency] != []
+    assert rings.get_xydata().tolist() == [[ax.lines[0].get_xdata()[-1], latency] for latency in behind.latency] != []
     assert f"leaves out {len(behind)} of the 4 results" in verdict(loads)
 
 

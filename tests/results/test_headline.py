@@ -1,5 +1,8 @@
 """The headline: its default, who is said to win by it, and who is not ranked."""
 
+import re
+from random import Random
+
 import pytest
 from scipy import stats
 
@@ -9,6 +12,8 @@ from simulator.cli.printing import print_summary
 from simulator.results.headline import headline
 from simulator.results.highlights import measure_groups
 from simulator.results.ranking import standings
+from simulator.results.regions import region
+from simulator.results.remarks import remarks
 from simulator.results.verdict import verdict
 from tests.conftest import ROOT
 
@@ -157,13 +162,107 @@ def test_a_wrong_headline_is_named(name, message):
         simulator.load_scenario(CELL | {"headline": name})
 
 
+PLACEMENTS = {
+    "schedulers": "unicast",
+    "headline": "hit_ratio",
+    "clients": {"storage": 0, "initial_files": 0},
+    "requests": {"model": "zipf", "exponent": 2},
+    "femtocaches.radius": "full",
+    "sweep": {"femtocaches.placement": ["random", "most-popular"], "femtocaches.cache": [2, 12]},
+}
+
+
 def test_with_one_scheduler_a_sweep_says_which_model_wins():
-    sweep = {"femtocaches.cache": [2, 12], "femtocaches.placement": ["random", "most-popular"]}
-    requests = {"model": "zipf", "exponent": 2}
-    changes = {"schedulers": "unicast", "headline": "hit_ratio", "clients.storage": 0, "clients.initial_files": 0}
-    said = verdict(run(changes | {"requests": requests, "femtocaches.radius": "full", "sweep": sweep}))
-    assert "femtocaches.placement most-popular is best at femtocaches.cache = 2 files;" in said
-    assert "no femtocaches.placement is clearly best at femtocaches.cache = 12 files;" in said
+    assert verdict(run(PLACEMENTS)) == (
+        "Hit ratio, by femtocaches.placement: most-popular is highest at femtocaches.cache = 2 files; "
+        "random and most-popular are level at femtocaches.cache = 12 files."
+    )
+
+
+def test_a_model_shares_the_credit_with_the_keys_that_move_with_it():
+    results = run(PLACEMENTS | {"control": True, "sweep": {"together": PLACEMENTS["sweep"]}})
+    assert "most-popular (femtocaches.cache = 12 files) is highest" in verdict(results)
+
+
+def test_models_get_paired_differences_after_the_warm_up(out):
+    sweep = {"femtocaches.radius": [40, "full"], "d2d": ["none", {"range": 60, "channel": "own"}]}
+    run({"schedulers": "gvs-ggc", "warmup": 2, "sweep": sweep}, out=out, report=False)
+    results = simulator.load_results(out)
+    cells = standings(results)[1]
+    for row in (0, 2):
+        without, helped = (
+            results.at_point(results.epochs, point).query("epoch >= 2").groupby("replication").mbs_channels.mean()
+            for point in (row, row + 1)
+        )
+        expected = (without - helped).mean(), *stats.ttest_rel(without, helped).confidence_interval()
+        assert cells[row] == pytest.approx(expected) and cells[row + 1] == "lowest"
+    assert "by d2d: {range=60, channel=own} is lowest" in verdict(results)
+
+
+def test_models_get_no_interval_for_a_measure_that_the_epochs_cannot_pair():
+    sweep = {"clients.helps": [False, True]}
+    results = run({"schedulers": "gvs-ggc", "d2d": {"range": 90}, "headline": "helper_load_max", "sweep": sweep})
+    assert "there is no interval" in verdict(results)
+
+
+def test_a_model_does_not_win_by_doing_less():
+    results = run({"schedulers": "gvs-ggc", "requests.patience": 1, "sweep": {"d2d": ["none", {"range": 90}]}})
+    assert "{range=90} is lowest" in verdict(results)
+    results.summary.loc[1, ["late_share", "late_share_ci_low"]] = 0.5
+    assert "d2d = {range=90} left over 5% more of the requests late than another" in verdict(results)
+
+
+def test_a_difference_in_the_last_digit_makes_no_winner():
+    results = run({"schedulers": ["gvs-ggc", {"name": "gvs-ggc", "label": "again"}]})
+    results.differences[["mbs_channels", "mbs_channels_ci_low", "mbs_channels_ci_high"]] = 1.1e-16
+    assert standings(results)[1] == {0: "lowest", 1: (0, 0, 0)}
+
+
+def test_a_region_names_exactly_its_points():
+    """Read back as a condition, its words select the points that it was given."""
+    every, rng, named = [{"a": a, "b": b, "c": c} for a in (1, 2, 3) for b in (4, 5) for c in (6, 7)], Random(0), 0
+    for _ in range(300):
+        chosen = sorted(rng.sample(every, rng.randint(1, 11)), key=every.index)
+        if "sweep points" in (words := region(chosen, every, {})):
+            continue
+        clauses = [
+            {key: re.findall(r"\d", values) for key, values in re.findall(r"(\w) = ([\d, and]+)", clause)}
+            for clause in words.split(", and at ")
+        ]
+        named += 1
+        assert chosen == [
+            point for point in every if any(all(str(point[key]) in each[key] for key in each) for each in clauses)
+        ]
+    assert named > 150
+    assert region([each for each in every if each["b"] == 5], every, {"b": "m"}) == "b = 5 m"
+
+
+@pytest.mark.parametrize(
+    ("changes", "beside"),
+    [
+        ({"d2d": {"range": 90}}, ["served_d2d", "helper_load_max"]),
+        ({"d2d": {"range": 90}, "epochs": 1}, ["served_d2d", "d2d_channels"]),
+        ({"radio": True}, []),
+        (BATCH | {"requests.patience": 99}, ["late_share"]),
+        (BATCH | CAP | {"requests.patience": 99, "headline": "channels_per_file"}, ["completion_epochs", "late_share"]),
+    ],
+)
+def test_no_measure_stands_beside_the_headline_that_would_be_misread(changes, beside):
+    assert measure_groups(run(changes | {"replications": 1}))[0][1:] == beside
+
+
+def test_times_without_a_cap_are_called_unfair_to_coding():
+    said = "favour sending uncoded"
+    assert said in str([*remarks(run(BATCH), ["completion_time"])])
+    assert said not in str([*remarks(run(BATCH | CAP), ["completion_time"])])
+
+
+def test_a_long_sweep_prints_only_the_headlines_table(capsys):
+    for counts, tables in (([5, 6], 2), ([*range(5, 12)], 1)):
+        print_summary(run({"epochs": 1, "radio": True, "sweep": {"clients.count": counts}}))
+        printed = capsys.readouterr().out
+        assert printed.count("scheduler  ") == tables and ("More measures" in printed) == (tables == 1)
+        assert "Means of 5 runs" in printed
 
 
 @pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")

@@ -167,3 +167,20 @@ def test_runs_that_differ_by_a_fraction_of_an_epoch_are_not_called_unequal():
     shorter, longer = sorted(results.epochs.groupby("faults.erasure").size() / 10)
     assert 1.01 * shorter < longer < shorter + 1
     assert "runs last from" not in warned(results)
+
+
+def test_the_worst_case_stands_for_the_others_and_those_out_of_reach_get_no_advice_to_wait():
+    changes = {"radio": True, "epochs": 1, "clients.count": 150, "macrocell.radius": 350}
+    results = cells.run(changes | {"sweep": {"radio.penetration": ["30 dB", "40 dB", "35 dB"]}})
+    most = results.summary.unreachable.max()
+    assert f"radio.penetration=40, scheduler onc-broadcast and 2 more: on average {most:.0f} requests" in warned(
+        results
+    )
+    assert "too low: with their time" not in warned(results)
+
+
+def test_more_epochs_are_advised_only_where_they_help():
+    steady = {"faults.erasure": 0.5, "epochs": 3, "replications": 3}
+    assert "Run more epochs" in warned(cells.run(steady))
+    overloaded = {"macrocell.max_channels": 1, "requests.queue": "unlimited", "epochs": 15, "library.files": 60}
+    assert "The queue has not settled" in warned(cells.run(overloaded))

@@ -1,5 +1,6 @@
 """From a completed store to Results, with the manifest that says how they were made."""
 
+import math
 import platform
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -16,12 +17,13 @@ from simulator.results.loading import recorded_paths
 from simulator.results.overview import Overview
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import write_results
-from simulator.scenario import Scenario
+from simulator.scenario import Point, Scenario
 from simulator.scenario.writing import relative_to
 from simulator.study import identity
 from simulator.study.completion import Account
 from simulator.study.finished_runs import Store
 from simulator.study.outputs import tables
+from simulator.study.outputs.intervals import caveats
 from simulator.study.outputs.warnings import warnings
 from simulator.study.plan import Series
 from simulator.version import VERSION
@@ -80,6 +82,7 @@ def assemble(
                 "epoch_length": series.point.settings.epoch_length,
                 "name": series.scheduler.name,
                 "completion": series.point.measures_completion,
+                "load": _load(series.point),
             }
             for series, sample in samples.items()
         ],
@@ -99,7 +102,10 @@ def assemble(
     epochs, summary, differences = (frame.infer_objects() for frame in frames.values())
     overview = Overview(epochs, summary, differences, manifest)
     manifest["headline"] = headline(overview).name
-    manifest["warnings"] += warnings(samples, headline(overview), shown_measures(overview))
+    leading = list(warnings(samples, headline(overview)))
+    found = caveats(samples, manifest["headline"], shown_measures(overview))
+    manifest["caveats"] = [caveat for caveat in found if caveat not in leading]
+    manifest["warnings"] = leading + manifest["caveats"]
     scenario_yaml = scenario.to_yaml(folder or Path())
     readers = {name: tables.recorded_table(name, samples, swept, store) for name in SCHEMAS}
     readers["timings"] = tables.timings_table(samples, swept)
@@ -107,6 +113,13 @@ def assemble(
         write_results(folder, frames, readers, scenario_yaml, manifest)
     recorded = recorded_paths(folder) if folder else {name: reader.read_all() for name, reader in readers.items()}
     return Results(epochs, summary, differences, manifest, scenario_yaml, folder, recorded)
+
+
+def _load(point: Point) -> float | None:
+    """The requests a second that clients are set to make, if chance decides and epochs keep their length."""
+    if point.replay or point.settings.lockstep:
+        return None
+    return math.fsum(rules.probability for rules in point.rules) / point.settings.epoch_length
 
 
 def _median(seconds: np.ndarray) -> float | None:

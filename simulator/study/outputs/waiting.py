@@ -4,6 +4,8 @@ import numpy as np
 
 from simulator.measures.formulas import ends_run, packets
 from simulator.measures.sample import Sample
+from simulator.study.outputs.pace import overload
+from simulator.study.outputs.trouble import Trouble
 from simulator.study.plan import Series
 
 _TOO_LOW = 0.1
@@ -27,21 +29,27 @@ def _epochs_to_serve(series: Series, sample: Sample) -> float:
     return np.nan_to_num(sample.interval("latency").estimate) / settings.epoch_length
 
 
-def hidden_waits(series: Series, sample: Sample) -> str | None:
-    """In a steady run, the waiting that is left at the end equals what was carried in from the warm-up."""
+def hidden_waits(series: Series, sample: Sample) -> Trouble | None:
+    """In a steady run, the waiting that is left at the end equals what was carried in from the warm-up.
+
+    Requests that are out of reach would wait for ever, and have a warning of their own.
+    """
     rows = sample.columns
-    if not rows["pending"].any() or not len(sample.runs):
+    if not (rows["pending"] > rows["unreachable"]).any() or not len(sample.runs):
         return None
     uncounted, (counted, served) = sample.growth(_total_ages(sample)), sample.totals("wait").sum(axis=1)
     if uncounted <= _TOO_LOW * (served * _epochs_to_serve(series, sample) + uncounted) or uncounted <= 0.01 * served:
         return None
-    left = f"{sample.interval('unserved_share').estimate:.1%} of the requests were still unserved at the end"
+    unserved = sample.interval("unserved_share").estimate
+    left = f"{unserved:.1%} of the requests were still unserved at the end"
     if not served:
-        return f"{left}, and none was served, so there is no wait or latency"
-    return (
+        return Trouble(f"{left}, and none was served, so there is no wait or latency", unserved)
+    is_hopeless = overload(series, sample) or growing_queues(series, sample)
+    advice = "The queue has not settled, and may never" if is_hopeless else "Run more epochs, with a warmup"
+    return Trouble(
         f"{left}, so wait and latency are too low: with their time so far, the wait is "
-        f"{(counted + uncounted) / served:,.2f} epochs for each request served, not {counted / served:,.2f}. "
-        "Run more epochs, with a warmup"
+        f"{(counted + uncounted) / served:,.2f} epochs for each request served, not {counted / served:,.2f}. " + advice,
+        unserved,
     )
 
 
@@ -50,7 +58,7 @@ def cost_per_file(series: Series) -> str:
     return "airtime_per_file" if point.settings.radio else "mbs_load" if point.is_in_pieces else "channels_per_file"
 
 
-def costs_left_out(series: Series, sample: Sample) -> str | None:
+def costs_left_out(series: Series, sample: Sample) -> Trouble | None:
     """A few requests can cost much: the slowest client's, say. Those that faults kept back are nobody's choice."""
     rows = sample.counted
     unserved, spent = rows["pending"].sum() + rows["expired"].sum(), rows["mbs_airtime"].sum()
@@ -59,26 +67,28 @@ def costs_left_out(series: Series, sample: Sample) -> str | None:
     by_choice = (rows["deferred"].sum() + rows["expired"].sum()) / unserved
     if (share := by_choice * rows["airtime_left_out"].sum() / spent) <= _COSTLY:
         return None
-    return (
+    return Trouble(
         f"{cost_per_file(series)} leaves out requests that were never served, or never made as their client's queue "
         f"was full. Sent one by one, they would have added {share:.0%} to the MBS's airtime "
-        "(see the column airtime_left_out)"
+        "(see the column airtime_left_out)",
+        share,
     )
 
 
-def expiries(series: Series, sample: Sample) -> str | None:
+def expiries(series: Series, sample: Sample) -> Trouble | None:
     if not (expired := sample.counted["expired"].sum()):
         return None
     share = expired / sample.totals("late_share")[1].sum()
     if share <= 0.01:
         return None
-    return (
+    return Trouble(
         f"{share:.1%} of the requests expired. They need no channel, and are in no wait, latency or completion_time, "
-        "so all of those look better for it"
+        "so all of those look better for it",
+        share,
     )
 
 
-def growing_queues(series: Series, sample: Sample) -> str | None:
+def growing_queues(series: Series, sample: Sample) -> Trouble | None:
     """Compares the middle third of the summarised epochs with the last. Ages up to the patience are by design."""
     rows, patience = sample.counted, series.point.longest_patience
     if series.point.measures_completion or not len(sample.runs) or not rows["pending"][ends_run(rows)].any():
@@ -91,13 +101,14 @@ def growing_queues(series: Series, sample: Sample) -> str | None:
     noticeable = 1 if series.point.settings.lockstep else max(1, _epochs_to_serve(series, sample))
     if after <= _GROWTH * before or after <= before + noticeable or after <= patience:
         return None
-    return (
+    return Trouble(
         f"the run is far from steady: unserved requests had waited {before:,.1f} epochs in its middle third and "
-        f"{after:,.1f} in its last, so waits depend on the number of epochs, and may grow without bound"
+        f"{after:,.1f} in its last, so waits depend on the number of epochs, and may grow without bound",
+        after,
     )
 
 
-def short_epochs(series: Series, sample: Sample) -> str | None:
+def short_epochs(series: Series, sample: Sample) -> Trouble | None:
     """An epoch of waiting adds to the latency only the seconds that the epoch lasts."""
     rows = sample.counted
     if not (waiting := rows["pending"] + rows["backlog"]).any():
@@ -111,15 +122,16 @@ def short_epochs(series: Series, sample: Sample) -> str | None:
             return None
         what = "requests wait through epochs that send nothing, and so take almost no time"
         mend = f"{lengths.max(initial=on_air):.3g} s"
-    return f"latency is too low, as {what}; go by wait, or set epoch_length to {mend}"
+    return Trouble(f"latency is too low, as {what}; go by wait, or set epoch_length to {mend}")
 
 
-def unfinished_runs(series: Series, sample: Sample) -> str | None:
+def unfinished_runs(series: Series, sample: Sample) -> Trouble | None:
     if not series.point.measures_completion:
         return None
     if not (unfinished := len(sample.runs) - int(sample.totals("completion_time")[1].sum())):
         return None
-    return (
+    return Trouble(
         f"{unfinished} of {len(sample.runs)} runs did not complete, and completion_time counts only those that did, "
-        "so it is too low; raise epochs"
+        "so it is too low; raise epochs",
+        unfinished / len(sample.runs),
     )

@@ -1,7 +1,6 @@
 """What a reader of the summary must know: each way in which a right number can invite a wrong conclusion."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -11,9 +10,10 @@ from simulator.measures.measure import Measure
 from simulator.measures.sample import Sample
 from simulator.results.wording import rounded
 from simulator.schedulers import SCHEDULERS
-from simulator.study.outputs.intervals import equal_differences, few_links, mostly_zero, no_width
+from simulator.study.outputs.intervals import narrow_intervals
 from simulator.study.outputs.pace import idle_channels, overload, slow_signalling, unequal_epochs
-from simulator.study.outputs.tables import Samples, compared_pairs
+from simulator.study.outputs.tables import Samples
+from simulator.study.outputs.trouble import Check, Trouble, worst
 from simulator.study.outputs.waiting import (
     cost_per_file,
     costs_left_out,
@@ -26,56 +26,44 @@ from simulator.study.outputs.waiting import (
 from simulator.study.plan import Series, by_point
 from simulator.study.precision import is_precise
 
-Check = Callable[[Series, Sample], str | None]
-"""Says what is the matter with one series, if anything."""
-
 _NOTICEABLE = 0.01
 
 
-def warnings(samples: Samples, headline: Measure, shown: Collection[str]) -> Iterator[str]:
-    """Once for each kind of trouble. `shown` are the measures in the closing table and on the page."""
+def warnings(samples: Samples, headline: Measure) -> Iterator[str]:
+    """Once for each kind of trouble that could change the answer."""
     yield from dict.fromkeys(warning for series in samples for warning in series.point.warnings)
     yield from _unequal_lengths(samples) if headline.is_per_epoch else ()
-    checks: list[Check] = [_imprecise, partial(no_width, headline=headline.name)]
-    checks += [_binding_cap] * (headline.is_per_epoch or headline.name in ("offloading_gain", "net_gain"))
-    checks += [*_CHECKS, few_links, partial(mostly_zero, shown=shown)]
-    for check in checks:
-        yield from _first((series, check(series, sample)) for series, sample in samples.items())
-    yield from _first(
-        (later, equal_differences({earlier: samples[earlier], later: samples[later]}, shown))
-        for earlier, later in compared_pairs(samples)
-    )
+    is_capped = headline.is_per_epoch or headline.name in ("offloading_gain", "net_gain")
+    for check in [_imprecise, *[_binding_cap] * is_capped, *_CHECKS]:
+        yield from worst((series, check(series, sample)) for series, sample in samples.items())
+    yield from narrow_intervals(samples, [headline.name])
     yield from unequal_epochs(samples)
     yield from _unequal_loads(samples) if headline.is_per_epoch else ()
     yield from _falling_coverage(samples)
 
 
-def _first(troubles: Iterable[tuple[Series, str | None]]) -> Iterator[str]:
-    if found := [(series, trouble) for series, trouble in troubles if trouble]:
-        (series, trouble), others = found[0], f" and {len(found) - 1} more" if len(found) > 1 else ""
-        yield f"{series.describe()}{others}: {trouble}"
-
-
-def _imprecise(series: Series, sample: Sample) -> str | None:
+def _imprecise(series: Series, sample: Sample) -> Trouble | None:
     precision = series.point.settings.precision
     if not precision or series.point.is_control or is_precise(precision, sample, series.scheduler.name):
         return None
-    return "the precision was not reached"
+    return Trouble("the precision was not reached")
 
 
-def _unproven(series: Series, sample: Sample) -> str | None:
+def _unproven(series: Series, sample: Sample) -> Trouble | None:
     if not (sample.columns["proven"] == 0).any():
         return None
-    return "some epochs were not proven (see the column proven), so their answers can depend on the machine's speed"
+    return Trouble(
+        "some epochs were not proven (see the column proven), so their answers can depend on the machine's speed"
+    )
 
 
-def _ended_in_warmup(series: Series, sample: Sample) -> str | None:
+def _ended_in_warmup(series: Series, sample: Sample) -> Trouble | None:
     if len(sample.runs) == (sample.columns["epoch"] == 0).sum():
         return None
-    return "some runs ended within the warm-up, and are not in the summary"
+    return Trouble("some runs ended within the warm-up, and are not in the summary")
 
 
-def _cut_short(series: Series, sample: Sample) -> str | None:
+def _cut_short(series: Series, sample: Sample) -> Trouble | None:
     if not sample.columns["queued"][ends_run(sample.columns)].any():
         return None
     advice = (
@@ -83,10 +71,10 @@ def _cut_short(series: Series, sample: Sample) -> str | None:
         if series.point.paths
         else "raise epochs to replay it all"
     )
-    return f"the last epoch came before the trace's end (see the column queued); {advice}"
+    return Trouble(f"the last epoch came before the trace's end (see the column queued); {advice}")
 
 
-def _binding_cap(series: Series, sample: Sample) -> str | None:
+def _binding_cap(series: Series, sample: Sample) -> Trouble | None:
     """In real time the cap is the spectrum, and meant to bind."""
     settings = series.point.settings
     if (cap := settings.macrocell.max_channels) is None or not settings.lockstep or not len(sample.runs):
@@ -95,13 +83,14 @@ def _binding_cap(series: Series, sample: Sample) -> str | None:
     at_cap = (rows["baseline_channels"] == cap) & (rows["multicast_channels"] > cap)
     if (share := np.mean(at_cap | (rows["mbs_channels_needed"] > cap))) <= _NOTICEABLE:
         return None
-    return (
+    return Trouble(
         f"macrocell.max_channels held back the scheduler or its baseline in {share:.0%} of the epochs, so channels and "
-        f"gains show the cap and not the scheduler; set headline: {cost_per_file(series)}"
+        f"gains show the cap and not the scheduler; set headline: {cost_per_file(series)}",
+        share,
     )
 
 
-def _unheard(series: Series, sample: Sample) -> str | None:
+def _unheard(series: Series, sample: Sample) -> Trouble | None:
     settings, rows = series.point.settings, sample.counted
     open_requests = sum(rows[name].sum() for name in ("pending", "served_fc", "served_mbs", "served_d2d"))
     if (share := rows["unheard"].sum() / max(open_requests, 1)) <= _NOTICEABLE:
@@ -111,34 +100,36 @@ def _unheard(series: Series, sample: Sample) -> str | None:
         causes.append("reports came after macrocell.deadline")
     elif settings.macrocell.deadline and (not causes or settings.macrocell.deadline <= settings.backhaul.latency):
         causes.append("the backhaul cannot bring the reports within macrocell.deadline")
-    return (
+    return Trouble(
         f"the MBS did not hear of {share:.0%} of an epoch's requests, because {' and '.join(causes)}. Serving fewer "
-        "at a time lowers its channels and shifts the gains"
+        "at a time lowers its channels and shifts the gains",
+        share,
     )
 
 
-def _out_of_reach(series: Series, sample: Sample) -> str | None:
+def _out_of_reach(series: Series, sample: Sample) -> Trouble | None:
     if not (rows := sample.counted)["unreachable"].any():
         return None
-    return (
+    return Trouble(
         f"on average {rounded(rows['unreachable'].mean(), 2)} requests an epoch were not sent, as their clients were "
-        "out of reach (see the column unreachable). They wait, and cost no airtime; see radio.link.min_snr and the "
-        "powers"
+        "out of reach (see the column unreachable). They are in no airtime or latency; see radio.link.min_snr and "
+        "the powers",
+        rows["unreachable"].mean(),
     )
 
 
-def _nobody_covered(series: Series, sample: Sample) -> str | None:
+def _nobody_covered(series: Series, sample: Sample) -> Trouble | None:
     point = series.point
     if point.is_control or not point.femtocaches.count or not len(sample.runs) or sample.counted["covered"].any():
         return None
-    return (
+    return Trouble(
         "no working femtocache covers any client (see the column covered), so the results say nothing of femtocaching; "
         f"compare femtocaches.radius with the cell's radius of {point.settings.macrocell.radius:,.0f} m, and check the "
         "positions and any outages"
     )
 
 
-def _no_helper(series: Series, sample: Sample) -> str | None:
+def _no_helper(series: Series, sample: Sample) -> Trouble | None:
     if (
         not series.point.settings.d2d
         or series.scheduler.name in ("no-fc", "unicast")
@@ -148,23 +139,23 @@ def _no_helper(series: Series, sample: Sample) -> str | None:
     cause = "no helper could take over anything that the MBS had to send; see d2d.range and clients.helps"
     if series.scheduler.name not in SCHEDULERS:
         cause = f"either the scheduler does not look at instance.helpers, or {cause}"
-    return f"d2d is on, but it used no helper: {cause}"
+    return Trouble(f"d2d is on, but it used no helper: {cause}")
 
 
-def _too_few_distinct(series: Series, sample: Sample) -> str | None:
+def _too_few_distinct(series: Series, sample: Sample) -> Trouble | None:
     point = series.point
     if not point.measures_completion or any(each.name != "distinct" for each in point.clients.values("requests")):
         return None
     made, meant = sample.columns["requests"][sample.columns["epoch"] == 0], sum(each.initial for each in point.rules)
     if not (made < meant).any():
         return None
-    return (
+    return Trouble(
         f"the clients made {rounded(made.mean())} requests on average, and not {meant:,}, as some already held every "
         "file that was still free. That is not the worst case; use more files, or more pieces"
     )
 
 
-def _slow_walkers(series: Series, sample: Sample) -> str | None:
+def _slow_walkers(series: Series, sample: Sample) -> Trouble | None:
     rows = sample.columns
     if not any(series.point.clients.values("mobility")) or not rows["epoch"].any():
         return None
@@ -176,7 +167,7 @@ def _slow_walkers(series: Series, sample: Sample) -> str | None:
         what, mend = f"stands for a window of {window:,.6g} s of the trace", f"{window:.6g} s"
     else:
         what, mend = f"lasts {rounded(lasts)} s", f"{float(f'{1.01 * lengths.max():.3g}'):g} s or more"
-    return (
+    return Trouble(
         f"clients move for only {rounded(series.point.mobility_step)} s in each epoch, but an epoch {what}, so "
         f"they are slower than their speed; set epoch_length to {mend}"
     )
