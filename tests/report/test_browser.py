@@ -154,7 +154,8 @@ def test_the_page_opens_with_the_summary_and_names_stay_text(page, results):
         for row in summary.itertuples()
     ]
     assert page.locator(".notes li").all_text_contents() == results.manifest["notes"]
-    assert page.locator(".warnings li").all_text_contents() == results.manifest["warnings"] != []
+    leading, folded = (page.locator(place).all_text_contents() for place in (".warnings li", "#caveats p"))
+    assert leading and folded and leading + folded == results.manifest["warnings"]
     assert page.text_content("pre") == results.scenario_yaml
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 1000)")
     links = page.eval_on_selector_all("figcaption a", "links => links.map((link) => link.getAttribute('href'))")

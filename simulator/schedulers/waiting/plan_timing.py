@@ -97,6 +97,9 @@ def fit_to_cap(plan: Plan, cap: int) -> bool:
         local = np.flatnonzero(must & (requests["channel"] < plan.femtocaches))
         kept = local[np.unique(requests["channel"][local], return_index=True)[1]].tolist()
         kept += [group[must[group]][0] for group in groups[:cap]]
+        if not pending.view.more_to_come:
+            # In a batch every request is sent in the end, so nothing is gained by breaking up a complete group.
+            kept += [request for group in groups[:cap] for request in group[requests["fixed"][group]]]
         requests["must"] = requests["fixed"] = requests["urgent"] = False
         requests["must"][kept] = requests["fixed"][kept] = True
         requests["delay"] += pending.urgent * (_OVERDUE - _PER_EPOCH_LATE * pending.slack.clip(max=0))
