@@ -119,11 +119,11 @@ def test_eviction_policies(policy, victim):
     storage = BoundedStorage({}, Pieces(np.ones(9, int)), 3, EVICTIONS[policy])
     for file in range(3):
         storage.add(file, 0)
-        storage.settle(file)
+        storage.make_room_for(file)
     for file in (1, 1, 0, 2, 0):
         storage.request(file)
     storage.add(8, 0)
-    storage.settle(8)
+    storage.make_room_for(8)
     assert storage.lost == (victim,)
 
 

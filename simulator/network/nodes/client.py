@@ -133,7 +133,7 @@ class Client:
             self.around.awake.add(self.number)
 
     def receive(self, packet: Packet, epoch: Epoch) -> ProcessGenerator:
-        """Step 6: listen to the packet that was scheduled for this client. If it fails, the request carries over."""
+        """Step 6: listen to the packet that was scheduled for this client."""
         me, queue = self.number, self.queue
         if self.overhearing:
             self.overhearing.stop(self)
@@ -143,9 +143,13 @@ class Client:
         yield epoch.end_of(packet)
         self.tuned_to = queue.on_air = None
         self.around.awake.add(me)
-        if request and not failure and self.decode(packet):
-            return
-        self.ledger.failed(request, packet, me, failure)
+        is_decoded = self.decode(packet) if request and not failure else False
+        if not is_decoded:
+            self.miss(request, packet, failure)
+
+    def miss(self, request: Request | None, packet: Packet, failure: str | None) -> None:
+        """Step 6: the request carries over. Unless the packet was erased, the MBS's log needs mending."""
+        self.ledger.failed(request, packet, self.number, failure)
         if failure != ERASED:
             if not (self.around.log_can_lag or packet.is_void):
                 raise SimulationError(f"client {self.name} cannot decode its packet")
@@ -161,10 +165,10 @@ class Client:
             raise SimulationError(f"client {self.name} decoded a corrupted packet: the checksum does not match")
         storage.add(piece, payload)
         if not (request := queue.wanted.pop(piece, None)):
-            storage.settle(storage.pieces.file_of.item(piece))
+            storage.make_room_for(storage.pieces.file_of.item(piece))
         elif request.file in storage.files:
             del queue.pending[request.file]
-            storage.settle(request.file)
+            storage.make_room_for(request.file)
         self.ledger.decoded(request, packet, me, len(storage.held))
         return True
 
@@ -179,7 +183,7 @@ class Client:
         dropped = list(self.queue.drop_asked_by(asked_by))
         for request in dropped:
             if request.file not in self.queue.pending:
-                self.storage.settle(request.file)
+                self.storage.make_room_for(request.file)
             self.ledger.expired(request, len(self.storage.held))
         return dropped
 

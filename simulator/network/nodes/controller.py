@@ -27,14 +27,14 @@ class Controller:
     def lead(self, epoch: Epoch) -> ProcessGenerator:
         # Step 2: the femtocaches, as gateways, pass on the clients' reports.
         batches = yield from self.gateways.collect(epoch.number)
-        # Step 3: enter them in the log, and offer the scheduler a view of it if there is anything to decide.
+        # Step 3: enter them in the log, and build from it the instance that the scheduler is shown, as a view.
         self.log.record(batches, epoch.number)
         epoch.view = self.scheduling.offer(epoch, self.env.now)
         epoch.heard.succeed()
-        yield epoch.scheduled  # the run pauses here, while `Cell.epochs` or an Episode's user runs the scheduler
-        if epoch.view is not None and epoch.schedule is not None:
+        yield epoch.scheduled  # the scheduler runs meanwhile, called by `Cell.epochs` or by an Episode's user
+        if epoch.view is not None and epoch.schedule is not None:  # in real time, there may be nothing to decide
             epoch.packets = self.scheduling.packets(epoch.view, epoch.schedule)
-            self.log.strike(epoch.packets, epoch.number)
+            self.log.mark_scheduled(epoch.packets, epoch.number)
             yield self.env.timeout(self.scheduling.seconds)
         # Step 4: tell each sender what to send, and each client what to listen to.
         yield from self.instruct(epoch.packets)
@@ -48,13 +48,13 @@ class Controller:
         self.log.expire(epoch.number)
 
     def instruct(self, packets: Sequence[Packet]) -> ProcessGenerator:
-        """Step 4. A client whose entry is stale is asked for its whole Has set, even if it is left waiting.
+        """Step 4. A *stale* client, of which a report was missed, is asked for its whole Has set, even if it waits on.
 
         Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
         """
         log, clients = self.log, self.clients
         listeners = {client for packet in packets for client in packet.clients}
-        stale = log.stale and log.stale & {*listeners, *log.requests}
+        stale = {client for client in log.stale if client in listeners or client in log.requests}
         yield from self.gateways.deliver(instruction_words(packets, listeners | stale, log.gateways))
         for packet in packets:
             if packet.sender.kind == CLIENT:

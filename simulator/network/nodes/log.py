@@ -114,7 +114,7 @@ class Log:
         rules = self.rules[client]
         return [entry for entry in requests if epoch - entry[0] <= rules.patience] if rules.expire else requests
 
-    def strike(self, packets: Iterable[Packet], epoch: int) -> None:
+    def mark_scheduled(self, packets: Iterable[Packet], epoch: int) -> None:
         """These pieces are being sent. If a packet does not get through, its client reports the piece again."""
         for packet in packets:
             for client, piece in packet.clients.items():

@@ -29,7 +29,7 @@ class Storage:
         """The client asks for a file. Returns the pieces that it lacks."""
         return [piece for piece in self.pieces.of[file] if piece not in self.held]
 
-    def settle(self, file: int) -> None:
+    def make_room_for(self, file: int) -> None:
         """No request waits for this file now, so its pieces need room."""
 
     def drop(self, file: int) -> None:
@@ -70,7 +70,7 @@ class BoundedStorage(Storage):
             self.uses[item].uses += 1
         return lacking
 
-    def settle(self, file: int) -> None:
+    def make_room_for(self, file: int) -> None:
         for item in self._items(file):
             size = sum([piece in self.held for piece in self._pieces_of(item)])
             if size > (self.uses[item].pieces if item in self.uses else 0):
