@@ -15,13 +15,12 @@ from simulator.report.pictures import FOLDED, LEAD, MORE, RUN, SWEEP, Drawing, P
 from simulator.report.recorded_run import TALL
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
 from simulator.report.sheets import default_settings
-from simulator.report.sweep_axis import loads
 from simulator.report.sweep_plots import curves_for, slices, sweep_figure
 from simulator.report.timeline import default_window, plot_timeline
 from simulator.report.wait_plots import plot_waits
 from simulator.results import highlights
 from simulator.results.folder import safe_name
-from simulator.results.headline import headline
+from simulator.results.headline import headline, loads
 from simulator.results.remarks import BASELINE, remarks
 from simulator.results.results import Results
 from simulator.results.rivals import rival_key, values_of
@@ -208,6 +207,8 @@ def epoch_remarks(results: Results, smooth: int | None) -> Iterator[str]:
 
 def sweep_remarks(results: Results) -> Iterator[str]:
     drawn = _keys_drawn(results)
+    if results.summary["runs"].max() > 1:
+        yield "Bands and bars are 95% intervals. Two can overlap though the table's paired difference is clear."
     if left_out := [key for key in results.swept if key not in drawn]:
         yield f"No figure is drawn against {', '.join(left_out)}."
     if len(results.schedulers) > MOST_SCHEDULERS:

@@ -3,25 +3,17 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from simulator.report.legends import inches_of, width_of
 from simulator.report.selection import spread
 from simulator.report.style import MUTED, literal
-from simulator.results.overview import Overview
 from simulator.results.wording import is_number, value_in_words
 
-_MOST_CATEGORY_TICKS = 12
+_MOST_CATEGORY_TICKS, _MOST_OWN_TICKS = 12, 4
 _UNORDERED = ("seed",)
 LOAD = "offered load (requests/s)"
-
-
-def loads(results: Overview, key: str) -> pd.Series | None:
-    """The load of each row of the summary, if this key sets it: the field draws latency against load, not interval."""
-    found = [series.get("load") for series in results.manifest["series"]]
-    return pd.Series(found, results.summary.index) if key == "requests.interval" and all(found) else None
 
 
 class SweepAxis:
@@ -48,7 +40,9 @@ class SweepAxis:
             ax.set_xscale("log")
         if len(self.numbers) > 1 and not self.words:
             if not self.is_log:
-                ax.xaxis.set_major_locator(self._linear_ticks(ax))
+                are_few = len(self.numbers) <= _MOST_OWN_TICKS and all(each == round(each, 2) for each in self.numbers)
+                ticks_at = FixedLocator(self.numbers) if are_few and self._are_apart() else self._linear_ticks(ax)
+                ax.xaxis.set_major_locator(ticks_at)
             if self.numbers[-1] >= 1e5:
                 ax.xaxis.set_major_formatter(EngFormatter())
             return
@@ -72,12 +66,13 @@ class SweepAxis:
         whole = all(isinstance(number, int) for number in self.numbers)
         return MaxNLocator(7 if width_of(ax) > 2 else 4, integer=whole, steps=[1, 2, 5, 10])
 
+    def _are_apart(self) -> bool:
+        steps = np.diff(np.log(self.numbers) if self.is_log else self.numbers)
+        return bool(steps.min() > steps.sum() / 7)
+
     def _number_ticks(self, ax: Axes) -> list[float]:
         """The swept numbers themselves, unless they would crowd each other."""
-        if len(self.numbers) < 2:
-            return self.numbers
-        steps = np.diff(np.log(self.numbers) if self.is_log else self.numbers)
-        if steps.min() > steps.sum() / 7:
+        if len(self.numbers) < 2 or self._are_apart():
             return self.numbers
         least, most = self.numbers[0], self.numbers[-1]
         ticks = (LogLocator(numticks=6) if self.is_log else self._linear_ticks(ax)).tick_values(least, most)

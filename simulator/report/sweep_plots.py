@@ -18,7 +18,8 @@ from simulator.report.numbers import keep_numbers
 from simulator.report.selection import MOST_SCHEDULERS, choose_schedulers
 from simulator.report.sheets import SIZE, Settings, size_for
 from simulator.report.style import INK, Labels, curve_styles, literal, marker_size, say_empty, small, study_names
-from simulator.report.sweep_axis import LOAD, SweepAxis, loads
+from simulator.report.sweep_axis import LOAD, SweepAxis
+from simulator.results.headline import loads
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, held_keys, rival_key, values_of

@@ -17,6 +17,12 @@ def traits(results: Overview, name: str) -> pd.Series:
     return pd.Series([bool(each.get(name)) for each in results.manifest["series"]], results.summary.index)
 
 
+def loads(results: Overview, key: str) -> pd.Series | None:
+    """The requests a second in each row of the summary, if this key sets them: the field speaks of load."""
+    found = [series.get("load") for series in results.manifest["series"]]
+    return pd.Series(found, results.summary.index) if key == "requests.interval" and all(found) else None
+
+
 def is_batch(results: Overview) -> bool:
     return bool(traits(results, "completion").all())
 

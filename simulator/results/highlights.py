@@ -6,9 +6,11 @@ import pandas as pd
 
 from simulator.results.headline import column, cost_per_file, headline, is_batch, is_capped, traits
 from simulator.results.overview import Overview
+from simulator.results.shortfall import lacks_percentile
 
 _A_POINT = 0.01
 _OF_A_PLACEMENT = re.compile(r"femtocaches(\.classes)?$|femtocaches\..*(placement|cache|refresh)|macrocell\.popularity")
+_OF_A_CLIENTS_CACHE = re.compile(r"clients\..*(storage|eviction)")
 _GAINS = ("offloading_gain", "net_gain", "femtocache_gain")
 _COMPANIONS = {
     "mbs_channels": _GAINS,
@@ -71,9 +73,16 @@ def _service(results: Overview) -> list[str]:
 
 
 def _helpers(results: Overview) -> list[str]:
-    """What they serve, and what they pay for it. In a single epoch no helper sends twice, so none is the busiest."""
-    has_several_epochs = results.epochs["epoch"].max() > results.warmup()
-    return ["served_d2d", "helper_load_max" if has_several_epochs else "d2d_channels"]
+    """What they pay, and what they serve. In a single epoch no helper sends twice, so none is the busiest."""
+    return ["d2d_channels", "served_d2d", *_chosen(helper_load_max=results.epochs["epoch"].max() > results.warmup())]
+
+
+def _hit_ratios(results: Overview) -> list[str]:
+    """A sweep over what caches hold asks for these, whatever the headline."""
+    return _chosen(
+        hit_ratio=any(map(_OF_A_PLACEMENT.match, results.swept)) and _occurs(results, "hit_ratio"),
+        local_hit_ratio=any(map(_OF_A_CLIENTS_CACHE.match, results.swept)) and _occurs(results, "local_hit_ratio"),
+    )
 
 
 def _safeguards(results: Overview) -> list[str]:
@@ -90,6 +99,8 @@ def _safeguards(results: Overview) -> list[str]:
 def _companions(results: Overview, first: str) -> list[str]:
     """Without a cap, a scheduler that opens more channels is quicker. Times would then speak against coding."""
     names = [*_COMPANIONS.get(first, ())]
+    if first == "latency" and lacks_percentile(results).any():
+        names.reverse()
     if first == "mbs_airtime" and is_capped(results):
         names.append("latency")
     if first == cost_per_file(results) and is_batch(results):
@@ -99,14 +110,14 @@ def _companions(results: Overview, first: str) -> list[str]:
     names = [name for name in names if name in _costs(results) + _service(results)]
     if results.has_d2d():  # A gain would pass for the helpers' own, though FCs and better coding have their share.
         names = [name for name in names if name not in _GAINS] + _helpers(results)
-    return names + _chosen(hit_ratio=any(map(_OF_A_PLACEMENT.match, results.swept)) and _occurs(results, "hit_ratio"))
+    return _hit_ratios(results) + names
 
 
 def measure_groups(results: Overview) -> list[list[str]]:
     """The measures of each table that is shown. The first table is the headline's, and starts with it."""
     first = headline(results).name
     beside = _companions(results, first) + _safeguards(results)
-    further = _costs(results) + _service(results) + ["d2d_channels"] * results.has_d2d()
+    further = _costs(results) + _service(results)
     lead, others = (
         [name for name in map(results.built_in, group) if name in results.summary] for group in (beside, further)
     )

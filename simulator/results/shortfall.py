@@ -54,10 +54,13 @@ def _at_least(results: Overview, name: str) -> pd.Series:
 
 
 def _is_overloaded(results: Overview) -> pd.Series:
-    """Blocked requests count too: a client that is starved would otherwise leave just one request behind."""
-    made, blocked = column(results, "requests"), column(results, "blocked")
-    lost = blocked + column(results, "expired") + column(results, "unserved_share").fillna(0) * made
-    return lacks_percentile(results) | (blocked > 0) & (lost > _MOST_UNDONE * (made + blocked))
+    """What a steady queue holds at the end does not count: its share says only how short the run was.
+
+    Blocked requests do count: a client that is starved would otherwise leave just one request behind.
+    """
+    made, blocked, unsteady = column(results, "requests"), column(results, "blocked"), ~traits(results, "steady")
+    lost = blocked + column(results, "expired") + column(results, "unserved_share").fillna(0) * made * unsteady
+    return lacks_percentile(results) & unsteady | (lost > _MOST_UNDONE * (made + blocked))
 
 
 def _share_undone(results: Overview) -> pd.Series:

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from simulator.measures.measure import Measure
-from simulator.results.headline import headline
+from simulator.results.headline import headline, loads
 from simulator.results.overview import Overview
 from simulator.results.ranking import Entry, Ranking, extreme, rankings, winning
 from simulator.results.regions import region
 from simulator.results.rivals import SCHEDULER, rival_key, rivals
-from simulator.results.wording import braced, describe_values, listed, shortened
+from simulator.results.wording import braced, describe_values, listed, rounded, shortened
 
 _MOST_NAMED, _MOST_OUTCOMES = 3, 4
 
@@ -39,7 +39,7 @@ class _Verdict:
         else:
             subject += f", by {self.key}" * (self.key != SCHEDULER)
             answer = "; ".join(self._who_wins_where()) if self.contests[0] else self._who_wins(found[0])
-        return " ".join([f"{subject}: {answer}.", *self._left_out()])
+        return " ".join([f"{subject}: {answer}.", *self._left_out(answer)])
 
     def _span(self, entries: list[Entry]) -> str:
         """Where nobody has a rival, or it is not known what is better."""
@@ -72,12 +72,32 @@ class _Verdict:
     def _who_wins_where(self) -> Iterator[str]:
         outcomes = defaultdict(list)
         for ranking in (each for each in self.rankings if each.ranked):
-            outcomes[self._outcome(ranking)].append(self.contests[ranking.contest])
+            outcomes[self._outcome(ranking)].append(ranking)
         commonest = sorted(outcomes, key=lambda outcome: -len(outcomes[outcome]))[:_MOST_OUTCOMES]
         for outcome in (each for each in outcomes if each in commonest):
-            yield f"{outcome} at {region(outcomes[outcome], self.contests, self.results.units)}"
-        if rest := sum(len(contests) for outcome, contests in outcomes.items() if outcome not in commonest):
+            yield f"{outcome} at {self._where(outcomes[outcome])}{self._margin(outcomes[outcome])}"
+        if rest := sum(len(found) for outcome, found in outcomes.items() if outcome not in commonest):
             yield f"the table has the other {rest:,}"
+
+    def _where(self, found: list[Ranking]) -> str:
+        words = region([self.contests[each.contest] for each in found], self.contests, self.results.units)
+        load = loads(self.results, *self.contests[0]) if len(self.contests[0]) == 1 else None
+        if load is None or not len(found) <= min(_MOST_OUTCOMES, len(self.contests) - 1):
+            return words
+        rates = (rounded(load.iloc[(each.ranked + each.behind)[0].row]) for each in found)
+        return f"{words} ({listed([*rates])} requests/s)"
+
+    def _margin(self, found: list[Ranking]) -> str:
+        """How far a lone leader is ahead, as a winner everywhere may win by very little."""
+        if any(len(each.leaders) > 1 or len(each.ranked) < 2 for each in found):
+            return ""
+        is_share, pairs = self.measure.is_share, [(each.ranked[0].value, each.ranked[1].value) for each in found]
+        if not is_share and min(second for _, second in pairs) <= 0:
+            return ""
+        gaps = sorted(100 * abs(first - second) / (1 if is_share else second) for first, second in pairs)
+        span = " to ".join(dict.fromkeys(rounded(gap, 2 + (gap >= 99.5)) for gap in (gaps[0], gaps[-1])))
+        side = "below" if self.measure.better == "lower" else "above"
+        return f", {span}{' points' if is_share else '%'} {side} the next"
 
     def _outcome(self, ranking: Ranking) -> str:
         leaders, all_lead = self._names(sorted(ranking.leaders)), len(ranking.leaders) == len(ranking.ranked)
@@ -91,18 +111,34 @@ class _Verdict:
             return f"{self._names(ranking.ranked[:1])} has the {self.extreme} mean, without an interval,"
         return f"{leaders} {'are' if all_lead else 'lead, but are'} too close to call"
 
-    def _left_out(self) -> Iterator[str]:
+    def _left_out(self, answer: str) -> Iterator[str]:
         behind, rows = defaultdict(list), len(self.results.summary)
         for entry in (each for ranking in self.rankings for each in ranking.behind):
             behind[entry.shortfall].append(entry)
         for shortfall, entries in behind.items():
-            names = f"{self.key} = " * (self.key != SCHEDULER) + self._names(entries)
             if len(entries) == rows:
-                yield f"{'Each' if len(entries) > 1 else names} left {shortfall}."
-            elif self.contests[0]:
-                yield f"That leaves out {len(entries):,} of the {rows:,} results, which left {shortfall}."
+                yield f"{'Each' if len(entries) > 1 else self._keyed(entries)} left {shortfall}."
+            elif not self.contests[0]:
+                yield f"{self._keyed(entries)} left {shortfall}, and {'is' if len(entries) == 1 else 'are'} not ranked."
+            elif len(places := self._who_is_where(entries)) <= _MOST_NAMED:
+                for where, who in places.items():
+                    yield f"{self._keyed(who)} left {shortfall} {'there' if answer.endswith(where) else f'at {where}'}."
+                    answer = ""
             else:
-                yield f"{names} left {shortfall}, and {'is' if len(entries) == 1 else 'are'} not ranked."
+                yield f"That leaves out {len(entries):,} of the {rows:,} results, which left {shortfall}."
+
+    def _who_is_where(self, entries: list[Entry]) -> dict[str, list[Entry]]:
+        """One entry for each name, by the words for the sweep points at which it is behind."""
+        rows, found, alike = {each.row for each in entries}, defaultdict(list), defaultdict(list)
+        for ranking in self.rankings:
+            for entry in (each for each in ranking.behind if each.row in rows):
+                found[entry.name].append(ranking)
+        for name, entry in {each.name: each for each in entries}.items():
+            alike[self._where(found[name])].append(entry)
+        return alike
+
+    def _keyed(self, entries: list[Entry]) -> str:
+        return f"{self.key} = " * (self.key != SCHEDULER) + self._names(entries)
 
     def _names(self, entries: Iterable[Entry]) -> str:
         names = [shortened(each.name if self.key == SCHEDULER else braced(each.name), 60) for each in entries]

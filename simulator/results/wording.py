@@ -100,7 +100,9 @@ def key_label(key: str, units: Units) -> str:
 
 def unit_of(key: str, value: object, units: Units) -> str:
     """What follows a swept value, with its space."""
-    return f" {units[key]}" if key in units and is_number(value) else ""
+    if key not in units or not is_number(value):
+        return ""
+    return " " + (units[key].removesuffix("s") if value == 1 and units[key] in ("files", "epochs") else units[key])
 
 
 def value_in_words(key: str, value: object) -> str:

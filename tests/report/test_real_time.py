@@ -82,7 +82,7 @@ def test_the_table_leads_with_what_clients_get(loads, capsys):
     headings = ["latency (s)", "minus the lowest", "latency p95 (s)", "throughput (requests/s)"]
     assert printed.startswith("Mean latency: ") and all(heading in printed.splitlines()[2] for heading in headings)
     assert printed.index("unserved share") < printed.index("utilisation")
-    assert "gain" not in printed and "never settles" in printed
+    assert "gain" not in printed and "percentile is empty" in printed
 
 
 def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
@@ -92,7 +92,10 @@ def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
     assert ax.lines[0].get_xdata() == pytest.approx([clients / 60, clients / 4])
     (rings,) = (line for line in ax.lines if line.get_label() == "over 5% unserved")
     assert rings.get_xydata().tolist() == [[ax.lines[0].get_xdata()[-1], latency] for latency in behind.latency] != []
-    assert f"leaves out {len(behind)} of the 4 results" in verdict(loads)
+    assert verdict(loads).endswith(
+        "unicast and onc-broadcast left over 5% of the requests unserved "
+        f"at requests.interval = 4 s ({clients / 4} requests/s)."
+    )
 
 
 @pytest.mark.parametrize(
@@ -100,7 +103,7 @@ def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
 )
 def test_a_scheduler_that_starves_clients_does_not_win_on_latency(loads, starving):
     summary = loads.at_point(loads.summary, 1).assign(latency=[1.0, 9.0])
-    series = [each | {"point": 0} for each in loads.manifest["series"][2:]]
+    series = [each | {"point": 0, "steady": "blocked" in starving} for each in loads.manifest["series"][2:]]
     manifest = loads.manifest | {"points": [{}], "series": series}
     one_point = replace(loads, summary=summary, differences=loads.differences[1:], manifest=manifest)
     assert verdict(one_point).startswith("Mean latency: unicast has the lowest mean, 1.00 s")

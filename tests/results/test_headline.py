@@ -93,9 +93,9 @@ def test_nobody_wins_unless_the_interval_says_so():
 
 def test_a_sweep_says_who_wins_where():
     results = run({"epochs": 1, "femtocaches.count": 0, "sweep": {"clients.count": [1, 14, 20]}})
-    assert verdict(results) == (
+    assert verdict(results).startswith(
         "MBS channels per epoch: unicast and onc-broadcast are level at clients.count = 1; "
-        "onc-broadcast is best at clients.count = 14 and 20."
+        "onc-broadcast is best at clients.count = 14 and 20, "
     )
 
 
@@ -173,8 +173,11 @@ PLACEMENTS = {
 
 
 def test_with_one_scheduler_a_sweep_says_which_model_wins():
-    assert verdict(run(PLACEMENTS)) == (
-        "Hit ratio, by femtocaches.placement: most-popular is highest at femtocaches.cache = 2 files; "
+    results = run(PLACEMENTS)
+    points = 100 * (results.summary.hit_ratio[2] - results.summary.hit_ratio[0])
+    assert verdict(results) == (
+        "Hit ratio, by femtocaches.placement: most-popular is highest at femtocaches.cache = 2 files, "
+        f"{points:.0f} points above the next; "
         "random and most-popular are level at femtocaches.cache = 12 files."
     )
 
@@ -240,8 +243,8 @@ def test_a_region_names_exactly_its_points():
 @pytest.mark.parametrize(
     ("changes", "beside"),
     [
-        ({"d2d": {"range": 90}}, ["served_d2d", "helper_load_max"]),
-        ({"d2d": {"range": 90}, "epochs": 1}, ["served_d2d", "d2d_channels"]),
+        ({"d2d": {"range": 90}}, ["d2d_channels", "served_d2d", "helper_load_max"]),
+        ({"d2d": {"range": 90}, "epochs": 1}, ["d2d_channels", "served_d2d"]),
         ({"radio": True}, []),
         (BATCH | {"requests.patience": 99}, ["late_share"]),
         (BATCH | CAP | {"requests.patience": 99, "headline": "channels_per_file"}, ["completion_epochs", "late_share"]),
@@ -269,3 +272,70 @@ def test_a_long_sweep_prints_only_the_headlines_table(capsys):
 def test_the_tables_take_a_new_column_without_a_warning():
     results = run({"clients.classes": [{"name": name, "share": 0.25} for name in "abcd"]})
     assert all(table.assign(mine=1).mine.all() for table in (results.summary, results.epochs, results.differences))
+
+
+def test_of_two_keys_that_take_words_the_last_is_ranked():
+    sweep = {"femtocaches.layout": ["even", "random"], "femtocaches.placement": ["random", "most-popular"]}
+    for keys in (list(sweep), list(sweep)[::-1]):
+        results = run(PLACEMENTS | {"sweep": {key: sweep[key] for key in keys}})
+        assert verdict(results).startswith(f"Hit ratio, by {keys[-1]}: ")
+
+
+QUEUE = {
+    "lockstep": False,
+    "epoch_length": 1,
+    "epochs": 180,
+    "warmup": 60,
+    "library": {"files": 100, "file_size": "100 Mbit"},
+    "macrocell": {"rate": "10 Mbit/s", "max_channels": 20},
+    "femtocaches.count": 0,
+    "clients": {"count": 200, "initial_files": 50, "storage": 50},
+    "requests": {"interval": 200, "queue": "unlimited"},
+    "schedulers": ["unicast", "max-weight"],
+}
+
+
+def test_a_steady_queue_is_ranked_though_a_short_run_ends_with_many_under_way():
+    """By Little's law 10 requests are under way, which is 8% of the 130 in the summary."""
+    results = run(QUEUE)
+    assert results.summary.unserved_share.min() > 0.05 and "not ranked" not in standings(results)[1].values()
+    assert "the run too short" in str([*remarks(results, measure_groups(results)[0])])
+    assert set(standings(run(QUEUE | {"warmup": 0, "epochs": 60}))[1].values()) == {"not ranked"}
+
+
+def forgetful(instance, view):
+    """Never serves what was asked in the warm-up's first half, so the queue's length is steady but its age is not."""
+    firsts = {client: place for place, client in enumerate(view.client) if view.epoch - view.age[place] >= 30}
+    chosen = sorted(firsts.values())
+    return Schedule.from_groups(view.instance(chosen), {}, [[each] for each in range(len(chosen))])
+
+
+def test_a_queue_of_requests_that_are_never_served_is_not_steady():
+    results = run(QUEUE | {"schedulers": [forgetful, "unicast"]})
+    assert results.summary.throughput[0] == pytest.approx(results.summary.throughput[1], rel=0.02)
+    assert "forgetful left over 5% of the requests unserved, and is not ranked" in verdict(results)
+
+
+def test_a_load_sweep_says_who_falls_behind_at_which_load_and_warns_once():
+    """Twenty channels carry 2 uncoded packets a second."""
+    results = run(QUEUE | {"epochs": 300, "replications": 3, "sweep": {"requests.interval": [200, 80]}})
+    assert verdict(results).endswith("= 80 s (2.5 requests/s). unicast left over 5% of the requests unserved there.")
+    leading = [each for each in results.manifest["warnings"] if each not in results.manifest["caveats"]]
+    assert len(leading) == 1 and "clients wanted" in leading[0]
+    assert measure_groups(results)[0][:2] == ["latency", "throughput"]
+
+
+def test_a_winner_everywhere_is_given_its_margins():
+    results = run({"sweep": {"clients.count": [14, 20, 30]}})
+    means = results.summary.pivot(index="clients.count", columns="scheduler", values="mbs_channels")
+    saved = 100 * (1 - means["onc-broadcast"] / means["unicast"])
+    assert verdict(results).endswith(f"every sweep point, {saved.min():.0f} to {saved.max():.0f}% below the next.")
+
+
+def test_a_sweep_over_caches_shows_their_hit_ratio_next_to_any_headline():
+    zipf = {"requests": {"model": "zipf", "repeats": True}, "clients.storage": 3}
+    assert measure_groups(run(zipf | {"sweep": {"clients.eviction": ["lru", "fifo"]}}))[0][1] == "local_hit_ratio"
+    placed = run({"sweep": {"femtocaches.placement": ["greedy", "most-popular"]}})
+    assert measure_groups(placed)[0][1] == "hit_ratio"
+    assert "files that they lack" in str([*remarks(placed, ["hit_ratio"])])
+    assert "files that they lack" not in str([*remarks(run(PLACEMENTS), ["hit_ratio"])])

@@ -173,8 +173,9 @@ def test_the_worst_case_stands_for_the_others_and_those_out_of_reach_get_no_advi
     changes = {"radio": True, "epochs": 1, "clients.count": 150, "macrocell.radius": 350}
     results = cells.run(changes | {"sweep": {"radio.penetration": ["30 dB", "40 dB", "35 dB"]}})
     most = results.summary.unreachable.max()
-    assert f"radio.penetration=40, scheduler onc-broadcast and 2 more: on average {most:.0f} requests" in warned(
-        results
+    assert (
+        f"radio.penetration=40, scheduler onc-broadcast (the worst of 3 cases): on average {most:.0f} requests"
+        in warned(results)
     )
     assert "too low: with their time" not in warned(results)
 

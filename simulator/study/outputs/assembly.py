@@ -24,6 +24,7 @@ from simulator.study.completion import Account
 from simulator.study.finished_runs import Store
 from simulator.study.outputs import tables
 from simulator.study.outputs.intervals import caveats
+from simulator.study.outputs.waiting import is_steady
 from simulator.study.outputs.warnings import warnings
 from simulator.study.plan import Series
 from simulator.version import VERSION
@@ -83,6 +84,7 @@ def assemble(
                 "name": series.scheduler.name,
                 "completion": series.point.measures_completion,
                 "load": _load(series.point),
+                "steady": is_steady(series, sample),
             }
             for series, sample in samples.items()
         ],

@@ -62,7 +62,10 @@ def idle_channels(series: Series, sample: Sample) -> Trouble | None:
 
 
 def overload(series: Series, sample: Sample) -> Trouble | None:
-    """Requests that expire are for `expiries`, and those in a batch are all made at the start."""
+    """It stands for the warnings about long waits.
+
+    Requests that expire are for `expiries`, and those in a batch are all made at the start.
+    """
     rows = sample.counted
     if series.point.settings.lockstep or series.point.measures_completion or not len(sample.runs):
         return None
@@ -74,6 +77,6 @@ def overload(series: Series, sample: Sample) -> Trouble | None:
     return Trouble(
         f"clients wanted {rounded(asked / seconds)} requests a second, and got {rounded(served / seconds)}. Either the "
         "cell cannot carry that load, or the queues had not filled by the end of the warm-up, or full ones blocked "
-        "requests. The latency is then not that of this load",
+        "requests. The latency and the cost per file are then not those of this load",
         1 - served / asked,
     )

@@ -22,4 +22,4 @@ def worst(troubles: Iterable[tuple[Series, Trouble | None]]) -> Iterator[str]:
     """It stands for the others. A mild case in its place would make them all seem harmless."""
     if found := [(series, trouble) for series, trouble in troubles if trouble]:
         series, trouble = max(found, key=lambda each: each[1].size)
-        yield f"{series.describe()}{f' and {len(found) - 1} more' * (len(found) > 1)}: {trouble.text}"
+        yield f"{series.describe()}{f' (the worst of {len(found):,} cases)' * (len(found) > 1)}: {trouble.text}"

@@ -35,7 +35,7 @@ def hidden_waits(series: Series, sample: Sample) -> Trouble | None:
     Requests that are out of reach would wait for ever, and have a warning of their own.
     """
     rows = sample.columns
-    if not (rows["pending"] > rows["unreachable"]).any() or not len(sample.runs):
+    if not (rows["pending"] > rows["unreachable"]).any() or not len(sample.runs) or overload(series, sample):
         return None
     uncounted, (counted, served) = sample.growth(_total_ages(sample)), sample.totals("wait").sum(axis=1)
     if uncounted <= _TOO_LOW * (served * _epochs_to_serve(series, sample) + uncounted) or uncounted <= 0.01 * served:
@@ -44,13 +44,19 @@ def hidden_waits(series: Series, sample: Sample) -> Trouble | None:
     left = f"{unserved:.1%} of the requests were still unserved at the end"
     if not served:
         return Trouble(f"{left}, and none was served, so there is no wait or latency", unserved)
-    is_hopeless = overload(series, sample) or growing_queues(series, sample)
+    is_hopeless = growing_queues(series, sample)
     advice = "The queue has not settled, and may never" if is_hopeless else "Run more epochs, with a warmup"
     return Trouble(
         f"{left}, so wait and latency are too low: with their time so far, the wait is "
         f"{(counted + uncounted) / served:,.2f} epochs for each request served, not {counted / served:,.2f}. " + advice,
         unserved,
     )
+
+
+def is_steady(series: Series, sample: Sample) -> bool:
+    """Whether a run in real time ends with queues that are about as long, and as old, as after its warm-up."""
+    checks = overload, hidden_waits, growing_queues
+    return not series.point.settings.lockstep and not any(check(series, sample) for check in checks)
 
 
 def cost_per_file(series: Series) -> str:
@@ -62,7 +68,7 @@ def costs_left_out(series: Series, sample: Sample) -> Trouble | None:
     """A few requests can cost much: the slowest client's, say. Those that faults kept back are nobody's choice."""
     rows = sample.counted
     unserved, spent = rows["pending"].sum() + rows["expired"].sum(), rows["mbs_airtime"].sum()
-    if not unserved or not spent:
+    if not unserved or not spent or overload(series, sample):
         return None
     by_choice = (rows["deferred"].sum() + rows["expired"].sum()) / unserved
     if (share := by_choice * rows["airtime_left_out"].sum() / spent) <= _COSTLY:
@@ -99,7 +105,7 @@ def growing_queues(series: Series, sample: Sample) -> Trouble | None:
         return None
     before, after = (ages[third == part].mean() for part in (1, 2))
     noticeable = 1 if series.point.settings.lockstep else max(1, _epochs_to_serve(series, sample))
-    if after <= _GROWTH * before or after <= before + noticeable or after <= patience:
+    if after <= max(_GROWTH * before, before + noticeable, patience) or overload(series, sample):
         return None
     return Trouble(
         f"the run is far from steady: unserved requests had waited {before:,.1f} epochs in its middle third and "
