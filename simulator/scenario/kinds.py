@@ -29,7 +29,7 @@ REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
     "queue": (
         Annotated[PositiveCount | None, Or("unlimited")],
         1,
-        "The most requests that a client has pending. With `unlimited`, the load does not depend on the scheduler.",
+        "The most requests that a client has pending. `unlimited` gives all schedulers one load, while files last.",
     ),
     "patience": (
         Annotated[int, Field(ge=0, le=MAX_EPOCHS), WHOLE, OR_TIME],
