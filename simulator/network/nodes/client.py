@@ -107,12 +107,12 @@ class Client:
         """Step 1: send the pending requests and the changes since the last report, if there is anything to say."""
         me, storage, queue, conditions = self.number, self.storage, self.queue, self.around.conditions
         situation = None
-        if self.report_whole or me in conditions.links_changed:
+        if self.report_whole or me in conditions.links_changed:  # it then also tells who is in range
             rates = None if conditions.links.rates is None else conditions.links.rates[me]
             near = conditions.nearby.pairs.near(me) if conditions.nearby else {}
             whole = [*storage.held] if self.report_whole else None
             situation = Situation(conditions.links.in_range[me], rates, near, whole)
-        requests, words = queue.listed()
+        requests, words = queue.listed()  # and their length on the backhaul
         if requests or storage.gained or storage.lost or situation or queue.has_news:
             report = Report(me, self.reports_sent, requests, words, storage.gained, storage.lost, situation)
             self.around.send(report, epoch.number)
@@ -164,9 +164,9 @@ class Client:
         if checksum(payload) != self.around.checksums[piece]:
             raise SimulationError(f"client {self.name} decoded a corrupted packet: the checksum does not match")
         storage.add(piece, payload)
-        if not (request := queue.wanted.pop(piece, None)):
+        if not (request := queue.wanted.pop(piece, None)):  # overheard, and not asked for
             storage.make_room_for(storage.pieces.file_of.item(piece))
-        elif request.file in storage.files:
+        elif request.file in storage.files:  # the file is whole, and from now on counts against the storage's limit
             del queue.pending[request.file]
             storage.make_room_for(request.file)
         self.ledger.decoded(request, packet, me, len(storage.held))

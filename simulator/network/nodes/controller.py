@@ -31,7 +31,7 @@ class Controller:
         self.log.record(batches, epoch.number)
         epoch.view = self.scheduling.offer(epoch, self.env.now)
         epoch.heard.succeed()
-        yield epoch.scheduled  # the scheduler runs meanwhile, called by `Cell.epochs` or by an Episode's user
+        yield epoch.scheduled  # the simulation pauses while the scheduler runs, so that users can step through it
         if epoch.view is not None and epoch.schedule is not None:  # in real time, there may be nothing to decide
             epoch.packets = self.scheduling.packets(epoch.view, epoch.schedule)
             self.log.mark_scheduled(epoch.packets, epoch.number)
