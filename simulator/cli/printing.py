@@ -65,13 +65,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
 
 
 def _estimate(interval: Iterable[float], measure: "Measure", sign: str = "") -> str:
-    value, low, high = interval
+    value, low, high = (round(100 * each if measure.is_share else each, 12) for each in interval)  # as on the page
     if math.isnan(value):
         return "-"
     has_two_decimals = abs(value) >= 1 or measure.name in ("mbs_channels", "wait")
-    form = sign + ("z.1%" if measure.is_share else "z.2f" if has_two_decimals else "z#.3g")
-    text = f"{value:{form}}" + ("" if math.isnan(low) else f" [{low:{form}}, {high:{form}}]")
-    return text.replace("%", "") if sign else text  # a difference of shares is in points
+    form = sign + ("z.1f" if measure.is_share else "z.2f" if has_two_decimals else "z#.3g")
+    unit = "%" if measure.is_share and not sign else ""  # a difference of shares is in points
+    return f"{value:{form}}{unit}" + ("" if math.isnan(low) else f" [{low:{form}}{unit}, {high:{form}}{unit}]")
 
 
 def _columns(results: "Results", table: "pd.DataFrame", measures: list[str]) -> dict[str, list]:

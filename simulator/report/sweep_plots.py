@@ -23,7 +23,7 @@ from simulator.results.headline import loads
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, held_keys, rival_key, values_of
-from simulator.results.shortfall import shortfalls
+from simulator.results.shortfall import doubts
 from simulator.results.wording import key_label, key_title, unit_of, value_in_words, values_in_words
 
 _NARROW_INCHES = 5
@@ -154,7 +154,7 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
     rows = rows.assign(**{_PLACE: [axis.places[value] for value in rows[along]]}).sort_values(_PLACE)
     drawn = [label for label in lines.names if rows[measure][rows[lines.column] == label].notna().any()]
     styles, names = curve_styles(results, lines.column), lines.names
-    reasons = shortfalls(results, results.measures[measure])[rows.index]
+    reasons = doubts(results, results.measures[measure])[rows.index]
     behind, flagged = (reasons != "") & bool(results.measures[measure].better), [np.empty((0, 2))]
     found = reasons[behind].unique()
     why = (

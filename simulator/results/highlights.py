@@ -14,6 +14,8 @@ _OF_A_CLIENTS_CACHE = re.compile(r"clients\..*(storage|eviction)")
 _GAINS = ("offloading_gain", "net_gain", "femtocache_gain")
 _COMPANIONS = {
     "mbs_channels": _GAINS,
+    "served_d2d": ("mbs_channels",),
+    "d2d_channels": ("mbs_channels",),
     "latency": ("latency_p95", "throughput"),
     "completion_time": ("decoding_delay", "completion_epochs"),
     "completion_epochs": ("decoding_delay", "completion_time"),

@@ -41,11 +41,11 @@ def remarks(results: Overview, shown: Collection[str]) -> Iterator[str]:
             yield "Clients here ask only for files that they lack. For the usual hit ratio, set clients.storage: 0."
     if results.built_in("mbs_load") in shown and traits(results, "pieces").any():
         yield (
-            "The MBS load is the bits sent for each bit of the files served, pieces already held included. Times the "
-            "number of requests, it is the load of coded caching."
+            "The MBS load is per request: multiply it by their number for the load of coded caching. Pieces that a "
+            "client already held count as delivered."
         )
     if results.built_in("d2d_channels") in shown:
-        yield "Helpers pay in battery for what they save the MBS, so read that beside the packets that they send."
+        yield "Helpers pay in battery for each packet that they send, so weigh those against what the MBS saves."
 
 
 def _percentile_remarks(results: Overview) -> Iterator[str]:

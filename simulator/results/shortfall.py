@@ -41,6 +41,14 @@ def shortfalls(results: Overview, measure: Measure) -> pd.Series:
     return pd.Series(found, results.summary.index)
 
 
+def doubts(results: Overview, measure: Measure) -> pd.Series:
+    """The `shortfalls`, and also what spoils a comparison of sweep points, though it is the same for all rivals."""
+    rows = {name: column(results, name).fillna(0) for name in ("served_fc", "served_mbs", "served_d2d")}
+    is_cut_off = column(results, "unreachable") > _MOST_UNDONE * (column(results, "pending") + served(rows))
+    reasons = shortfalls(results, measure)
+    return reasons.mask((reasons == "") & is_cut_off & measure.rewards_less, "over 5% of the requests out of reach")
+
+
 def lacks_percentile(results: Overview) -> pd.Series:
     """The rows whose `latency_p95` is empty because over 5% of the requests expired or were unserved at the end."""
     any_lost = (column(results, "unserved_share") > 0) | (column(results, "expired") > 0)

@@ -94,13 +94,14 @@ class _Verdict:
         is_share, pairs = self.measure.is_share, [(each.ranked[0].value, each.ranked[1].value) for each in found]
         if not is_share and min(second for _, second in pairs) <= 0:
             return ""
-        gaps = sorted(100 * abs(first - second) / (1 if is_share else second) for first, second in pairs)
+        gaps = sorted(round(100 * abs(first - second) / (1 if is_share else second), 12) for first, second in pairs)
         span = " to ".join(dict.fromkeys(rounded(gap, 2 + (gap >= 99.5)) for gap in (gaps[0], gaps[-1])))
         side = "below" if self.measure.better == "lower" else "above"
         return f", {span}{' points' if is_share else '%'} {side} the next"
 
     def _outcome(self, ranking: Ranking) -> str:
         leaders, all_lead = self._names(sorted(ranking.leaders)), len(ranking.leaders) == len(ranking.ranked)
+        leaders = "all " * (all_lead and len(ranking.leaders) > _MOST_NAMED) + leaders
         if len(ranking.ranked) == 1:
             return f"only {leaders} is ranked"
         if len(ranking.leaders) == 1:
@@ -122,7 +123,8 @@ class _Verdict:
                 yield f"{self._keyed(entries)} left {shortfall}, and {'is' if len(entries) == 1 else 'are'} not ranked."
             elif len(places := self._who_is_where(entries)) <= _MOST_NAMED:
                 for where, who in places.items():
-                    yield f"{self._keyed(who)} left {shortfall} {'there' if answer.endswith(where) else f'at {where}'}."
+                    place = "there" if answer.endswith(where) else f"at {where}"
+                    yield f"That leaves out {self._keyed(who)} {place}, which left {shortfall}."
                     answer = ""
             else:
                 yield f"That leaves out {len(entries):,} of the {rows:,} results, which left {shortfall}."
@@ -148,6 +150,6 @@ class _Verdict:
 
 def _amount(measure: Measure, value: float) -> str:
     if measure.is_share:
-        return f"{value:z.1%}"
+        return f"{round(100 * value, 12):z.1f}%"
     form = "z,.1f" if abs(value) >= 100 else "z.2f" if abs(value) >= 1 or not value else "#.3g"
     return f"{value:{form}} {measure.unit}".strip()

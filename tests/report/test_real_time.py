@@ -93,8 +93,8 @@ def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
     (rings,) = (line for line in ax.lines if line.get_label() == "over 5% unserved")
     assert rings.get_xydata().tolist() == [[ax.lines[0].get_xdata()[-1], latency] for latency in behind.latency] != []
     assert verdict(loads).endswith(
-        "unicast and onc-broadcast left over 5% of the requests unserved "
-        f"at requests.interval = 4 s ({clients / 4} requests/s)."
+        f"That leaves out unicast and onc-broadcast at requests.interval = 4 s ({clients / 4} requests/s), "
+        "which left over 5% of the requests unserved."
     )
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import simulator
-from simulator import Schedule
+from simulator import Schedule, report
 from simulator.cli.printing import print_summary
 from simulator.results.headline import headline
 from simulator.results.highlights import measure_groups
@@ -319,10 +319,20 @@ def test_a_queue_of_requests_that_are_never_served_is_not_steady():
 def test_a_load_sweep_says_who_falls_behind_at_which_load_and_warns_once():
     """Twenty channels carry 2 uncoded packets a second."""
     results = run(QUEUE | {"epochs": 300, "replications": 3, "sweep": {"requests.interval": [200, 80]}})
-    assert verdict(results).endswith("= 80 s (2.5 requests/s). unicast left over 5% of the requests unserved there.")
+    assert "= 80 s (2.5 requests/s). That leaves out unicast there, which left over 5%" in verdict(results)
     leading = [each for each in results.manifest["warnings"] if each not in results.manifest["caveats"]]
     assert len(leading) == 1 and "clients wanted" in leading[0]
     assert measure_groups(results)[0][:2] == ["latency", "throughput"]
+
+
+def test_clients_out_of_reach_are_marked_on_the_figure_and_blamed_on_no_scheduler():
+    results = run({"radio": True, "epochs": 1, "femtocaches.count": 0, "sweep": {"macrocell.radius": [100, 2000]}})
+    share = results.summary.unreachable.max() / CELL["clients"]["count"]
+    (warning,) = (each for each in results.manifest["warnings"] if "out of reach" in each)
+    assert warning.startswith("macrocell.radius=2000, every scheduler: ") and f"or {share:.0%}," in warning
+    ax = report.plot_sweep(results, measure="mbs_airtime")
+    (rings,) = (line for line in ax.lines if line.get_label() == "over 5% out of reach")
+    assert rings.get_xdata().tolist() == [2000, 2000] and "not ranked" not in standings(results)[1].values()
 
 
 def test_a_winner_everywhere_is_given_its_margins():

@@ -20,6 +20,11 @@ Check = Callable[[Series, Sample], Trouble | None]
 
 def worst(troubles: Iterable[tuple[Series, Trouble | None]]) -> Iterator[str]:
     """It stands for the others. A mild case in its place would make them all seem harmless."""
-    if found := [(series, trouble) for series, trouble in troubles if trouble]:
+    checked = list(troubles)
+    if found := [(series, trouble) for series, trouble in checked if trouble]:
         series, trouble = max(found, key=lambda each: each[1].size)
-        yield f"{series.describe()}{f' (the worst of {len(found):,} cases)' * (len(found) > 1)}: {trouble.text}"
+        who, cases = series.describe(), 1
+        beside = [theirs for other, theirs in checked if other.index == series.index]
+        if len(beside) > 1 and all(theirs == trouble for theirs in beside):  # naming one would blame it
+            who, cases = ", ".join(filter(None, [series.point.describe(), "every scheduler"])), len(beside)
+        yield f"{who}{f' (the worst of {len(found):,} cases)' * (len(found) > cases)}: {trouble.text}"

@@ -5,7 +5,7 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
-from simulator.measures.formulas import ends_run
+from simulator.measures.formulas import ends_run, served
 from simulator.measures.measure import Measure
 from simulator.measures.sample import Sample
 from simulator.results.wording import rounded
@@ -90,10 +90,14 @@ def _binding_cap(series: Series, sample: Sample) -> Trouble | None:
     )
 
 
+def _share_of_open(sample: Sample, column: str) -> float:
+    rows = sample.counted
+    return rows[column].sum() / max((rows["pending"] + served(rows)).sum(), 1)
+
+
 def _unheard(series: Series, sample: Sample) -> Trouble | None:
-    settings, rows = series.point.settings, sample.counted
-    open_requests = sum(rows[name].sum() for name in ("pending", "served_fc", "served_mbs", "served_d2d"))
-    if (share := rows["unheard"].sum() / max(open_requests, 1)) <= _NOTICEABLE:
+    settings = series.point.settings
+    if (share := _share_of_open(sample, "unheard")) <= _NOTICEABLE:
         return None
     causes = ["reports were lost (faults.report_loss)"] if settings.faults.report_loss else []
     if settings.macrocell.deadline and settings.faults.report_delay:
@@ -111,8 +115,9 @@ def _out_of_reach(series: Series, sample: Sample) -> Trouble | None:
     if not (rows := sample.counted)["unreachable"].any():
         return None
     return Trouble(
-        f"on average {rounded(rows['unreachable'].mean(), 2)} requests an epoch were not sent, as their clients were "
-        "out of reach (see the column unreachable). They are in no airtime or latency; see radio.link.min_snr and "
+        f"on average {rounded(rows['unreachable'].mean(), 2)} requests an epoch, or "
+        f"{rounded(100 * _share_of_open(sample, 'unreachable'), 2)}%, were not sent, as their clients were out of "
+        "reach (see unreachable in summary.csv). They are in no airtime or latency; see radio.link.min_snr and "
         "the powers",
         rows["unreachable"].mean(),
     )
