@@ -65,7 +65,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
 
 
 def _estimate(interval: Iterable[float], measure: "Measure", sign: str = "") -> str:
-    value, low, high = (round(100 * each if measure.is_share else each, 12) for each in interval)  # as on the page
+    value, low, high = map(measure.shown, interval)
     if math.isnan(value):
         return "-"
     has_two_decimals = abs(value) >= 1 or measure.name in ("mbs_channels", "wait")

@@ -68,6 +68,10 @@ class Measure:
     def range(self) -> Range:
         return self.possible or (SHARE if self.is_share else AMOUNT)
 
+    def shown(self, value: float) -> float:
+        """A share in percent. The last digits are dropped, so that a half rounds alike wherever it is printed."""
+        return round(100 * value if self.is_share else value, 12)
+
     def parts(self, columns: Columns) -> tuple[Any, Any]:
         if callable(self.summary):
             return self.summary(columns)

@@ -17,7 +17,7 @@ from simulator.results.rivals import SCHEDULER, Rival, rival_key, rivals
 from simulator.results.wording import describe_values, key_label, shortened, value_in_words
 
 MOST_ROWS = 300
-_MOST_DIGITS, _ROUNDING = 6, 12
+_MOST_DIGITS = 6
 _FINER = ("channels_per_file", "mbs_load", "throughput", "helper_load_max")
 _MINUS = "\N{MINUS SIGN}"
 
@@ -46,9 +46,9 @@ class Table(NamedTuple):
 
 def _estimate(row: dict[str, Any], measure: Measure, sign: str) -> Estimate:
     """With a further digit or more where a value would otherwise look like zero."""
-    scale, digits = (100, 1) if measure.is_share else (1, 3 if measure.name in _FINER else 2)
+    digits = 1 if measure.is_share else 3 if measure.name in _FINER else 2
     unit = "%" if measure.is_share and not sign else ""
-    value, low, high = (round(scale * row[column], _ROUNDING) for column in interval_columns([measure.name]))
+    value, low, high = (measure.shown(row[column]) for column in interval_columns([measure.name]))
     if math.isnan(value):
         return Estimate("\N{EN DASH}", "", False)
     clear = low > 0 or high < 0

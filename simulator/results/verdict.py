@@ -12,7 +12,7 @@ from simulator.results.regions import region
 from simulator.results.rivals import SCHEDULER, rival_key, rivals
 from simulator.results.wording import braced, describe_values, listed, rounded, shortened
 
-_MOST_NAMED, _MOST_OUTCOMES = 3, 4
+_MOST_NAMED, _MOST_OUTCOMES, _MOST_LOADS = 3, 4, 4
 
 
 def verdict(results: Overview) -> str:
@@ -82,7 +82,7 @@ class _Verdict:
     def _where(self, found: list[Ranking]) -> str:
         words = region([self.contests[each.contest] for each in found], self.contests, self.results.units)
         load = loads(self.results, *self.contests[0]) if len(self.contests[0]) == 1 else None
-        if load is None or not len(found) <= min(_MOST_OUTCOMES, len(self.contests) - 1):
+        if load is None or len(found) > _MOST_LOADS or len(found) == len(self.contests):
             return words
         rates = (rounded(load.iloc[(each.ranked + each.behind)[0].row]) for each in found)
         return f"{words} ({listed([*rates])} requests/s)"
@@ -121,7 +121,7 @@ class _Verdict:
                 yield f"{'Each' if len(entries) > 1 else self._keyed(entries)} left {shortfall}."
             elif not self.contests[0]:
                 yield f"{self._keyed(entries)} left {shortfall}, and {'is' if len(entries) == 1 else 'are'} not ranked."
-            elif len(places := self._who_is_where(entries)) <= _MOST_NAMED:
+            elif len(places := self._who_is_where(shortfall)) <= _MOST_NAMED:
                 for where, who in places.items():
                     place = "there" if answer.endswith(where) else f"at {where}"
                     yield f"That leaves out {self._keyed(who)} {place}, which left {shortfall}."
@@ -129,13 +129,14 @@ class _Verdict:
             else:
                 yield f"That leaves out {len(entries):,} of the {rows:,} results, which left {shortfall}."
 
-    def _who_is_where(self, entries: list[Entry]) -> dict[str, list[Entry]]:
+    def _who_is_where(self, shortfall: str) -> dict[str, list[Entry]]:
         """One entry for each name, by the words for the sweep points at which it is behind."""
-        rows, found, alike = {each.row for each in entries}, defaultdict(list), defaultdict(list)
+        named, found, alike = {}, defaultdict(list), defaultdict(list)
         for ranking in self.rankings:
-            for entry in (each for each in ranking.behind if each.row in rows):
+            for entry in (each for each in ranking.behind if each.shortfall == shortfall):
+                named[entry.name] = entry
                 found[entry.name].append(ranking)
-        for name, entry in {each.name: each for each in entries}.items():
+        for name, entry in named.items():
             alike[self._where(found[name])].append(entry)
         return alike
 
@@ -150,6 +151,6 @@ class _Verdict:
 
 def _amount(measure: Measure, value: float) -> str:
     if measure.is_share:
-        return f"{round(100 * value, 12):z.1f}%"
+        return f"{measure.shown(value):z.1f}%"
     form = "z,.1f" if abs(value) >= 100 else "z.2f" if abs(value) >= 1 or not value else "#.3g"
     return f"{value:{form}} {measure.unit}".strip()

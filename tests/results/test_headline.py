@@ -93,9 +93,9 @@ def test_nobody_wins_unless_the_interval_says_so():
 
 def test_a_sweep_says_who_wins_where():
     results = run({"epochs": 1, "femtocaches.count": 0, "sweep": {"clients.count": [1, 14, 20]}})
-    assert verdict(results).startswith(
+    assert verdict(results) == (
         "MBS channels per epoch: unicast and onc-broadcast are level at clients.count = 1; "
-        "onc-broadcast is best at clients.count = 14 and 20, "
+        "onc-broadcast is best at clients.count = 14 and 20, 47 to 56% below the next."
     )
 
 

@@ -62,10 +62,7 @@ def idle_channels(series: Series, sample: Sample) -> Trouble | None:
 
 
 def overload(series: Series, sample: Sample) -> Trouble | None:
-    """It stands for the warnings about long waits.
-
-    Requests that expire are for `expiries`, and those in a batch are all made at the start.
-    """
+    """Requests that expire are for `expiries`, and those in a batch are all made at the start."""
     rows = sample.counted
     if series.point.settings.lockstep or series.point.measures_completion or not len(sample.runs):
         return None

@@ -35,7 +35,7 @@ def hidden_waits(series: Series, sample: Sample) -> Trouble | None:
     Requests that are out of reach would wait for ever, and have a warning of their own.
     """
     rows = sample.columns
-    if not (rows["pending"] > rows["unreachable"]).any() or not len(sample.runs) or overload(series, sample):
+    if not (rows["pending"] > rows["unreachable"]).any() or not len(sample.runs):
         return None
     uncounted, (counted, served) = sample.growth(_total_ages(sample)), sample.totals("wait").sum(axis=1)
     if uncounted <= _TOO_LOW * (served * _epochs_to_serve(series, sample) + uncounted) or uncounted <= 0.01 * served:
@@ -68,7 +68,7 @@ def costs_left_out(series: Series, sample: Sample) -> Trouble | None:
     """A few requests can cost much: the slowest client's, say. Those that faults kept back are nobody's choice."""
     rows = sample.counted
     unserved, spent = rows["pending"].sum() + rows["expired"].sum(), rows["mbs_airtime"].sum()
-    if not unserved or not spent or overload(series, sample):
+    if not unserved or not spent:
         return None
     by_choice = (rows["deferred"].sum() + rows["expired"].sum()) / unserved
     if (share := by_choice * rows["airtime_left_out"].sum() / spent) <= _COSTLY:
@@ -105,7 +105,7 @@ def growing_queues(series: Series, sample: Sample) -> Trouble | None:
         return None
     before, after = (ages[third == part].mean() for part in (1, 2))
     noticeable = 1 if series.point.settings.lockstep else max(1, _epochs_to_serve(series, sample))
-    if after <= max(_GROWTH * before, before + noticeable, patience) or overload(series, sample):
+    if after <= max(_GROWTH * before, before + noticeable, patience):
         return None
     return Trouble(
         f"the run is far from steady: unserved requests had waited {before:,.1f} epochs in its middle third and "

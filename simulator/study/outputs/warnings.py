@@ -27,6 +27,7 @@ from simulator.study.plan import Series, by_point
 from simulator.study.precision import is_precise
 
 _NOTICEABLE = 0.01
+_SYMPTOMS_OF_OVERLOAD = (hidden_waits, costs_left_out, growing_queues)
 
 
 def warnings(samples: Samples, headline: Measure) -> Iterator[str]:
@@ -34,8 +35,12 @@ def warnings(samples: Samples, headline: Measure) -> Iterator[str]:
     yield from dict.fromkeys(warning for series in samples for warning in series.point.warnings)
     yield from _unequal_lengths(samples) if headline.is_per_epoch else ()
     is_capped = headline.is_per_epoch or headline.name in ("offloading_gain", "net_gain")
+    overloaded = {series for series, sample in samples.items() if overload(series, sample)}
     for check in [_imprecise, *[_binding_cap] * is_capped, *_CHECKS]:
-        yield from worst((series, check(series, sample)) for series, sample in samples.items())
+        told = overloaded if check in _SYMPTOMS_OF_OVERLOAD else set()
+        yield from worst(
+            (series, None if series in told else check(series, sample)) for series, sample in samples.items()
+        )
     yield from narrow_intervals(samples, [headline.name])
     yield from unequal_epochs(samples)
     yield from _unequal_loads(samples) if headline.is_per_epoch else ()
