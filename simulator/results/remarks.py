@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from simulator.results.headline import column, is_capped, traits
+from simulator.results.highlights import net_gain_differs
 from simulator.results.overview import Overview
 from simulator.results.shortfall import lacks_percentile
 
@@ -25,7 +26,7 @@ def remarks(results: Overview, shown: Collection[str]) -> Iterator[str]:
         )
     if "offloading_gain" in shown:
         yield from _gain_remarks(results)
-    if "net_gain" in shown:
+    if "net_gain" in shown and net_gain_differs(results):
         yield (
             "First fit here needs more channels than sending each file once. The net gain is taken against the better "
             "of the two."

@@ -349,3 +349,10 @@ def test_a_sweep_over_caches_shows_their_hit_ratio_next_to_any_headline():
     assert measure_groups(placed)[0][1] == "hit_ratio"
     assert "files that they lack" in str([*remarks(placed, ["hit_ratio"])])
     assert "files that they lack" not in str([*remarks(run(PLACEMENTS), ["hit_ratio"])])
+
+
+def test_first_fit_is_called_wasteful_only_where_it_is():
+    results = run({"headline": "net_gain"})
+    for gap in (0, 0.1):
+        results.summary["net_gain"] = results.summary.offloading_gain - gap
+        assert ("First fit here needs more" in str([*remarks(results, ["net_gain"])])) == bool(gap)
