@@ -57,7 +57,9 @@ def names():
     finished = []
     scenario = {
         "epochs": 1,
-        "clients": {"count": 2},
+        "clients": {"count": 8, "initial_files": 50},
+        "femtocaches": {"count": 0},
+        "d2d": {"range": 400},
         "measures": [{"name": lambda epoch: finished.append(epoch), "label": "kept"}],
     }
     recording = simulator.run(scenario).recording()
@@ -70,6 +72,9 @@ def names():
         "packet": finished[0].transmissions[0],
         "served": finished[0].served[0],
         "links": epoch.instance.links,
+        "helper transmission": simulator.solve(epoch.instance).helper_transmissions[0],
+        "helper packet": finished[0].helper_transmissions[0],
+        "helper links": epoch.instance.helper_links,
     }
     found |= {f"{title}.{name}": None for title, value in tuples.items() for name in value._fields}
     found |= {f"{title} unpacks to {', '.join(value._fields)}": None for title, value in tuples.items()}
@@ -98,6 +103,7 @@ def keys():
     found = dict(dotted(simulator.load_scenario({}).settings.model_dump(mode="json")))
     found |= dict(dotted(Precision().model_dump(mode="json"), "precision."))
     found |= dict(dotted(simulator.load_scenario({"radio": True}).settings.radio.model_dump(mode="json"), "radio."))
+    found |= dict(dotted(simulator.load_scenario({"d2d": True}).settings.d2d.model_dump(mode="json"), "d2d."))
     for kind in KINDS:
         for name, function in kind.registry.items():
             title = f"{kind.registry.kind} {name}"

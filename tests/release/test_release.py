@@ -1,9 +1,7 @@
 """What was released keeps working: its interface, and the values that seeded scenarios give in its columns."""
 
-import io
 import json
 import re
-from itertools import product
 
 import pandas as pd
 import pytest
@@ -12,23 +10,15 @@ import simulator
 from simulator.measures.catalogue import BUILT_IN
 from simulator.scenario.defaults import choices_in
 from tests.release import interface, pin
+from tests.release.corrections import CORRECTIONS
+from tests.release.pin import RELEASES, SCENARIOS
 
-RELEASES = ("0.1.0", "0.2.0")
 PINNED = {release: json.loads((pin.HERE / release / "interface.json").read_text()) for release in RELEASES}
-SCENARIOS = sorted(path.stem for path in pin.HERE.glob("scenarios/*.yaml"))
-BASELINE = ("baseline_channels", "mbs_alone_channels", "offloading_gain", "net_gain")
-CORRECTIONS = [
-    # It left out the time that a timed row waits at its client.
-    ("0.1.0", "timed-trace", "", ("wait", "latency")),
-    # Its baseline took the requests in the scheduler's order.
-    ("0.2.0", "", "max-weight|patient", BASELINE),
-]
-"""Where a release was wrong: patterns for its scenarios and schedulers, and how the columns' names start."""
 SHARES = ("side_info", "covered", "proven", "coded_share", "unserved_share", "late_share")
 
 
 def cut_to_ranges(released, table):
-    """These releases let an interval reach values that its measure cannot have."""
+    """The first two releases let an interval reach values that its measure cannot have."""
     for column in released.filter(regex="_ci_(low|high)$"):
         measure = column.rpartition("_ci_")[0].partition(".")[0]
         if table == "differences":
@@ -85,24 +75,32 @@ def test_every_command_flag_and_key_is_there_with_its_default(part, release):
     assert {name: now.get(name) for name in PINNED[release][part]} == PINNED[release][part]
 
 
+def without(table, correction):
+    """The table less the cells, or the rows, that were corrected."""
+    is_wrong = (table.scheduler.astype(str) + table.get("versus", "")).str.contains(correction.schedulers)
+    if correction.rows:
+        is_wrong &= table.eval(correction.rows, engine="python")
+    if not correction.columns:
+        return table[~is_wrong].reset_index(drop=True)
+    return table.assign(**{name: table[name].mask(is_wrong) for name in table if name.startswith(correction.columns)})
+
+
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_columns_keep_their_places_and_values(scenario):
-    tables, paths = pin.tables(scenario), sorted(pin.HERE.glob(f"*/{scenario}.*.csv.gz"))
-    assert paths
+    tables = {name: pin.as_stored(table) for name, table in pin.tables(scenario).items()}
+    assert (paths := sorted(pin.HERE.glob(f"*/{scenario}.*.csv.gz")))
     for path in paths:
-        released, name = pd.read_csv(path), path.name.split(".")[1]
-        now = pd.read_csv(io.StringIO(tables[name].to_csv(index=False))).iloc[:, : len(released.columns)]
-        assert list(now) == list(released)
-        if (path.parent.name, scenario) == ("0.2.0", "patient"):
-            # Its random moves overflowed. It makes none without patience, and `corrected/` has the right values.
-            now, released = (table[table["requests.patience"] == 0].copy() for table in (now, released))
-        cut_to_ranges(released, name)
-        for release, scenarios, schedulers, columns in CORRECTIONS:
-            if release == path.parent.name and re.search(scenarios, scenario):
-                is_right = ~(released.scheduler + released.get("versus", "")).str.contains(schedulers)
-                for table, column in product((now, released), [each for each in now if each.startswith(columns)]):
-                    table[column] = table[column].where(is_right)
-        pd.testing.assert_frame_equal(now, released, rtol=1e-9, atol=1e-12, obj=str(path))
+        release, pinned, name = path.parent.name, pd.read_csv(path), path.name.split(".")[1]
+        now = tables[name].iloc[:, : len(pinned.columns)]
+        assert list(now) == list(pinned)
+        if release in RELEASES[:2]:
+            cut_to_ranges(pinned, name)
+        # The last release's values hold in every cell, unless the corrected ones are pinned.
+        if release in RELEASES[:-1] or (release == RELEASES[-1] and (pin.HERE / "corrected" / path.name).exists()):
+            for correction in CORRECTIONS:
+                if release <= correction.last_wrong_release and re.search(correction.scenarios, scenario) and len(now):
+                    now, pinned = without(now, correction), without(pinned, correction)
+        pin.assert_same(now, pinned, str(path))
 
 
 def test_the_scenarios_use_every_released_scheduler_and_model():

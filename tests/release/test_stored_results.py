@@ -38,3 +38,19 @@ def test_results_stored_in_each_format_open_whole(version, tmp_path, femtosim):
     assert simulator.load_instance("epoch.json").to_dict()["clients"].keys() == {
         results.recording().client_names[client] for client in results.recording().epoch(2).asking
     }
+
+
+def test_a_stored_run_in_real_time_with_helpers_pieces_and_tracks_opens_whole(tmp_path, femtosim):
+    folder = shutil.copytree(ROOT / "tests/release/stored", tmp_path / "stored") / "format-3-real-time"
+    results = simulator.load_results(folder)
+    for name in ("epochs", "summary", "differences"):
+        assert getattr(results, name).to_csv(index=False, lineterminator="\n") == (folder / f"{name}.csv").read_text()
+    for name in ("requests", "transmissions", "timings"):
+        assert getattr(results, name).equals(pd.read_parquet(folder / f"{name}.parquet"))
+    epochs, rows = list(results.recording("idnc").epochs()), results.epochs.query("scheduler == 'idnc'")
+    rows = rows[rows.replication == 0]
+    assert [len(set(epoch.scheduled.wants)) for epoch in epochs] == rows.multicast_channels.tolist()
+    assert all(epoch.instance.helpers for epoch, sent in zip(epochs, rows.d2d_channels, strict=True) if sent)
+    assert rows.d2d_channels.any()
+    assert simulator.load_scenario(folder / "scenario.yaml").runs == 4
+    assert femtosim("report", folder).status == 0

@@ -1,0 +1,30 @@
+"""Where a release gave a wrong value. Those cells are compared with `corrected/`, and not with the release's pins.
+
+After adding a correction, run `python -m tests.release.pin corrected`.
+"""
+
+from typing import NamedTuple
+
+
+class Correction(NamedTuple):
+    """`scenarios` and `schedulers` are patterns, and `rows` is a query of the swept keys, for pandas.
+
+    `columns` says how their names start. Without any, the whole of those runs is corrected.
+    """
+
+    last_wrong_release: str
+    scenarios: str = ""
+    schedulers: str = ""
+    columns: tuple[str, ...] = ()
+    rows: str = ""
+
+
+BASELINE = ("baseline_channels", "mbs_alone_channels", "offloading_gain", "net_gain")
+CORRECTIONS = [
+    # It left out the time that a timed row waits at its client.
+    Correction("0.1.0", "timed-trace", columns=("wait", "latency")),
+    # Its baseline took the requests in the scheduler's order.
+    Correction("0.2.0", schedulers="max-weight|patient", columns=BASELINE),
+    # Its random moves overflowed. It makes none without patience.
+    Correction("0.2.0", "patient", rows="`requests.patience` > 0"),
+]
