@@ -148,6 +148,8 @@ def check(path: ScenarioFile, settings: Settings = None) -> None:
     """Validate a scenario, and say how many runs it makes."""
     atexit.register(gc.freeze)  # so that Python does not scan all that is loaded for garbage as it ends
     scenario = _load(path, settings)
+    for warning in dict.fromkeys(warning for point in scenario.points for warning in point.warnings):
+        say(f"warning: {warning}")
     more = ", or more to reach its precision" if any(point.settings.precision for point in scenario.points) else ""
     print(f"{path} is valid: {counted(scenario.runs, 'run')} at {counted(len(scenario.points), 'sweep point')}{more}.")
 

@@ -29,7 +29,9 @@ def is_batch(results: Overview) -> bool:
 
 def is_capped(results: Overview) -> bool:
     """Whether the MBS's channels are limited. Formats 1 and 2 do not say, so they are taken to be."""
-    return results.manifest["format_version"] < 3 or bool(column(results, "utilisation").notna().any())
+    is_cut = column(results, "mbs_channels_needed") > column(results, "mbs_channels")
+    shown = traits(results, "capped") | column(results, "utilisation").notna() | is_cut
+    return results.manifest["format_version"] < 3 or bool(shown.any())
 
 
 def cost_per_file(results: Overview) -> str:

@@ -42,9 +42,14 @@ class Ranking(NamedTuple):
     behind: list[Entry]
 
     @property
+    def level(self) -> list[Entry]:
+        """The first, and those with the very same mean."""
+        return [each for each in self.ranked if math.isclose(each.value, self.ranked[0].value)]
+
+    @property
     def is_shared(self) -> bool:
         """Whether several lead with the very same mean."""
-        return len(self.leaders) > 1 and all(math.isclose(each.value, self.leaders[0].value) for each in self.leaders)
+        return len(self.leaders) > 1 and self.leaders == self.level
 
 
 def rankings(results: Overview) -> list[Ranking]:
@@ -81,4 +86,6 @@ def standings(results: Overview) -> tuple[str, dict[int, Interval | str]]:
         if len(ranking.ranked) > 1:
             cells[ranking.ranked[0].row] = clear if len(ranking.leaders) == 1 else reference
             cells |= {each.row: each.gap for each in ranking.ranked[1:]}
+            if len(ranking.level) > 1 and headline(results).better:
+                cells |= {each.row: reference for each in ranking.level}
     return f"minus the {reference}", cells

@@ -38,7 +38,10 @@ def shortfalls(results: Overview, measure: Measure) -> pd.Series:
         "out over 5% more airtime than another": exceeds(left_out, _at_least(results, "airtime_left_out") / airtime),
     }
     found = np.select([rows & measure.rewards_less for rows in reasons.values()], list(reasons), "")
-    return pd.Series(found, results.summary.index)
+    failed = {(each["point"], each["scheduler"]) for each in results.failures}
+    has_failed = [(each["point"], each["scheduler"]) in failed for each in series]
+    # The runs that fail tend to be the hard ones, so the mean of the others flatters by any measure.
+    return pd.Series(found, results.summary.index).mask(pd.Series(has_failed), "out its failed runs")
 
 
 def doubts(results: Overview, measure: Measure) -> pd.Series:

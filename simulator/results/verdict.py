@@ -63,10 +63,10 @@ class _Verdict:
             return f"{name} is {self.best}, with {value} against {rival}"
         if ranking.is_shared:
             return f"{self._names(ranking.leaders)} have the same mean, {value}" + f", against {rival}" * bool(others)
-        lead = f"{name} has the {self.extreme} mean, {value}, but "
+        lead = f"{self._have(ranking.level)} the {self.extreme} mean, {value}, but "
         if all(math.isnan(each.gap.low) for each in ranking.ranked):
             return lead + "there is no interval to tell that from chance"
-        unclear = self._names(ranking.leaders[1:])
+        unclear = self._names(ranking.leaders[len(ranking.level) :])
         return lead + f"the intervals do not tell it from {unclear}" + f"; next is {rival}" * bool(rival)
 
     def _who_wins_where(self) -> Iterator[str]:
@@ -109,7 +109,7 @@ class _Verdict:
         if ranking.is_shared:
             return f"{leaders} {'are level' if all_lead else 'share the lead'}"
         if all(math.isnan(each.gap.low) for each in ranking.ranked):
-            return f"{self._names(ranking.ranked[:1])} has the {self.extreme} mean, without an interval,"
+            return f"{self._have(ranking.level)} the {self.extreme} mean, without an interval,"
         return f"{leaders} {'are' if all_lead else 'lead, but are'} too close to call"
 
     def _left_out(self, answer: str) -> Iterator[str]:
@@ -139,6 +139,9 @@ class _Verdict:
         for name, entry in named.items():
             alike[self._where(found[name])].append(entry)
         return alike
+
+    def _have(self, level: list[Entry]) -> str:
+        return f"{self._names(sorted(level))} {'share' if len(level) > 1 else 'has'}"
 
     def _keyed(self, entries: list[Entry]) -> str:
         return f"{self.key} = " * (self.key != SCHEDULER) + self._names(entries)

@@ -54,6 +54,9 @@ def _misleading(point: Point) -> Iterator[str]:
             "with requests.queue: 1 a waiting client asks for nothing new, so waiting also lowers the load; "
             "set requests.queue: unlimited to compare schedulers under the same load"
         )
+    deadline = point.settings.macrocell.deadline
+    if point.femtocaches.count and deadline and deadline <= point.settings.backhaul.latency:
+        yield "macrocell.deadline is within backhaul.latency, so every report that a femtocache passes on comes late"
     is_known = point.settings.macrocell.popularity == "known"
     if not point.femtocaches.count or (is_known and not point.replay):
         return
@@ -73,7 +76,8 @@ def _misleading(point: Point) -> Iterator[str]:
 def _of_batches(point: Point) -> Iterator[str]:
     settings, clients = point.settings, point.clients
     # Clients that want the same whole files get their pieces in step, unless some must wait or hold other pieces.
-    out_of_step = settings.faults.erasure or any(clients.values("erasure")) or settings.macrocell.max_channels
+    is_capped = settings.macrocell.max_channels is not None
+    out_of_step = settings.faults.erasure or any(clients.values("erasure")) or is_capped
     out_of_step = out_of_step or any(placement.takes("pieces") for placement in clients.values("placement"))
     wants_several = (point.is_in_pieces and out_of_step) or any(rules.initial > 1 for rules in point.distinct_rules)
     all_listen = all(policy and policy.takes("wants") for policy in clients.values("overhearing"))
@@ -127,13 +131,22 @@ def _of_pieces(point: Point) -> Iterator[str]:
 
 def _in_real_time(point: Point) -> Iterator[str]:
     settings, length = point.settings, point.settings.epoch_length
-    if not settings.radio and (seconds := settings.library.piece_bits / settings.macrocell.rate) < length / 2:
+    if length <= (signalling := point.least_signalling):
+        yield (
+            f"signalling takes over {signalling:.3g} s in each epoch, so with an epoch_length of {length:g} s the run "
+            f"lasts longer than was set, at a lighter load; raise it to {point.shortest_epoch:.2g} s or more"
+        )
+    elif not settings.radio and (seconds := settings.library.piece_bits / settings.macrocell.rate) < length / 2:
         yield (
             f"a packet of the MBS takes {seconds:.3g} s, so its channel then idles for most of the epoch_length of "
-            f"{length:g} s; shorten that to about {seconds / 10:.2g} s"
+            f"{length:g} s; {point.cure_for_idling(seconds)}"
         )
     if (window := point.trace_window) and window != length:
-        yield f"the trace's window of {window:g} s becomes an epoch of {length:g} s; make them equal to keep its pace"
+        pace, effect = ("fast", "raises") if window > length else ("slowly", "lowers")
+        yield (
+            f"the trace plays {max(window / length, length / window):.3g} times too {pace}, which {effect} the load: "
+            f"its window of {window:g} s becomes an epoch of {length:g} s; set requests.window to {length:g} s"
+        )
     if settings.radio and settings.radio.fading:
         yield (
             "fading is drawn anew in each epoch, but a packet keeps the rate that it started with, so a scheduler that "

@@ -1,5 +1,6 @@
 """One sweep point, ready to run anywhere: its settings, and the content of every file that they name."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -118,6 +119,27 @@ class Point:
             [settings.macrocell.rate, *self.femtocaches.values("rate"), *([settings.d2d.rate] if settings.d2d else [])]
         )
         return max(settings.epoch_length, settings.library.piece_bits / slowest if settings.lockstep else 0)
+
+    @property
+    def least_signalling(self) -> float:
+        """The seconds that an epoch's reports and instructions take, even if they are empty."""
+        macrocell = self.settings.macrocell
+        one_way = self.settings.backhaul.latency if self.femtocaches.count else 0.0
+        deadline = macrocell.deadline or math.inf
+        reports = deadline if self.settings.faults.report_delay else min(one_way, deadline)
+        return reports + macrocell.scheduling_time + one_way
+
+    @property
+    def shortest_epoch(self) -> float:
+        """The shortest `epoch_length` to advise in real time. It leaves as long again for the messages' bits."""
+        return 2 * self.least_signalling
+
+    def cure_for_idling(self, packet_seconds: float) -> str:
+        """What to change if channels idle in real time, because packets are short beside the epochs."""
+        advised = max(packet_seconds / 10, self.shortest_epoch)
+        if advised < self.settings.epoch_length / 1.5:
+            return f"set epoch_length to about {advised:.2g} s"
+        return "signalling leaves no room for shorter epochs, so use larger pieces or files, or speed up the signalling"
 
     @property
     def measures_completion(self) -> bool:

@@ -218,7 +218,7 @@ def test_a_model_does_not_win_by_doing_less():
 def test_a_difference_in_the_last_digit_makes_no_winner():
     results = run({"schedulers": ["gvs-ggc", {"name": "gvs-ggc", "label": "again"}]})
     results.differences[["mbs_channels", "mbs_channels_ci_low", "mbs_channels_ci_high"]] = 1.1e-16
-    assert standings(results)[1] == {0: "lowest", 1: (0, 0, 0)}
+    assert standings(results)[1] == {0: "lowest", 1: "lowest"}
 
 
 def test_a_region_names_exactly_its_points():

@@ -76,6 +76,7 @@ def assemble(
                 "cpu_seconds_per_epoch": _median(sample.cpu_seconds),
                 "control": series.point.is_control,
                 "patience": series.point.longest_patience,
+                "capped": series.point.settings.macrocell.max_channels is not None,
                 "radio": series.point.settings.radio is not None,
                 "d2d": series.point.settings.d2d is not None,
                 "pieces": series.point.is_in_pieces,

@@ -55,8 +55,8 @@ def idle_channels(series: Series, sample: Sample) -> Trouble | None:
     packet = rows["mbs_airtime"].sum() / rows["mbs_channels"].sum()
     return Trouble(
         f"the MBS's channels idle for {idle:.0%} of the time that they are taken, waiting for an epoch to start or for "
-        f"its signalling, so the cell carries less than it could. A packet takes {packet:.3g} s on average; set "
-        f"epoch_length to about {packet / 10:.2g} s, if the signalling fits into that",
+        f"its signalling, so the cell carries less than it could. A packet takes {packet:.3g} s on average; "
+        + series.point.cure_for_idling(packet),
         idle,
     )
 

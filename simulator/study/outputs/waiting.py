@@ -117,7 +117,7 @@ def growing_queues(series: Series, sample: Sample) -> Trouble | None:
 def short_epochs(series: Series, sample: Sample) -> Trouble | None:
     """An epoch of waiting adds to the latency only the seconds that the epoch lasts."""
     rows = sample.counted
-    if not (waiting := rows["pending"] + rows["backlog"]).any():
+    if not series.point.settings.lockstep or not (waiting := rows["pending"] + rows["backlog"]).any():
         return None
     lengths, window = rows["duration"], series.point.trace_window
     if window and np.average(lengths, weights=waiting) < (1 - _TOO_LOW) * window:

@@ -167,7 +167,7 @@ def _too_few_distinct(series: Series, sample: Sample) -> Trouble | None:
 
 def _slow_walkers(series: Series, sample: Sample) -> Trouble | None:
     rows = sample.columns
-    if not any(series.point.clients.values("mobility")) or not rows["epoch"].any():
+    if not (series.point.settings.lockstep and any(series.point.clients.values("mobility")) and rows["epoch"].any()):
         return None
     window, lengths = series.point.trace_window, rows["end_time"] - rows["start_time"]
     lasts = float(rows["duration"].mean())
