@@ -92,7 +92,7 @@ class ClassMeter:
             *(len(made), served_by[FEMTOCACHE], served_by[MBS], len(hits), len(late), len(expired)),
             self.unserved[name],
             mean_or_empty(epoch.held.of(self.members[name])) / epoch.pieces,
-            mean_or_empty([request.sent_epoch - request.asked_epoch for request in served]),
+            mean_or_empty([request.wait for request in served]),
             mean_or_empty([request.served_time - request.asked_time for request in served]),
             served_by[CLIENT],
             sum([each.kind == CLIENT and self.of_client[each.number] == name for each in senders]),

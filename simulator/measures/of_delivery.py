@@ -42,7 +42,8 @@ MEASURES = (
     ),
     count(
         "baseline_channels",
-        "MBS channels that `no-fc` uses for the requests that were scheduled, in client order and under the same cap.",
+        "MBS channels that `no-fc` uses, in client order. In lock-step that is for the requests that were scheduled, under "
+        "the same cap; in real time for those that were sent, with no cap.",
         lambda epoch: epoch.baseline_channels,
         "Baseline MBS channels per epoch",
     ),
@@ -130,12 +131,12 @@ MEASURES = (
         "deferred",
         "Pending though the MBS knew of them: the scheduler or the cap let them wait, or their client was getting "
         "other files or pieces.",
-        lambda epoch: epoch.deferred,
+        lambda epoch: epoch.pending - len(epoch.causes) - epoch.unheard - epoch.on_air,
     ),
     count(
         "unheard",
         "Pending because the report was lost or late.",
-        lambda epoch: epoch.pending - len(epoch.causes) - epoch.deferred - epoch.on_air,
+        lambda epoch: epoch.unheard,
     ),
     count(
         "queued",
@@ -193,7 +194,7 @@ MEASURES = (
     ),
     count(
         "multicast_channels",
-        "Distinct files among the scheduled requests: what the MBS alone needs without coding.",
+        "Distinct files among the baseline's requests: what the MBS alone needs without coding.",
         lambda epoch: epoch.multicast_channels,
     ),
     count(

@@ -26,7 +26,8 @@ MEASURES = (
     ),
     count(
         "blocked",
-        "Requests that were not made, because their client's queue was full and it had not just got a piece.",
+        "Requests that were not made, because their client's queue was full. In lock-step, a client that has just "
+        "got a piece does not count.",
         lambda epoch: epoch.tally.blocked,
         "Blocked requests per epoch",
     ),

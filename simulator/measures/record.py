@@ -81,7 +81,8 @@ class EpochRecord:
         packets: those on the air at any time in the epoch, old and new.
         pieces: how many the library has, each of `piece_bits`.
         held: the size of each client's Has set at the start.
-        deferred: the pending requests that the MBS's log holds, apart from those that failed or are on the air.
+        dropped: the clients of the schedule's packets that the cap kept from being sent.
+        unheard: the waiting requests that the MBS's log lacks, as their report was lost or is late.
         cache_hits: the requests taken up whose file is at a working femtocache in range, local hits aside.
         total_age: the epochs that the pending requests and the backlog have waited together.
         causes: why each packet failed whose request is now waiting.
@@ -97,12 +98,13 @@ class EpochRecord:
     held: Held
     view: View | None
     schedule: Schedule | None
+    dropped: Sequence[int]
     tally: Tally
     packets: Sequence[Sent]
     cap: int | None
     pending: int
     on_air: int
-    deferred: int
+    unheard: int
     backlog: int
     total_age: int
     already_late: int
@@ -123,20 +125,24 @@ class EpochRecord:
         self.causes = [
             cause for each, cause in tally.failures.items() if each.outcome is PENDING and each.sent_epoch is None
         ]
-        self.waits = [request.sent_epoch - request.asked_epoch for request in tally.served]  # type: ignore[operator]
-        self.baseline_channels, self.multicast_channels = _mbs_alone(self.view, self.schedule)
+        self.waits = [request.wait for request in tally.served]
+        self.baseline_channels, self.multicast_channels = _mbs_alone(self.view, self.schedule, self.dropped)
 
 
-def _mbs_alone(view: View | None, schedule: Schedule | None) -> tuple[int, int]:
-    """The channels that the MBS alone needs for the scheduled requests: by first fit under the cap, and uncoded.
+def _mbs_alone(view: View | None, schedule: Schedule | None, dropped: Sequence[int]) -> tuple[int, int]:
+    """The channels that the MBS alone needs for the scheduled requests: by first fit, and uncoded.
 
-    A scheduler gains nothing by leaving requests out, nor by listing them in an order that is bad for first fit.
+    A scheduler gains nothing by leaving requests out, nor by listing them in an order that is bad for first fit. In
+    lock-step the cap holds for first fit too. In real time it has no cap, and only the packets that were sent count.
     """
     if view is None or schedule is None or not len((instance := schedule.instance).wants):
         return 0, 0
-    if instance is not view.oldest:
-        order = np.argsort(view.clients_of(instance))
+    lockstep, clients = view.epoch_length is None, np.array(view.clients_of(instance))
+    order = clients.argsort()
+    if dropped and not lockstep:
+        order = order[~np.isin(schedule.channels, schedule.channels[np.isin(clients, dropped)])[order]]
+    if instance is not view.oldest or len(order) < len(clients):
         instance = instance.of_clients(order, instance.wants[order])
     reached = instance.rates > 0 if instance.has_rates else slice(None)
     coded, uncoded = (len(set(values[reached].tolist())) for values in (no_fc(instance).channels, instance.wants))
-    return coded if view.max_channels is None else min(coded, view.max_channels), uncoded
+    return min(coded, view.max_channels) if lockstep and view.max_channels is not None else coded, uncoded

@@ -40,3 +40,8 @@ class Request:
     is_taken_up: bool = False
     is_late: bool = False
     airtime: float = 0.0
+
+    @property
+    def wait(self) -> int:
+        """The epochs until its packet started: none, if its client was already listening to that when it asked."""
+        return max((self.sent_epoch or 0) - self.asked_epoch, 0)

@@ -94,7 +94,7 @@ class Cell:
         self.env.run(self.leading)
         self.awake -= {client for client in self.awake if not self.clients[client].end_epoch(epoch)}
         record = self.ledger.close(
-            self.env.now, self.spectrum.packets, self._in_the_log(), self.demand.queued, self.log.caches
+            self.env.now, self.spectrum.packets, self._unlisted(), self.demand.queued, self.log.caches
         )
         self.epochs_done += 1
         self.is_over = not self.ledger.unserved and self._nobody_will_ask()
@@ -114,12 +114,13 @@ class Cell:
             return True
         return self.demand.is_over(each.storage.files for each in self.clients)
 
-    def _in_the_log(self) -> set[Request]:
-        """The pending requests of which the MBS's log lists a piece."""
+    def _unlisted(self) -> set[Request]:
+        """The pending requests that the MBS's log lacks, of the clients whose last report has not reached it."""
         found = set()
-        for client, listed in self.log.requests.items():
-            wanted = self.clients[client].queue.wanted
-            found |= {wanted[piece] for _, piece in listed if piece in wanted}
+        for client in self.awake:
+            if self.log.next_numbers[client] < self.clients[client].reports_sent:
+                queue, listed = self.clients[client].queue, self.log.requests.get(client, ())
+                found |= {*queue.pending.values()} - {queue.wanted.get(piece) for _, piece in listed}
         return found
 
     def _change_the_world(self, epoch: int) -> None:

@@ -10,7 +10,7 @@ from simulator.coding import Schedule, View
 from simulator.network.air.packet import Packet
 from simulator.scenario.schema import Settings
 
-_ROUNDING = 1e-6
+_ROUNDING = 1e-9
 """A packet that overshoots an epoch's end by this share of the epoch does so only by rounding."""
 
 
@@ -36,6 +36,7 @@ class Epoch:
     view: View | None = None
     schedule: Schedule | None = None
     packets: Sequence[Packet] = ()
+    dropped: Sequence[int] = ()
 
     def __init__(self, env: simpy.Environment, number: int, tick: float) -> None:
         self.number, self.start_time, self.tick = number, env.now, tick
@@ -56,11 +57,14 @@ class Clock:
         self.env, self.length, self.lockstep = env, settings.epoch_length, settings.lockstep
 
     def start_epoch(self, last: Epoch | None) -> Epoch:
-        """Run until the next epoch is due. A tick of real time is rounded, so that errors do not add up."""
+        """Run until the next epoch is due. Real time counts ticks from its last delay, so errors do not add up."""
         if last and last.tick > self.env.now:
             self.env.run(LastCall(self.env, last.tick - self.env.now))
-        tick = self.env.now + self.length
-        return Epoch(self.env, last.number + 1 if last else 0, tick if self.lockstep else float(f"{tick:.15g}"))
+        now, number = self.env.now, last.number + 1 if last else 0
+        if not last or now > last.tick + _ROUNDING * self.length:
+            self.origin = number, now
+        tick = float(f"{self.origin[1] + (number + 1 - self.origin[0]) * self.length:.15g}")
+        return Epoch(self.env, number, now + self.length if self.lockstep else tick)
 
     def end_of(self, epoch: Epoch, on_air: Iterable[Packet]) -> LastCall:
         """Comes once the listeners of every packet that ends with the epoch have decoded."""

@@ -41,7 +41,7 @@ def waits(results: Results, scheduler: str, point: int) -> pd.DataFrame:
         run = rows[rows["replication"] == replication]
         clock = np.append(run["start_time"], run["end_time"].iloc[-1]) if real_time else np.arange(len(run) + 1)
         wait[own.index] = clock[own[sent].fillna(len(run)).to_numpy(int)] - clock[own["asked_epoch"]]
-    return requests.assign(wait=wait.round(9).where(requests["outcome"] != EXPIRED))
+    return requests.assign(wait=wait.clip(0).round(9).where(requests["outcome"] != EXPIRED))
 
 
 def unit_of_waits(results: Results, point: int) -> tuple[str, str]:

@@ -62,8 +62,8 @@ def describe(request, rules, epochs, packets, point):
         if request["file"] not in [piece.partition(".")[0] for piece in packet["files"]]:
             continue
         if client in packet["overheard_by"] and (outcome, packet["end_time"]) == ("served", request["served_time"]):
-            answered = request["sent_epoch"]  # later than the packet's, if it asked while it was listening
-            assert packet["epoch"] <= answered <= request["served_epoch"]
+            answered = packet["epoch"]
+            assert request["sent_epoch"] == answered
         if not heard or heard == "unwanted" or not request["attempts"]:
             continue
         if (outcome, heard, packet["end_time"]) == ("served", "decoded", request["served_time"]):
@@ -75,7 +75,7 @@ def describe(request, rules, epochs, packets, point):
     if outcome == "pending" and request["sent_epoch"] >= 0 and answered == len(epochs):  # it is being overheard
         answered = request["sent_epoch"]
     request["ended"], request["late"] = ended, outcome == "expired" or answered > due
-    request["wait"] = answered - request["asked_epoch"]
+    request["wait"] = max(answered - request["asked_epoch"], 0)  # it may have asked while it was listening
     request["latency"] = request["served_time"] - request["asked_time"]
 
 
@@ -173,6 +173,7 @@ def check_conservation(epochs, requests, packets, point):
         causes = [row[cause] for cause in ("erased", "undecodable", "deferred", "unheard", "on_air")]
         assert min(causes) >= 0
         assert sum(causes) == row["pending"]
+        assert not row["unheard"] or point.settings.faults.report_loss or point.settings.macrocell.deadline
         started = [packet for packet in packets if packet["epoch"] <= row["epoch"]]
         outcomes = [outcome for each in started if each["end_time"] > row["end_time"] for outcome in each["outcomes"]]
         overhearing = row["on_air"] - len(outcomes) + outcomes.count("unwanted")

@@ -106,7 +106,7 @@ def test_a_client_keeps_overhearing_when_it_asks_for_more(write):
     assert requests[["client", "file", "sent_epoch", "attempts"]].to_numpy().tolist() == [
         ["a", "x", 0, 1],
         ["b", "x", 0, 0],
-        ["c", "x", 1, 0],
+        ["c", "x", 0, 0],
         ["b", "y", 3, 1],
     ]
 

@@ -27,4 +27,12 @@ CORRECTIONS = [
     Correction("0.2.0", schedulers="max-weight|patient", columns=BASELINE),
     # Its random moves overflowed. It makes none without patience.
     Correction("0.2.0", "patient", rows="`requests.patience` > 0"),
+    # In real time: its baseline was cut to the free channels, and a client that had just got a piece was not blocked.
+    Correction("0.3.0", "real-time|mixed", columns=(*BASELINE, "multicast"), rows="`macrocell.max_channels` != 'none'"),
+    Correction("0.3.0", "tracks", columns=(*BASELINE, "multicast", "blocked", "airtime_left_out"), rows="~lockstep"),
+    Correction("0.3.0", "mixed", columns=("blocked", "airtime_left_out")),
+    # A request was unheard if its client left between two pieces.
+    Correction("0.3.0", "tracks", columns=("unheard", "deferred"), rows="~lockstep"),
+    # A packet that a client was already overhearing was taken to start when the request was taken up.
+    Correction("0.3.0", "mixed", columns=("sent_epoch",)),
 ]

@@ -88,7 +88,8 @@ def without(table, correction):
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_columns_keep_their_places_and_values(scenario):
     tables = {name: pin.as_stored(table) for name, table in pin.tables(scenario).items()}
-    assert (paths := sorted(pin.HERE.glob(f"*/{scenario}.*.csv.gz")))
+    paths = sorted(pin.HERE.glob(f"*/{scenario}.*.csv.gz"))
+    assert paths
     for path in paths:
         release, pinned, name = path.parent.name, pd.read_csv(path), path.name.split(".")[1]
         now = tables[name].iloc[:, : len(pinned.columns)]

@@ -33,7 +33,7 @@ class Controller:
         epoch.heard.succeed()
         yield epoch.scheduled  # the simulation pauses while the scheduler runs, so that users can step through it
         if epoch.view is not None and epoch.schedule is not None:  # in real time, there may be nothing to decide
-            epoch.packets = self.scheduling.packets(epoch.view, epoch.schedule)
+            epoch.packets, epoch.dropped = self.scheduling.packets(epoch.view, epoch.schedule)
             self.log.mark_scheduled(epoch.packets, epoch.number)
             yield self.env.timeout(self.scheduling.seconds)
         # Step 4: tell each sender what to send, and each client what to listen to.

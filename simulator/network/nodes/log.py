@@ -48,7 +48,7 @@ class Log:
         self.stale: set[int] = set()
         self.gone: set[int] = set()
         self.reports: list[Report] = []
-        self._next_numbers = [0] * clients
+        self.next_numbers = [0] * clients
         self._reports_can_be_late = settings.macrocell.deadline is not None
         self._scheduled: dict[int, dict[int, int]] = defaultdict(dict)  # the epoch, by client and piece
 
@@ -57,14 +57,14 @@ class Log:
         for batch in batches:
             for report in batch.reports:
                 # An older one was overtaken by a newer report, which has marked the gap.
-                if report.number >= self._next_numbers[report.client]:
+                if report.number >= self.next_numbers[report.client]:
                     self._enter(report, batch, epoch)
 
     def _enter(self, report: Report, batch: Batch, epoch: int) -> None:
         client, requests, lost = report.client, report.requests, report.lost
-        if report.number > self._next_numbers[client]:
+        if report.number > self.next_numbers[client]:
             self.stale.add(client)
-        self._next_numbers[client], self.gateways[client] = report.number + 1, batch.gateway
+        self.next_numbers[client], self.gateways[client] = report.number + 1, batch.gateway
         self.reports.append(report)
         self.gone.discard(client)
         if self._reports_can_be_late:
@@ -83,7 +83,7 @@ class Log:
         """It has left, which the MBS knows at once. Any report of its that is still on the way no longer counts."""
         self.gone.add(client)
         self.requests.pop(client, None)
-        self._next_numbers[client], self.links.in_range[client] = reports_sent, False
+        self.next_numbers[client], self.links.in_range[client] = reports_sent, False
 
     def _enter_situation(self, client: int, situation: Situation) -> None:
         self.links.in_range[client] = situation.in_range

@@ -53,10 +53,12 @@ class Overhearing:
         queue = client.queue
         if queue.wanted and not self.while_waiting:
             self.packet = None
-        for piece in self.packet.pieces if self.packet else ():
+        if not (packet := self.packet):
+            return
+        for piece in packet.pieces:
             if queue.on_air is None and (request := queue.expect(piece)):
                 queue.has_news = True
-                client.ledger.on_the_air(request)
+                client.ledger.on_the_air(request, packet)
 
     def stop(self, client: Listener) -> None:
         """The client has been given a packet of its own."""

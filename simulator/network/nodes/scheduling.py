@@ -65,8 +65,8 @@ class Scheduling:
         """For users' code that looks at an epoch in which there was nothing to decide."""
         return self._view(epoch, epoch.start_time, self._supply(), {})
 
-    def packets(self, view: View, schedule: Schedule) -> list[Packet]:
-        """The schedule in the cell's terms: senders for channel numbers, and each client by its number in the cell."""
+    def packets(self, view: View, schedule: Schedule) -> tuple[list[Packet], list[int]]:
+        """The schedule in the cell's terms, and the clients of the packets that the cap drops."""
         instance, bits, packets = schedule.instance, self.settings.library.piece_bits, []
         in_cell, wants = view.clients_of(instance), instance.wants.tolist()
         for sender, group in self.senders.of(schedule):
@@ -80,9 +80,10 @@ class Scheduling:
             if listeners:
                 packets.append(Packet(sender, listeners, min(rates), bits, view.epoch))
         if view.max_channels is None or schedule.mbs_channels <= view.max_channels:
-            return packets
+            return packets, []
         from_mbs = _most_pressing([packet for packet in packets if packet.sender.kind == MBS], view, schedule)
-        return [packet for packet in packets if packet.sender.kind != MBS] + from_mbs[: view.max_channels]
+        dropped = [client for packet in from_mbs[view.max_channels :] for client in packet.clients]
+        return [packet for packet in packets if packet.sender.kind != MBS] + from_mbs[: view.max_channels], dropped
 
     def _supply(self, on_air: Sequence[Packet] = ()) -> Supply:
         return Supply(self.log, self.settings.d2d, self.conditions.up, on_air)

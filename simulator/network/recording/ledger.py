@@ -36,7 +36,7 @@ class Ledger:
     def __init__(self, point: Point, library: Library, mbs: Station) -> None:
         self.rules, self.library, self.mbs = point.rules, library, mbs
         self.piece_bits, self.pieces_a_file = point.settings.library.piece_bits, point.settings.library.pieces
-        self.cap = point.settings.macrocell.max_channels
+        self.cap, self.lockstep = point.settings.macrocell.max_channels, point.settings.lockstep
         self.tally, self.held = Tally(), Held(np.zeros(len(self.rules), np.int64))
         self.unserved = self.backlog = self.late = 0
         self.last_served_time = self.last_served_epoch = math.nan
@@ -58,8 +58,13 @@ class Ledger:
         return request
 
     def blocked(self, client: int) -> None:
-        """A client can get one piece an epoch. If it just did, nothing held it back; if not, it loses no more."""
-        if client not in self._fed:
+        """In lock-step a client can get one piece an epoch. If it just did, nothing held it back; if not, it loses no
+        more. In real time the load is set by the second, so each request that is not made is lost whole.
+        """
+        if not self.lockstep:
+            self.tally.blocked += 1
+            self.tally.airtime_left_out += self._airtime(client) * self.pieces_a_file
+        elif client not in self._fed:
             self.tally.blocked += 1
             pieces = min(self.pieces_a_file, 1 / self.rules[client].probability)
             self.tally.airtime_left_out += self._airtime(client) * pieces
@@ -88,10 +93,10 @@ class Ledger:
             packet.outcomes[client] = UNWANTED
             return
         request.attempts += 1
-        self.on_the_air(request)
+        self.on_the_air(request, packet)
 
-    def on_the_air(self, request: Request) -> None:
-        request.sent_epoch = self._on_air[request] = self.epoch.number
+    def on_the_air(self, request: Request, packet: Packet) -> None:
+        request.sent_epoch, self._on_air[request] = packet.epoch, max(packet.epoch, request.asked_epoch)
 
     def interrupted(self, request: Request) -> None:
         self.tally.interrupted.append(request)
@@ -161,9 +166,9 @@ class Ledger:
         self.tally.refresh_bits += pieces * round(self.piece_bits)
 
     def close(
-        self, now: float, on_air: Sequence[Packet], logged: set[Request], queued: int, caches: np.ndarray
+        self, now: float, on_air: Sequence[Packet], unlisted: set[Request], queued: int, caches: np.ndarray
     ) -> EpochRecord:
-        """`logged` requests are in the MBS's log, and `queued` rows of a trace are still to come."""
+        """`unlisted` requests are in a report that the MBS lacks, and `queued` rows of a trace are still to come."""
         epoch, tally, already_late, conditions = self.epoch, self.tally, self.late, self.mbs.conditions
         for request in (outlasting := [request for request in tally.made if request.outcome in (PENDING, EXPIRED)]):
             self._due[self._last_epoch(request)].append(request)
@@ -178,7 +183,6 @@ class Ledger:
         self.late += len(tally.late) - sum([request.is_late for request in ended])
         self._asked_epochs += len(tally.made) * epoch.number - sum([request.asked_epoch for request in ended])
         epochs_on_air = sum([epoch.number + 1 - started for each, started in self._on_air.items() if each.missing == 1])
-        put_off = logged.union([request for request in tally.interrupted if request.outcome is PENDING])
         return EpochRecord(
             number=epoch.number,
             start_time=epoch.start_time,
@@ -192,9 +196,10 @@ class Ledger:
             held=self.held,
             view=epoch.view,
             schedule=epoch.schedule,
+            dropped=epoch.dropped,
             tally=tally,
             pending=self.unserved - self.backlog,
-            deferred=len(put_off.difference(self._on_air, tally.failures)),
+            unheard=len(unlisted.difference(self._on_air, tally.failures, tally.interrupted)),
             backlog=self.backlog,
             total_age=self.unserved * (epoch.number + 1) - self._asked_epochs - epochs_on_air,
             already_late=already_late,
