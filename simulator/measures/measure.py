@@ -99,10 +99,9 @@ class Mean:
 
 @dataclass(frozen=True)
 class LatencyQuantile:
-    """The least latency that this `share` of the requests is within. Each row's `unserved` count as infinitely slow."""
+    """The least latency that this `share` of the requests is within, as `Percentile` estimates it."""
 
     share: float
-    unserved: Callable[[Columns], Any]
 
 
 class BusiestHelper:

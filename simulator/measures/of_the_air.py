@@ -75,11 +75,12 @@ MEASURES = (
     ),
     Measure(
         "latency_p95",
-        "The latency that 95% of the requests of all runs are within. One that expired, or is unserved when its run "
-        "ends, counts as slower than all the others; empty if over 5% do.",
+        "The latency that 95% of the requests of all runs are within, by Kaplan-Meier: one that is unserved when its "
+        "run ends is known only to be slower than its age. One that expired is slower than all. It is empty if over 5% "
+        "are estimated to be slower than every request served, and its interval is empty if the runs cannot bound it.",
         "95th percentile of latency",
         "s",
-        summary=LatencyQuantile(0.95, unserved=lambda rows: rows["expired"] + formulas.left_at_the_end(rows)),
+        summary=LatencyQuantile(0.95),
         by_epoch=False,
         compared=True,
     ),

@@ -6,17 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from simulator.measures.details import DETAIL, HELPER, LATENCY
+from simulator.measures.details import DETAIL, HELPER, LATENCY, UNSERVED
 from simulator.measures.formulas import ends_run
 from simulator.measures.measure import BusiestHelper, Catalogue, LatencyQuantile, SavedAgainstControl
-from simulator.measures.statistics import (
-    Interval,
-    difference_interval,
-    quantile,
-    ratio_interval,
-    saving_interval,
-    sectioned_interval,
-)
+from simulator.measures.percentile import Percentile, Times, percentile_difference
+from simulator.measures.statistics import Interval, difference_interval, ratio_interval, saving_interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,37 +51,47 @@ class Sample:
         """A measure's numerator and denominator, as two rows with a column for each of `runs`."""
         columns, runs, groups = self._counted
         if isinstance(how := self.measures[measure].summary, LatencyQuantile):
-            return np.array([self.quantiles(how, runs)[1], np.ones(len(runs))])
+            return np.array([[self.percentile(how, run).estimate for run in runs[:, None]], np.ones(len(runs))])
         if isinstance(how, BusiestHelper):
-            sent = [np.bincount(each["value"].astype(int), minlength=1).max() for each in self._of_each(HELPER, runs)]
+            helpers = (self._details(HELPER, run)["value"].astype(int) for run in runs[:, None])
+            sent = [np.bincount(each, minlength=1).max() for each in helpers]
             return np.array([sent, np.bincount(groups, minlength=len(runs))], float)
         return np.array([np.bincount(groups, part, len(runs)) for part in self.measures[measure].parts(columns)])
 
     def interval(self, measure: str) -> Interval:
         """Not cut to the measure's range, so that its width shows how well the measure is known."""
         if isinstance(how := self.measures[measure].summary, LatencyQuantile):
-            return sectioned_interval(*self.quantiles(how, self.runs))
+            return self.percentile(how, self.runs).interval()
         return ratio_interval(*self.totals(measure))
 
-    def quantiles(self, how: LatencyQuantile, runs: np.ndarray) -> tuple[float, np.ndarray]:
-        """Of the requests of some of the runs together, and of each one's."""
-        columns, all_runs, groups = self._counted
-        unserved = np.bincount(groups, how.unserved(columns), len(all_runs))[all_runs.searchsorted(runs)]
-        each = self._of_each(LATENCY, runs)
-        pooled, *found = (
-            quantile(details["value"], details["count"], left, how.share)
-            for details, left in [
-                (np.concatenate([self.details[:0], *each]), unserved.sum()),
-                *zip(each, unserved, strict=True),
-            ]
+    def percentile(self, how: LatencyQuantile, runs: np.ndarray) -> Percentile:
+        """Of the requests of some of the runs together."""
+        details = self._details(LATENCY, runs), self._details(UNSERVED, runs)
+        served, unserved, both = (
+            Times(each["value"], each["count"], runs.searchsorted(each["replication"]))
+            for each in (*details, np.concatenate(details))
         )
-        return pooled, np.array(found)
+        starts, stops = (self.replications.searchsorted(runs, side) for side in ("left", "right"))
+        expired = [
+            self.columns["expired"][start + self.warmup : stop].sum() for start, stop in zip(starts, stops, strict=True)
+        ]
+        never = np.full(len(runs), np.inf), np.array(expired, int), np.arange(len(runs))
+        ended = Times(*map(np.append, served, never))
+        # A request is taken to be served as its epoch ends, so its age at the warm-up's end is up to an epoch too low.
+        first, epochs = starts[both.run], np.concatenate([each["epoch"] for each in details])
+        watched = self.columns["end_time"][first + epochs] - self.columns["start_time"][first + self.warmup]
+        return Percentile(how.share, len(runs), ended, unserved, both._replace(seconds=both.seconds - watched))
 
-    def _of_each(self, kind: int, runs: np.ndarray) -> list[np.ndarray]:
-        """Each run's details of one kind, after the warm-up."""
-        details = self.details[(self.details["kind"] == kind) & (self.details["epoch"] >= self.warmup)]
-        starts, ends = (details["replication"].searchsorted(runs, side) for side in ("left", "right"))
-        return [details[start:end] for start, end in zip(starts, ends, strict=True)]
+    def _details(self, kind: int, runs: np.ndarray) -> np.ndarray:
+        """These runs' details of one kind, after the warm-up."""
+        starts, stops = (self._detail_runs.searchsorted(runs, side) for side in ("left", "right"))
+        details = np.concatenate([self.details[:0], *(self.details[a:b] for a, b in zip(starts, stops, strict=True))])
+        return details[(details["kind"] == kind) & (details["epoch"] >= self.warmup)]
+
+    @cached_property
+    def _detail_runs(self) -> np.ndarray:
+        """Each detail's replication, in an array that NumPy can search without copying it."""
+        return self.details["replication"].astype(np.int64)
 
 
 def summary_row(sample: Sample, control: Sample | None) -> dict[str, float]:
@@ -104,8 +108,7 @@ def difference(first: Sample, second: Sample, measure: str) -> Interval:
     """The first less the second."""
     if isinstance(how := first.measures[measure].summary, LatencyQuantile):
         runs = np.intersect1d(first.runs, second.runs)
-        (one, ones), (other, others) = first.quantiles(how, runs), second.quantiles(how, runs)
-        return sectioned_interval(one - other, ones - others)
+        return percentile_difference(first.percentile(how, runs), second.percentile(how, runs))
     return _paired(difference_interval, first, second, measure).within(first.measures[measure].range.of_differences)
 
 

@@ -87,22 +87,6 @@ def saving_interval(first: np.ndarray, second: np.ndarray) -> Interval:
     return ratio_interval(_linearised(*second) - _linearised(*first), _linearised(*second))
 
 
-def quantile(values: np.ndarray, counts: np.ndarray, beyond: float, share: float) -> float:
-    """The least value that a `share` of all are within, where `beyond` more lie above them all; NaN if none is."""
-    order = values.argsort()
-    within = counts[order].cumsum()
-    place = within.searchsorted(round(share * (counts.sum() + beyond), 6))
-    return float(values[order[place]]) if place < len(values) else math.nan
-
-
-def sectioned_interval(estimate: float, of_each_run: np.ndarray) -> Interval:
-    """For a quantile of all runs together: Student's interval from the runs' own quantiles, centred on it."""
-    if math.isnan(estimate) or np.isnan(of_each_run).any():
-        return Interval(estimate)
-    mean, low, high = mean_interval(of_each_run)
-    return Interval(estimate, estimate + low - mean, estimate + high - mean)
-
-
 def _linearised(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """An observation for each replication, whose mean is the ratio and whose spread is the ratio's to first order."""
     ratio = top.sum() / bottom.sum()

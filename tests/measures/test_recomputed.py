@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -77,13 +78,23 @@ def describe(request, rules, epochs, packets, point):
     request["ended"], request["late"] = ended, outcome == "expired" or answered > due
     request["wait"] = max(answered - request["asked_epoch"], 0)  # it may have asked while it was listening
     request["latency"] = request["served_time"] - request["asked_time"]
+    last = epochs[min(int(ended), len(epochs) - 1)]["end_time"]
+    request["age"] = request["latency"] if outcome == "served" else last - request["asked_time"]
+    request["watched"] = last - epochs[point.settings.warmup]["start_time"]
 
 
 def percentile_95(requests):
-    sent = [request for request in requests if request["outcome"] != "local_hit"]
-    latencies = sorted(request["latency"] if request["outcome"] == "served" else math.inf for request in sent)
-    latency = latencies[-(-95 * len(sent) // 100) - 1] if sent else math.inf
-    return latency if latency < math.inf else math.nan
+    """Kaplan-Meier. Those left over from the warm-up cancel those unserved at the end, age for age."""
+    served = [request["age"] for request in requests if request["outcome"] == "served"]
+    unserved = [request["age"] for request in requests if request["outcome"] == "pending"]
+    left_over = [each["age"] - each["watched"] for each in requests if each["outcome"] in ("served", "pending")]
+    expired, slower = sum(request["outcome"] == "expired" for request in requests), Fraction(1)
+    for latency in sorted(set(served)):
+        ending, unknown, unseen = (sum(age >= latency for age in ages) for ages in (served, unserved, left_over))
+        slower *= 1 - Fraction(served.count(latency), ending + expired + max(unknown - unseen, 0))
+        if slower <= Fraction(5, 100):
+            return latency
+    return math.nan
 
 
 def service(requests):

@@ -168,7 +168,8 @@ def test_a_steady_queue_gets_no_warning_and_one_that_never_settles_does():
     assert warned(queue(2, 0.8, 0.5, **steady)) == ""
     results = cells.run(queue(2, 1.2, 0.5, **steady))
     assert "requests a second, and got 2. Either the cell cannot carry that load" in str(results.manifest["warnings"])
-    assert results.summary.latency_p95.isna().all()
+    # Each second adds 0.2 s to the wait, so the last to be served, asked at 300 s, waited about 60 s.
+    assert results.summary.latency_p95[0] > max(60, 1.5 * results.summary.latency[0])
     assert results.summary.unserved_share[0] == pytest.approx(0.4 * 360 / (0.4 * 360 + 2 * 300), abs=0.05)
 
 

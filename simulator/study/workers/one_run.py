@@ -92,7 +92,7 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
         schemes.append(str(epoch.schedule.scheme) if epoch.schedule else "")
         rows.fromlist(meter.row(epoch))
         rows.append(scheduler.seconds if epoch.schedule else math.nan)
-        details += details_of(epoch, run.replication)
+        details += details_of(epoch, run.replication, cell.unserved() if cell.done else ())
         if on_progress:
             on_progress((epoch.number + 1) / run.point.settings.epochs)
     recording = recorder.finish() if recorder else {}
