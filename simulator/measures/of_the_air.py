@@ -77,7 +77,8 @@ MEASURES = (
         "latency_p95",
         "The latency that 95% of the requests of all runs are within, by Kaplan-Meier: one that is unserved when its "
         "run ends is known only to be slower than its age. One that expired is slower than all. It is empty if over 5% "
-        "are estimated to be slower than every request served, and its interval is empty if the runs cannot bound it.",
+        "are estimated to be slower than every request served. Its interval is empty with under 5 runs, or if "
+        "they cannot bound it.",
         "95th percentile of latency",
         "s",
         summary=LatencyQuantile(0.95),

@@ -10,6 +10,8 @@ from simulator.measures.statistics import CONFIDENCE, Interval
 
 _TAIL = (1 - CONFIDENCE) / 2
 _ROUNDING = 1e-10
+_ENOUGH_RUNS = 5
+"""Fewer runs tend to bound the quantile only when they agree by chance, and their interval then often misses it."""
 
 
 class Times(NamedTuple):
@@ -57,11 +59,11 @@ class Percentile:
     def interval(self) -> Interval:
         """The latencies at which a binomial test accepts that the share `beyond` is slower (Woodruff's method).
 
-        It is empty if the runs do not bound the quantile from both sides.
+        It is empty if the runs are too few, or do not bound the quantile from both sides.
         """
         from scipy.special import betainc
 
-        if self.runs < 2 or math.isnan(self.estimate):
+        if self.runs < _ENOUGH_RUNS or math.isnan(self.estimate):
             return Interval(self.estimate)
         below, above = self._worth(max(self.place - 1, 0)), self._worth(self.place)
 

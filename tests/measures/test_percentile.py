@@ -89,9 +89,9 @@ def test_intervals_hold_the_true_value_where_runs_differ_and_requests_are_unserv
 
 def test_the_interval_is_empty_until_the_slowest_request_bounds_the_quantile():
     # All of n requests are within the true quantile with probability 0.95^n, which is under 2.5% from n = 72.
-    few, enough = all_served([range(35)] * 2), all_served([range(36)] * 2)
-    assert few.interval() == pytest.approx((33, math.nan, math.nan), nan_ok=True)
+    few, enough = all_served([range(11)] * 6), all_served([range(12)] * 6)
+    assert few.interval() == pytest.approx((10, math.nan, math.nan), nan_ok=True)
     assert np.isnan(percentile_difference(few, enough)[1:]).all()
-    assert enough.interval() == (34, 31, 35)
+    assert enough.interval() == (11, 10, 11)
     assert percentile_difference(enough, enough) == (0, 0, 0)
-    assert np.isnan(all_served([range(1000)]).interval()[1:]).all()
+    assert np.isnan(all_served([range(1000)] * 4).interval()[1:]).all()
