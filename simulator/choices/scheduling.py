@@ -14,7 +14,8 @@ from simulator.coding import Instance, Schedule, View, check_schedule
 from simulator.documents.text import Place, from_python
 from simulator.documents.validation import Invalid
 from simulator.errors import InputError, ScheduleError, SimulationError
-from simulator.schedulers import SCHEDULERS
+from simulator.schedulers import MBS_ALONE, SCHEDULERS
+from simulator.schedulers.helpers.cap import oldest_with_a_sender
 
 SCHEDULER = OneOf(SCHEDULERS, shared={"label": Option(TypeAdapter(Name), None)})
 _PLAIN = (int, float, str, bool)
@@ -49,11 +50,14 @@ def _choose(scheduler: str | Callable[..., Schedule], options: Mapping[Any, Any]
 
 def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) -> Callable[[View | Instance], Schedule]:
     scheduler, takes_view = choice.bind(rng), choice.takes("view")
+    needs_local_requests = not takes_view and choice.name not in MBS_ALONE
 
     def schedule(problem: View | Instance) -> Schedule:
         if takes_view and not isinstance(problem, View):
             problem = View.of(problem)
         instance = problem.oldest if isinstance(problem, View) else problem
+        if instance.links.max_channels == 0 and isinstance(problem, View) and needs_local_requests:
+            instance = oldest_with_a_sender(problem)
         try:
             answer = scheduler(instance, view=problem) if takes_view else scheduler(instance)
             check_schedule(scheduled_instance(problem, answer) if isinstance(problem, View) else instance, answer)

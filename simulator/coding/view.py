@@ -9,6 +9,7 @@ from weakref import ref
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simulator.coding.draft import Draft, Link, links_of
 from simulator.coding.instance import Instance, read_only
 from simulator.coding.pieces import Pieces
 from simulator.errors import ScheduleError
@@ -55,6 +56,8 @@ class View:
     more_to_come: bool = True
     _pieces: Pieces | None = None
     _erasures: Callable[[], np.ndarray] | None = None  # gives each client's in the cell
+    _start_delay: float = 0.0  # the seconds from `time` until the packets start
+    _may_ask_again: bool = False  # whether a client can make a request while it has one pending
 
     @classmethod
     def of(cls, instance: Instance) -> "View":
@@ -157,6 +160,15 @@ class View:
         if not self._busy:
             return self.can_serve
         return read_only(self._busy.in_range[self._table[2]].T & self.oldest.caches[:, self.file], bool)
+
+    @cached_property
+    def links(self) -> Sequence[Link]:
+        """Each way to serve a request now, for a `draft`. The femtocaches' come first, then helpers' and the MBS's."""
+        return tuple(links_of(self.whole, at_mbs=self.max_channels != 0))
+
+    def draft(self) -> Draft:
+        """An empty schedule, to add `links` to."""
+        return Draft(self.oldest, self._asking, self._table[2], self.file, self.max_channels, self.instance)
 
     def instance(self, requests: ArrayLike) -> Instance:
         """The instance of some requests, to schedule. The others wait.

@@ -10,6 +10,7 @@ from simulator.schedulers.greedy.onc_broadcast import onc_broadcast
 from simulator.schedulers.greedy.rate_greedy import rate_greedy
 from simulator.schedulers.greedy.separate import separate
 from simulator.schedulers.greedy.unicast import unicast
+from simulator.schedulers.helpers.cap import minding_the_cap
 from simulator.schedulers.search.tabu import tabu
 from simulator.schedulers.waiting.idnc import idnc
 from simulator.schedulers.waiting.max_weight import max_weight
@@ -19,19 +20,20 @@ SCHEDULERS = Registry("scheduler", "instance", offers=("view",))
 SCHEDULERS.update(
     {
         "no-fc": no_fc,
-        "broadcast": broadcast,
-        "separate": separate,
-        "gvs-ggc": gvs_ggc,
-        "onc-broadcast": onc_broadcast,
-        "onc-broadcast-exact": onc_broadcast_exact,
-        "tabu": tabu,
-        "optimal": optimal,
+        "broadcast": minding_the_cap(broadcast, codes=False),
+        "separate": minding_the_cap(separate),
+        "gvs-ggc": minding_the_cap(gvs_ggc),
+        "onc-broadcast": minding_the_cap(onc_broadcast),
+        "onc-broadcast-exact": minding_the_cap(onc_broadcast_exact),
+        "tabu": minding_the_cap(tabu),
+        "optimal": minding_the_cap(optimal),
         "max-weight": max_weight,
         "patient": patient,
         "unicast": unicast,
-        "rate-greedy": rate_greedy,
+        "rate-greedy": minding_the_cap(rate_greedy),
         "idnc": idnc,
     }
 )
+MBS_ALONE = ("unicast", "no-fc")
 
-__all__ = ["SCHEDULERS", "no_fc"]
+__all__ = ["MBS_ALONE", "SCHEDULERS", "no_fc"]

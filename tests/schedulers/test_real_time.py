@@ -1,5 +1,7 @@
 """Schedulers when a packet takes its sender and its listeners for several epochs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -95,3 +97,63 @@ def test_every_scheduler_runs_with_and_without_a_free_channel(scheduler):
         free.add(episode.view.max_channels)
         assert episode.step()["mbs_busy"] <= 1
     assert free == {0, 1}
+
+
+SLOW_FEMTOCACHE = {
+    "lockstep": False,
+    "epoch_length": 0.25,
+    "epochs": 100,
+    "library": {"files": 1, "pieces": 4},
+    "clients": {"count": 1, "initial_files": 0},
+    "femtocaches": {"count": 1, "radius": "full", "cache": 1, "rate": "10 Mbit/s"},
+    "requests": {"initial": 1, "probability": 0, "patience": "10 s"},
+    "schedulers": [{"name": "patient", "moves": 300}],
+}
+
+
+@pytest.mark.parametrize(
+    "macrocell", [{}, {"max_channels": 1}, {"scheduling_time": 0.2}], ids=["no cap", "a cap", "slow scheduling"]
+)
+def test_a_slow_femtocache_gets_only_the_pieces_that_leave_time_for_the_others(macrocell):
+    # The MBS needs 0.6 s a piece, and the femtocache 6 s. It can start two of the four pieces within 10 s.
+    rows = waiting.rows_of(SLOW_FEMTOCACHE | {"macrocell": macrocell})
+    assert (sum(row["late"] for row in rows), rows[-1]["pending"]) == (0, 0)
+    assert sum(row["mbs_channels"] for row in rows) == 2
+
+
+@pytest.mark.parametrize(("seconds", "served"), [(4, 2), (5, 1)])
+def test_a_slow_listener_does_not_join_a_packet_whose_other_listener_would_then_be_late(seconds, served):
+    # Both want file 0, which is due for client 0. Its file 1 must start within 4 epochs.
+    view = view_of(np.zeros((2, 2), bool), [[(0, 0), (4, 1)], [(9, 0)]], patience=9, epoch=9)
+    assert files_sent(in_real_time(with_airtimes(view, np.array([1, seconds])))) == [0] * served
+
+
+@pytest.mark.parametrize(("may_ask_again", "sent"), [(False, [0]), (True, [])])
+def test_a_slow_femtocache_leaves_time_for_a_request_that_may_come(may_ask_again, sent):
+    view = view_of(np.zeros((1, 1), bool), [[(0, 0)]], np.ones((1, 1), bool), patience=5)
+    assert files_sent(replace(in_real_time(with_airtimes(view, 1, 7)), _may_ask_again=may_ask_again)) == sent
+
+
+def random_slow_cell(seed):
+    """Femtocaches and helpers that can be much slower than the MBS, and files in pieces."""
+    rng = np.random.default_rng(seed)
+    return SLOW_FEMTOCACHE | {
+        "seed": seed,
+        "epochs": 120,
+        "epoch_length": 0.5,
+        "library": {"files": 8, "pieces": int(rng.integers(2, 5))},
+        "macrocell": {"radius": 150, "scheduling_time": (0, 0.3)[rng.integers(2)]},
+        "femtocaches": {"count": int(rng.integers(4)), "radius": "full", "cache": 4, "rate": rng.uniform(5e6, 5e7)},
+        "clients": {"count": 8, "initial_files": 3, "storage": 3},
+        "requests": {"probability": 0.05, "patience": int(rng.integers(8, 40))},
+        "schedulers": [{"name": "patient", "moves": 300, "objective": ("channels", "airtime")[rng.integers(2)]}],
+        **({"radio": {"penetration": 10}} if seed % 2 else {}),
+        **({"d2d": {"range": 100, "rate": 1e7}} if seed % 4 > 1 else {}),
+    }
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_nobody_is_late_where_unicast_has_nobody_late(seed):
+    scenario = random_slow_cell(seed)
+    for changes in ({"schedulers": ["unicast"]}, {}):
+        assert sum(row["late"] for row in waiting.rows_of(scenario | changes)) == 0

@@ -41,6 +41,7 @@ class Scheduling:
         self.conditions, self.ledger, macrocell = conditions, ledger, point.settings.macrocell
         self.seconds, self.spectrum = macrocell.scheduling_time, Spectrum(macrocell.max_channels, conditions.nearby)
         self.more_to_come = not point.measures_completion
+        self.may_ask_again = self.more_to_come and any(rules.queue > 1 for rules in log.rules)
         self.erasures = cache(partial(mean_erasures, point, conditions.streams))
         patience = [rules.patience for rules in log.rules]
         self.patience = patience[0] if len(set(patience)) == 1 else np.array(patience)
@@ -99,7 +100,7 @@ class Scheduling:
 
     def _view(self, epoch: Epoch, now: float, supply: Supply, requests: Requests) -> View:
         return View(
-            oldest=supply.instance(requests),
+            oldest=supply.instance(requests, self.spectrum.cap, self.spectrum.free_channels()),
             _asking=list(requests),
             listed=list(requests.values()),
             _popularity=self.popularity.now(),
@@ -113,6 +114,8 @@ class Scheduling:
             more_to_come=self.more_to_come,
             _pieces=self.log.pieces,
             _erasures=self.erasures,
+            _start_delay=self.seconds + (self.settings.backhaul.latency if self.conditions.working else 0),
+            _may_ask_again=self.may_ask_again,
         )
 
     def _busy(self, epoch: Epoch, clients: list[int]) -> Busy:

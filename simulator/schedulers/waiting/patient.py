@@ -9,6 +9,7 @@ In each epoch it makes a new plan, and sends only the plan's first epoch. Helper
    (`plan_timing.py`).
 3. Tabu search tries to close an MBS channel. Then any waiting request joins a channel that it fits without making it
    longer.
+4. In real time, a listener leaves a packet that would make another of its requests late (`in_time.py`).
 
 When nothing can wait it is `tabu`, with a fifth of `moves`.
 """
@@ -23,6 +24,7 @@ from simulator.schedulers.problem import Objective, Problem, has_one_airtime, in
 from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES as TABU_MOVES
 from simulator.schedulers.search.fewest_channels import TabuSearch
 from simulator.schedulers.waiting.heaviest import heaviest_first
+from simulator.schedulers.waiting.in_time import keep_in_time
 from simulator.schedulers.waiting.pending import Pending
 from simulator.schedulers.waiting.plan import Plan
 from simulator.schedulers.waiting.plan_rates import seat_dependants, serve_at_once, shorten
@@ -51,8 +53,8 @@ def patient(
         # The least airtime takes more channels. If they would fill the cap, being in time comes first.
         schedule = _schedule(instance, pending, moves, "airtime", rng)
         if cap is None or schedule.mbs_channels < cap:
-            return schedule
-    return _schedule(instance, pending, moves, "channels", rng)
+            return keep_in_time(view, schedule, margin)
+    return keep_in_time(view, _schedule(instance, pending, moves, "channels", rng), margin)
 
 
 def _schedule(
