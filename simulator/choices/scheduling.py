@@ -56,7 +56,7 @@ def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) ->
         if takes_view and not isinstance(problem, View):
             problem = View.of(problem)
         instance = problem.oldest if isinstance(problem, View) else problem
-        if instance.links.max_channels == 0 and isinstance(problem, View) and needs_local_requests:
+        if needs_local_requests and isinstance(problem, View) and instance._has_no_mbs:
             instance = oldest_with_a_sender(problem)
         try:
             answer = scheduler(instance, view=problem) if takes_view else scheduler(instance)

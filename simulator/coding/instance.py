@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simulator.coding.content import read_content, write_content
-from simulator.coding.links import NOMINAL, Links
+from simulator.coding.links import NOMINAL, Cap, Links
 from simulator.coding.neighbours import NO_HELPERS, NOBODY, HelperLinks, Neighbours
 from simulator.coding.packed import PACKED, UnpackedWhenRead
 
@@ -50,6 +50,7 @@ class Instance:
     femtocache_names: Sequence[str]
     links: Links = NOMINAL
     neighbours: Neighbours | None = None
+    _cap: Cap | None = None  # for the built-in schedulers that take no view
 
     if not TYPE_CHECKING:
         has = UnpackedWhenRead()
@@ -91,6 +92,7 @@ class Instance:
         links: Links,
         *,
         neighbours: Neighbours | None = None,
+        _cap: Cap | None = None,
     ) -> "Instance":
         """As the constructor, with `packed_has` for `has`, but without its checks.
 
@@ -99,7 +101,7 @@ class Instance:
         """
         instance = object.__new__(cls)
         vars(instance).update({PACKED: packed_has}, wants=wants, caches=caches, covers=covers)
-        vars(instance).update(links=links, neighbours=neighbours)
+        vars(instance).update(links=links, neighbours=neighbours, _cap=_cap)
         vars(instance).update(client_names=client_names, file_names=file_names, femtocache_names=femtocache_names)
         for array in (wants, packed_has, caches, covers):
             array.setflags(write=False)
@@ -145,6 +147,7 @@ class Instance:
             femtocache_names=self.femtocache_names,
             links=self.links.of_clients(clients),
             neighbours=self.neighbours and self.neighbours.of_clients(clients, len(self.wants)),
+            _cap=self._cap,
         )
 
     @property
@@ -166,6 +169,10 @@ class Instance:
     def has_rates(self) -> bool:
         """Whether each client has a rate of its own, as with the radio on."""
         return isinstance(self.links.rates, np.ndarray)
+
+    @property
+    def _has_no_mbs(self) -> bool:
+        return self._cap is not None and not self._cap.channels
 
     @cached_property
     def rates(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The rates of an instance's links, and the size of its files."""
+"""The rates of an instance's links, the size of its files, and the cap on the MBS's channels."""
 
 from typing import Any, NamedTuple
 
@@ -6,23 +6,24 @@ import numpy as np
 
 
 class Links(NamedTuple):
-    """A file's bytes, and the bit/s from the MBS and from the femtocaches: by client, or one number a sender.
-
-    Attributes:
-        max_channels, free_channels: the MBS's cap, and how many of those channels are not busy; or None.
-    """
+    """A file's bytes, and the bit/s from the MBS and from the femtocaches: by client, or one number a sender."""
 
     file_size: float = 30e6
     rates: Any = 100e6
     femtocache_rates: Any = 100e6
-    max_channels: int | None = None
-    free_channels: int | None = None
 
     def of_clients(self, clients: np.ndarray) -> "Links":
         if not isinstance(self.rates, np.ndarray):
             return self
         local = self.femtocache_rates
-        return self._replace(rates=self.rates[clients], femtocache_rates=local[:, clients] if np.ndim(local) else local)
+        return Links(self.file_size, self.rates[clients], local[:, clients] if np.ndim(local) else local)
 
 
 NOMINAL = Links()
+
+
+class Cap(NamedTuple):
+    """The most channels that the MBS may have on the air, and how many of them are free in this epoch."""
+
+    channels: int
+    free: int

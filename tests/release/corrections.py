@@ -35,6 +35,8 @@ CORRECTIONS = [
     Correction("0.3.0", "tracks", columns=("unheard", "deferred"), rows="~lockstep"),
     # A packet that a client was already overhearing was taken to start when the request was taken up.
     Correction("0.3.0", "mixed", columns=("sent_epoch",)),
+    # Helpers stayed silent for MBS packets that the cap then dropped.
+    Correction("0.3.0", "mixed", "gvs-ggc", rows="`macrocell.max_channels` != 'none'"),
     # It took a request under way at the end for infinitely slow, and its interval was too narrow.
     Correction("0.3.0", columns=("latency_p95",)),
 ]

@@ -7,6 +7,7 @@ import pytest
 
 import simulator
 from simulator import Instance, View
+from simulator.coding.links import Cap
 from simulator.schedulers import MBS_ALONE, SCHEDULERS
 from tests.coding.test_helpers import random_content
 
@@ -62,7 +63,7 @@ def test_every_scheduler_finishes_a_batch_that_its_senders_can_serve(seed):
 
 
 def capped(instance, cap, free):
-    return replace(instance, links=instance.links._replace(max_channels=cap, free_channels=free))
+    return replace(instance, _cap=Cap(cap, free))
 
 
 @pytest.mark.parametrize("name", WITHOUT_A_VIEW)

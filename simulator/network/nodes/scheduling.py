@@ -7,6 +7,7 @@ import numpy as np
 
 from simulator.coding import Schedule, View
 from simulator.coding.instance import FEMTOCACHE, MBS
+from simulator.coding.links import Cap
 from simulator.coding.view import Busy
 from simulator.network.air.conditions import Conditions
 from simulator.network.air.erasures import mean_erasures
@@ -99,15 +100,16 @@ class Scheduling:
                 self.ledger.unreachable(len({log.pieces.file_of.item(piece) for _, piece in stranded}))
 
     def _view(self, epoch: Epoch, now: float, supply: Supply, requests: Requests) -> View:
+        cap, free = self.spectrum.cap, self.spectrum.free_channels()
         return View(
-            oldest=supply.instance(requests, self.spectrum.cap, self.spectrum.free_channels()),
+            oldest=supply.instance(requests, None if cap is None else Cap(cap, free or 0)),
             _asking=list(requests),
             listed=list(requests.values()),
             _popularity=self.popularity.now(),
             _patience=self.patience,
             epoch=epoch.number,
             time=now,
-            max_channels=self.spectrum.free_channels(),
+            max_channels=free,
             start_time=epoch.start_time,
             epoch_length=None if self.settings.lockstep else self.settings.epoch_length,
             _busy=self._busy(epoch, list(requests)) if self.spectrum.packets else None,

@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.coding import Instance
 from simulator.coding.instance import CLIENT, FEMTOCACHE
-from simulator.coding.links import Links
+from simulator.coding.links import Cap, Links
 from simulator.coding.neighbours import Neighbours
 from simulator.network.air.packet import Packet
 from simulator.network.backhaul.messages import Listed
@@ -69,7 +69,7 @@ class Supply:
         pieces = [piece for listed in requests.values() for _, piece in listed]
         return bool((self.log.links.in_range[clients] & self.femtocaches & self.log.caches.T[pieces]).any())
 
-    def instance(self, requests: Requests, cap: int | None, free_channels: int | None) -> Instance:
+    def instance(self, requests: Requests, cap: Cap | None) -> Instance:
         """The oldest of each client's requests."""
         log, clients, links = self.log, np.array([*requests], np.int64), self.log.nominal
         if log.links.rates is not None:
@@ -83,7 +83,8 @@ class Supply:
             client_names=[log.client_names[client] for client in requests],
             file_names=log.piece_names,
             femtocache_names=log.femtocache_names,
-            links=links if cap is None else Links(*links[:3], cap, free_channels),
+            links=links,
+            _cap=cap,
             neighbours=self._neighbours(clients) if self.d2d else None,
         )
 

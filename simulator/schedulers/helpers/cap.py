@@ -24,14 +24,14 @@ def minding_the_cap(scheduler: Callable[..., Schedule], codes: bool = True) -> C
 
     @wraps(scheduler)
     def minding(instance: Instance, *arguments: Any, **options: Any) -> Schedule:
-        schedule, links = scheduler(instance, *arguments, **options), instance.links
+        schedule = scheduler(instance, *arguments, **options)
         channels, may_code = schedule.channels, codes and not schedule.scheme.startswith("uncoded")
         is_stuck = instance.has_rates and not instance.rates.any() and (channels >= len(instance.caches)).all()
-        if is_stuck or links.max_channels == 0:
+        if is_stuck or instance._has_no_mbs:
             channels = _with_full_femtocaches(instance, channels, may_code)
-        if links.free_channels is not None and instance.helpers:
+        if instance._cap and instance.helpers:
             sent = channels[(channels >= len(instance.caches)) & (instance.rates > 0)]
-            if len(np.unique(sent)) > links.free_channels:
+            if len(np.unique(sent)) > instance._cap.free:
                 channels = unburdened(instance, channels, "channels", may_code)
         return schedule if channels is schedule.channels else replace(schedule, channels=channels)
 

@@ -64,7 +64,7 @@ class _Deadlines:
 
 def keep_in_time(view: View, schedule: Schedule, margin: int) -> Schedule:
     """The schedule, less the listeners that a packet would hold up. The MBS serves those of them that cannot wait."""
-    if view.epoch_length is None or view.oldest.links.max_channels == 0:
+    if view.epoch_length is None or view.oldest._has_no_mbs:
         return schedule
     deadlines, planned = _Deadlines(view), dict(_links(view, schedule))
     span = dict(zip(planned, deadlines.spans(np.array([link.duration for link in planned])), strict=True))
