@@ -41,7 +41,7 @@ def shortfalls(results: Overview, measure: Measure) -> pd.Series:
     failed = {(each["point"], each["scheduler"]) for each in results.failures}
     has_failed = [(each["point"], each["scheduler"]) in failed for each in series]
     # The runs that fail tend to be the hard ones, so the mean of the others flatters by any measure.
-    return pd.Series(found, results.summary.index).mask(pd.Series(has_failed), "out its failed runs")
+    return pd.Series(found, results.summary.index).mask(np.array(has_failed), "out its failed runs")
 
 
 def doubts(results: Overview, measure: Measure) -> pd.Series:
