@@ -15,6 +15,7 @@ from simulator.schedulers.search.tabu import tabu
 from simulator.schedulers.waiting.idnc import idnc
 from simulator.schedulers.waiting.max_weight import max_weight
 from simulator.schedulers.waiting.patient import patient
+from simulator.schedulers.waiting.quickest import Quickest
 
 SCHEDULERS = Registry("scheduler", "instance", offers=("view",))
 SCHEDULERS.update(
@@ -32,6 +33,7 @@ SCHEDULERS.update(
         "unicast": unicast,
         "rate-greedy": minding_the_cap(rate_greedy),
         "idnc": idnc,
+        "quickest": Quickest,
     }
 )
 MBS_ALONE = ("unicast", "no-fc")

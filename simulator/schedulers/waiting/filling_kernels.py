@@ -69,13 +69,15 @@ def heaviest_group(
     allowed: np.ndarray,
     seeds: np.ndarray,
     weights: np.ndarray,
+    tolls: np.ndarray,
     lengths: np.ndarray,
     group: np.ndarray,
 ) -> tuple[int, float]:
     """Grow a group of `allowed` requests from each seed, and put the heaviest for its length in `group`.
 
     A group takes the first request that fits and is no longer than its seed, so requests must be numbered from the
-    heaviest down. Returns the group's size and its weight over its length.
+    heaviest down. Each weighs less by its toll for every unit of the group's length, and joins only if some is left.
+    Returns the group's size and its weight over its length.
     """
     candidates, trial = np.zeros(len(allowed), np.int64), np.zeros(len(group), np.int64)
     most, best_size = 0.0, 0
@@ -83,7 +85,8 @@ def heaviest_group(
         intersect(candidates, allowed, allowed)
         new, weight, size = seed, 0.0, 0
         while new >= 0:
-            fits, place = lengths[new] <= lengths[seed], 0
+            left = weights[new] - tolls[new] * lengths[seed]
+            fits, place = lengths[new] <= lengths[seed] and left > 0, 0
             while fits and place < size:
                 old, place = trial[place], place + 1
                 if file[old] == file[new]:
@@ -93,7 +96,7 @@ def heaviest_group(
                     fits = theirs & packed_has[client[old], file[new] >> 3] << (file[new] & 7) & 128 > 0
             if fits:
                 trial[size] = new
-                weight, size = weight + weights[new], size + 1
+                weight, size = weight + left, size + 1
                 intersect(candidates, candidates, known[client[new]])
             new = next_member(candidates, -1 if fits and new == seed else new)
         if weight / lengths[seed] > most:

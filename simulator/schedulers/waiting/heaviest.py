@@ -30,14 +30,14 @@ def heaviest_first(
     counts, mbs, weights = weights > 0, len(can_serve), weights.astype(float)
     length = np.ones((mbs + 1, len(ranked))) if lengths is None else lengths
     requests = ranked.client, ranked.whole.wants, ranked.asking.packed_has
-    known = known_files(*requests)
+    known, no_tolls = known_files(*requests), np.zeros(len(ranked))
 
     def heaviest(sender: int, seeds: int = _SEEDS) -> tuple[float, np.ndarray]:
         allowed = (at_mbs if sender == mbs else can_serve[sender]) & counts & is_free[ranked.client]
         first, own = np.flatnonzero(allowed), length[sender]
         if len(first) > seeds:
             first = np.sort(first[np.argsort(-weights[first] / own[first], kind="stable")[:seeds]])
-        size, worth = heaviest_group(*requests, known, pack(allowed), first, weights, own, members)
+        size, worth = heaviest_group(*requests, known, pack(allowed), first, weights, no_tolls, own, members)
         return worth, members[:size].copy()
 
     def send(group: np.ndarray, channel: int | np.ndarray) -> None:

@@ -1,6 +1,5 @@
 """The usual baseline for queues: serve the heaviest codable group first."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -22,10 +21,7 @@ def max_weight(
     exponent: Annotated[NonNegative, Field(le=10)] = 1,
 ) -> Schedule:
     """Sends the group with the most total age, or the most a second of airtime, at the FCs and then the MBS."""
-    ranked = Ranked.by(view, np.arange(len(view)))
-    if not coding:
-        # Without side information, only requests for one file can share a packet.
-        ranked = replace(ranked, asking=replace(view.oldest, has=np.zeros_like(view.oldest.has)))
+    ranked = Ranked.by(view, np.arange(len(view)), coding)
     lengths = ranked.airtimes if objective == "airtime" else None
     # In lock-step the channels objective ignores reach, as the paper's schedulers do, and its values are released.
     at_mbs = in_reach(ranked.whole) | (objective == "channels" and view.epoch_length is None)

@@ -1,6 +1,6 @@
 """The pending requests in a scheduler's own order, and the way from their channels to a schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,11 +33,12 @@ class Ranked:
     client: np.ndarray
 
     @staticmethod
-    def by(view: View, numbers: np.ndarray) -> "Ranked":
-        """The view's requests, in this order."""
+    def by(view: View, numbers: np.ndarray, coding: bool = True) -> "Ranked":
+        """The view's requests, in this order. Without `coding`, clients hold nothing, so a packet has one file."""
         client = places(view)[numbers]
         kept = foremost(client)
-        return Ranked(view, view.oldest, numbers[kept], client[kept])
+        asking = view.oldest if coding else replace(view.oldest, has=np.zeros_like(view.oldest.has))
+        return Ranked(view, asking, numbers[kept], client[kept])
 
     def __len__(self) -> int:
         return len(self.numbers)

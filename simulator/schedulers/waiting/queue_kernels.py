@@ -1,0 +1,60 @@
+"""The queues that `quickest` imagines, to find what each request costs everyone at its best sender."""
+
+import math
+
+import numpy as np
+
+from simulator.coding.compiled import kernel
+
+_PASSES = 3
+_BINS, _BINS_AN_OCTAVE = 32, 3
+
+
+@kernel
+def choose_queues(
+    starts: np.ndarray,
+    request: np.ndarray,
+    sender: np.ndarray,
+    seconds: np.ndarray,
+    weight: np.ndarray,
+    own_cost: np.ndarray,
+    slowness: np.ndarray,
+    home: np.ndarray,
+    cost: np.ndarray,
+) -> None:
+    """Set each request's `home`, which starts at -1, to its cheapest link, and its `cost` to what it adds there.
+
+    The links of client c begin at `starts[c]`. A link costs its `own_cost`, plus its sender's `slowness` times the delay
+    between it and each other request at that sender. The one with fewer seconds for its `weight` goes first (Smith's
+    rule), so that delay is the lesser of w t' and w' t. Requests of like t / w are added up in one bin.
+
+    Each client in turn leaves the queues and chooses anew, as its own requests delay each other wherever they are.
+    """
+    queues, least = np.zeros((len(slowness), _BINS, 2)), np.inf
+    for link in range(len(request)):
+        least = min(least, seconds[link] / weight[link])
+    for turn in range(_PASSES * (len(starts) - 1)):
+        first, last = starts[turn % (len(starts) - 1)], starts[turn % (len(starts) - 1) + 1]
+        for change in range(-1, 2, 2):
+            for link in range(first, last):
+                if home[request[link]] == link:
+                    place = min(int(_BINS_AN_OCTAVE * math.log2(seconds[link] / weight[link] / least)), _BINS - 1)
+                    queues[sender[link], place, 0] += change * seconds[link]
+                    queues[sender[link], place, 1] += change * weight[link]
+                    cost[request[link]] = np.inf
+            for link in range(first, last if change < 0 else 0):
+                total = own_cost[link] + slowness[sender[link]] * _delay(queues[sender[link]], weight[link], seconds[link])
+                if home[request[link]] < 0 or total < cost[request[link]]:
+                    home[request[link]], cost[request[link]] = link, total
+    for link in home:
+        if link >= 0:
+            delay = _delay(queues[sender[link]], weight[link], seconds[link]) - weight[link] * seconds[link]
+            cost[request[link]] = own_cost[link] + slowness[sender[link]] * max(delay, 0.0)
+
+
+@kernel
+def _delay(queue: np.ndarray, weight: float, seconds: float) -> float:
+    delay = 0.0
+    for place in range(_BINS):
+        delay += min(weight * queue[place, 0], queue[place, 1] * seconds)
+    return delay
