@@ -12,6 +12,7 @@ from benchmarks import (
     idle_clients,
     interference,
     pieces,
+    quickest,
     real_time,
     scheduler_quality,
     scheduler_speed,
@@ -23,7 +24,7 @@ from benchmarks import (
 from simulator.study.identity import package_version
 from simulator.study.workers.local_pool import available_cores
 
-SCHEDULERS = scheduler_speed, scheduler_quality, waiting, airtime, interference, d2d, colouring
+SCHEDULERS = scheduler_speed, scheduler_quality, waiting, quickest, airtime, interference, d2d, colouring
 RUNS = whole_run, idle_clients, real_time, pieces, studies, trace_loading, compile_time
 
 if __name__ == "__main__":

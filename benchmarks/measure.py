@@ -69,6 +69,8 @@ def side_by_side(functions: Sequence[Callable[[Any], Any]], inputs: Sequence[Any
 def solve(instance: Instance, scheduler: str, seed: int = 0, **options: Any) -> Schedule:
     """Call a scheduler directly, without the checks of `simulator.solve`."""
     function = SCHEDULERS[scheduler]
+    if isinstance(function, type):
+        return function(**options)(instance, View.of(instance))
     if "rng" in function.__annotations__:
         options["rng"] = np.random.default_rng(seed)
     if "view" in function.__annotations__:

@@ -86,7 +86,9 @@ def capacity() -> Iterator[Row]:
 
 def light_load() -> Iterator[Row]:
     for scheduler in ("quickest", UNCODED, "unicast", "onc-broadcast", ON_AIRTIME):
-        yield Row(f"0.2 requests a second: {scheduler}", duration(latencies(LATENCY_LOAD, scheduler, at_load(0.2)).mean()))
+        yield Row(
+            f"0.2 requests a second: {scheduler}", duration(latencies(LATENCY_LOAD, scheduler, at_load(0.2)).mean())
+        )
 
 
 def everything_on() -> Iterator[Row]:
@@ -107,7 +109,12 @@ def random_cell(number: int) -> dict[str, Any]:
     clients, cap, held, pieces = pick(15, 30, 60), pick(1, 1, 2, 4, None), pick(0, 8, 16, 24), pick(1, 1, 3)
     radio = pick(False, True, True, {"fading": "rayleigh"})
     load = min(0.3 * 12 ** rng.random() * (cap or 2) / (240 / (40 if radio else 100)), 2)
-    femtocaches = {"count": pick(0, 4, 9, 16), "radius": pick(70, 120), "cache": pick(8, 20), "rate": pick(2e7, 1e8, 2e8)}
+    femtocaches = {
+        "count": pick(0, 4, 9, 16),
+        "radius": pick(70, 120),
+        "cache": pick(8, 20),
+        "rate": pick(2e7, 1e8, 2e8),
+    }
     return {
         "seed": number,
         "lockstep": False,
@@ -141,7 +148,9 @@ def random_cells(count: int = 30) -> Iterator[Row]:
         means.append(own.mean() / best.mean())
         tails.append(own.quantile(0.99) / usual.quantile(0.99))
         clearly_worse += any(is_clearly_above(*(x.groupby(level=0).mean() for x in (own, each))) for each in others)
-        yield Row(f"Random cell {number}", f"mean {means[-1]:.2f} of the best rival's; p99 {tails[-1]:.2f} of max-weight's")
+        yield Row(
+            f"Random cell {number}", f"mean {means[-1]:.2f} of the best rival's; p99 {tails[-1]:.2f} of max-weight's"
+        )
     for what, ratios in (("mean over the best rival's", means), ("99th percentile over max-weight's", tails)):
         measured = f"median {np.median(ratios):.2f}, at most {max(ratios):.2f}, above 1 in {sum(np.array(ratios) > 1)}"
         yield Row(f"{count} random cells: {what}", measured)
@@ -152,7 +161,9 @@ def speed() -> Iterator[Row]:
     """Both decide on the same views, each time on fresh copies, as a view keeps what it has worked out."""
     cells = {f"{load} a second": (LATENCY_LOAD, at_load(load)) for load in (0.2, 1, 3)}
     for name, (scenario, changes) in (cells | {"everything on": (EVERYTHING_ON, {"requests.interval": 60})}).items():
-        episode = simulator.start(simulator.load_scenario(scenario, changes | {"schedulers": ["quickest"], "epochs": 900}))
+        episode = simulator.start(
+            simulator.load_scenario(scenario, changes | {"schedulers": ["quickest"], "epochs": 900})
+        )
         views = []
         while not episode.done:
             views += [episode.view] if len(episode.view) else []

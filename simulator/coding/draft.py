@@ -52,14 +52,13 @@ class Draft:
     def __init__(
         self,
         asking: Instance,
-        in_cell: Sequence[int],
         places: np.ndarray,
         files: np.ndarray,
         cap: int | None,
         instance_of: Callable[[list[int]], Instance],
     ) -> None:
         """Each request has its client's place among `asking`, and its file. `instance_of` is the view's `instance`."""
-        self._asking, self._in_cell, self._places, self._files = asking, in_cell, places, files
+        self._asking, self._places, self._files = asking, places, files
         self._cap, self._instance_of, self._has = cap, instance_of, asking.packed_has
         # The requests in each packet: by the kind of sender, and then by the sender or the MBS's channel.
         self._packets: dict[str, dict[int, list[int]]] = {FEMTOCACHE: {}, CLIENT: {}, MBS: {}}
@@ -83,7 +82,7 @@ class Draft:
         self._packets[link.kind].setdefault(packet, []).append(link.request)
         self._served[place] = link.request
         if link.kind == CLIENT:
-            self._silenced.add(self._in_cell[place])
+            self._silenced.add(self._as_helper.get(place, -1))
             if self._asking.helpers_share_channel:
                 self._silenced |= self._near[place].keys() - {packet}
         return True
@@ -133,11 +132,17 @@ class Draft:
         if kind == FEMTOCACHE:
             return bool(asking.covers[sender, place] and asking.caches[sender, file])
         near = self._near[place]
-        if sender not in near or sender in self._silenced or self._in_cell[place] in sending:
+        if sender not in near or sender in self._silenced or self._as_helper.get(place) in sending:
             return False
         if asking.helpers_share_channel and any(other in sending for other in near if other != sender):
             return False
         return _holds((asking.neighbours or NOBODY).packed_has, near[sender], file)
+
+    @cached_property
+    def _as_helper(self) -> dict[int, int]:
+        """The number in the cell of each asking client that could also send, by its place."""
+        neighbours = self._asking.neighbours or NOBODY
+        return dict(zip(neighbours.client.tolist(), neighbours.numbers.tolist(), strict=True))
 
     @cached_property
     def _near(self) -> dict[int, dict[int, int]]:

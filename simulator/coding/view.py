@@ -168,7 +168,7 @@ class View:
 
     def draft(self) -> Draft:
         """An empty schedule, to add `links` to."""
-        return Draft(self.oldest, self._asking, self._table[2], self.file, self.max_channels, self.instance)
+        return Draft(self.oldest, self._table[2], self.file, self.max_channels, self.instance)
 
     def instance(self, requests: ArrayLike) -> Instance:
         """The instance of some requests, to schedule. The others wait.

@@ -13,6 +13,7 @@ SCHEDULERS = pytest.mark.parametrize(
     [
         {"name": "max-weight"},
         {"name": "idnc"},
+        {"name": "quickest"},
         {"name": "max-weight", "objective": "airtime", "coding": False},
         {"name": "patient", "moves": 1000},
         {"name": "patient", "moves": 1000, "objective": "airtime"},

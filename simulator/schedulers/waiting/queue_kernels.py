@@ -24,9 +24,9 @@ def choose_queues(
 ) -> None:
     """Set each request's `home`, which starts at -1, to its cheapest link, and its `cost` to what it adds there.
 
-    The links of client c begin at `starts[c]`. A link costs its `own_cost`, plus its sender's `slowness` times the delay
-    between it and each other request at that sender. The one with fewer seconds for its `weight` goes first (Smith's
-    rule), so that delay is the lesser of w t' and w' t. Requests of like t / w are added up in one bin.
+    The links of client c begin at `starts[c]`. A link costs its `own_cost`, plus its sender's `slowness` times the
+    delay between it and each other request at that sender. The one with fewer seconds for its `weight` goes first
+    (Smith's rule), so that delay is the lesser of w t' and w' t. Requests of like t / w are added up in one bin.
 
     Each client in turn leaves the queues and chooses anew, as its own requests delay each other wherever they are.
     """
@@ -43,12 +43,14 @@ def choose_queues(
                     queues[sender[link], place, 1] += change * weight[link]
                     cost[request[link]] = np.inf
             for link in range(first, last if change < 0 else 0):
-                total = own_cost[link] + slowness[sender[link]] * _delay(queues[sender[link]], weight[link], seconds[link])
+                total = own_cost[link] + slowness[sender[link]] * _delay(
+                    queues[sender[link]], weight[link], seconds[link]
+                )
                 if home[request[link]] < 0 or total < cost[request[link]]:
                     home[request[link]], cost[request[link]] = link, total
     for link in home:
         if link >= 0:
-            delay = _delay(queues[sender[link]], weight[link], seconds[link]) - weight[link] * seconds[link]
+            delay = _delay(queues[sender[link]], weight[link], seconds[link]) - seconds[link]  # less its own pieces
             cost[request[link]] = own_cost[link] + slowness[sender[link]] * max(delay, 0.0)
 
 

@@ -3,9 +3,9 @@
 1. Every request joins the queue of one sender, free or busy: its *home* (`queue_kernels.py`). It costs its client's
    wait, the delay to the others in that queue, and a price for those yet to come, which rises with the sender's load.
    A queue is taken to move as much faster as coding has lately made it.
-2. Each free sender sends the packet that saves the most of those costs a second. The packet is as long as one of its own
-   requests needs, and any other request joins if that costs less than its home. What a request saves counts for more
-   as it ages, so none starves.
+2. Each free sender that is some request's home sends the packet that saves the most of those costs a second. Any
+   request may be in it, if that costs less than its home. What a request saves counts for more as it ages, so none
+   starves.
 """
 
 from typing import NamedTuple
@@ -20,10 +20,9 @@ from simulator.schedulers.waiting.ranked import Ranked, places
 from simulator.schedulers.waiting.turns import airtimes
 
 # Tuned on seed 5 of scenarios/latency-load.yaml, and on the random cells below 100 of benchmarks/quickest.py.
-_CAUTION, _MOST_LOAD = 0.5, 0.8  # A second at a sender of load x costs those who are yet to come 0.5 x / (1 - x) s.
+_CAUTION, _MOST_LOAD = 0.4, 0.9  # A second at a sender of load x costs those who are yet to come 0.4 x / (1 - x) s.
 _TIE = 0.01  # The least price, which makes coding pay. The MBS's is twice that, so it gets no request on a tie.
-_MEMORY = 100  # The past is averaged over the time of so many packets.
-_AGEING = 4  # A request counts double after so many usual waits; later if it is slow, as it holds up many others.
+_MEMORY = 100  # Loads and coding are averaged over the time of so many packets.
 _SEEDS = 256  # A packet is grown from each of this many requests.
 _NEWEST, _FADE = 0.2, 2  # The newest rate's share in a link's usual rate, and the epochs that a fade is taken to last.
 
@@ -53,9 +52,8 @@ class Quickest:
 
     def __init__(self, *, coding: bool = True) -> None:
         self.coding, self.time, self.remembered = coding, 0.0, 1e-9
-        # For each femtocache, the MBS and all helpers, lately: the seconds on the air; and of the requests that were at
-        # home there, the seconds that they would have taken singly, their number, and the seconds that they waited.
-        self.past = np.zeros((4, 1))
+        # For each femtocache and the MBS, lately: the seconds on the air, and those that its queue was relieved of.
+        self.past = np.zeros((2, 1))
         self.speeds = np.zeros((0, 0))  # the usual files a second, by client in the cell and by femtocache or MBS
 
     def __call__(self, instance: Instance, view: View) -> Schedule:
@@ -64,9 +62,9 @@ class Quickest:
         if not len(links.request):
             return view.draft().schedule()
         memory = _MEMORY * links.seconds.sum() / len(links.seconds)
-        kept, self.time = np.exp((self.time - view.start_time) / memory), view.start_time
+        kept, self.time = np.exp(-abs(view.start_time - self.time) / memory), view.start_time
         self.remembered += (memory - self.remembered) * (1 - kept)
-        self.past = self.past * np.full(len(ranked.asking.caches) + 2, kept)
+        self.past = self.past * np.full(len(ranked.asking.caches) + 1, kept)
         return _Decision(ranked, self.past, self.remembered, epoch_length).schedule(links)
 
     def _links(self, ranked: Ranked) -> tuple[_Links, float]:
@@ -115,15 +113,14 @@ class _Decision:
         self.ranked, self.draft, self.mbs, self.past = ranked, view.draft(), mbs, past
         self.channels = len(ranked) if view.max_channels is None else view.max_channels
         senders = mbs + 1 + (len(ranked.whole.helpers) if ranked.asking.neighbours else 0)
-        self.ready, share, load, gain = np.zeros(senders), np.ones(senders), np.zeros(senders), np.ones(senders)
+        self.ready, self.price, self.slowness = np.zeros(senders), np.full(senders, _TIE), np.ones(senders)
         self.ready[:mbs] = view.busy_until - view.start_time
         self.ready[mbs] = 0 if self.channels else view.mbs_busy_until.min(initial=np.inf) - view.start_time
-        share[mbs] = 0 if view.max_channels is None else 1 / max(self.channels + len(view.mbs_busy_until), 1)
-        airtime, work = past[:2, :-1] + 1e-9
-        load[: mbs + 1], gain[: mbs + 1] = past[0, :-1] / remembered, np.maximum(work / airtime, 1)
-        load = np.minimum(load * share, _MOST_LOAD)
-        self.price, self.slowness = _TIE + _CAUTION * load / (1 - load), share / gain
+        self.slowness[mbs] = 0 if view.max_channels is None else 1 / max(self.channels + len(view.mbs_busy_until), 1)
+        load = np.minimum(past[0] / remembered * self.slowness[: mbs + 1], _MOST_LOAD)
+        self.price[: mbs + 1] += _CAUTION * load / (1 - load)
         self.price[mbs] += _TIE
+        self.slowness[: mbs + 1] /= np.maximum(past[1] / (past[0] + 1e-9), 1)
 
         client, weight = places(view), np.ones(len(view))
         if view._pieces and not view._pieces.are_whole_files:
@@ -134,55 +131,81 @@ class _Decision:
         self.is_free = np.ones(len(ranked.asking.wants), bool)
 
     def schedule(self, links: _Links) -> Schedule:
-        from simulator.schedulers.waiting.queue_kernels import choose_queues
-
-        while len(links.request):
-            request, client, sender, seconds, fade = links
-            wait, weight = np.maximum(self.ready[sender], fade), self.weight[request]
-            own_cost = wait + (self.backlog[request] + self.price[sender]) * seconds
-            home, cost = np.full(len(self.weight), -1), np.zeros(len(self.weight))
-            starts = client.searchsorted(np.arange(len(self.is_free) + 1))
-            choose_queues(starts, request, sender, seconds, weight, own_cost, self.slowness, home, cost)
-            if not len(due := home[(home >= 0) & (wait[home] <= 0)]):
+        """Those whose helper is silenced by another choose again. In lock-step with no cap, nobody is left to wait."""
+        serves_all = self.ranked.view.epoch_length is None and self.ranked.view.max_channels is None
+        while (self._send(links) > self.mbs).any() or serves_all:
+            left = links.at(self.is_free[links.client] & ~(serves_all & (self.ready[links.sender] > 0)))
+            if len((left := left.at(self._can_add(left))).request) in (0, len(links.request)):
                 break
-            queue, typical = np.minimum(sender[home], self.mbs + 1), np.sort(seconds[home])[len(home) // 2]
-            usual_wait = (typical + self.past[3] / (1 + self.past[2]))[queue] * np.maximum(seconds[home] / typical, 1) ** 2
-            urgency = (1 + self.waited / (_AGEING * usual_wait)) * self.arriving
-            worth, toll = urgency * cost, urgency * self.backlog
-            order = (toll[request] * seconds - worth[request]).argsort(kind="stable")
-            for each in dict.fromkeys(sender[due[(seconds / weight)[due].argsort(kind="stable")]].tolist()):
-                own = order[((sender == each) & (wait <= 0) & self.is_free[client])[order]]
-                own = own[self._can_add(links.at(own))] if each > self.mbs else own
-                for group in self._packets(each, links.at(own), home[request[own]] == own, worth, toll):
-                    np.add.at(self.past[1:].T, queue[group], np.array([seconds[home[group]], group >= 0, self.waited[group]]).T)
-            # Those whose helper was silenced by another choose again.
-            if not (self.is_free[client[due]] & (sender[due] > self.mbs)).any():
-                break
-            links = links.at(self.is_free[client])
-            if len((links := links.at(self._can_add(links))).request) == len(request):
-                break
+            links = left
         return self.draft.schedule()
 
-    def _packets(self, sender: int, links: _Links, is_home: np.ndarray, worth: np.ndarray, toll: np.ndarray) -> list[np.ndarray]:
-        """Add the sender's best packets to the draft, and return their requests. Links come from the most saved down."""
+    def _send(self, links: _Links) -> np.ndarray:
+        """Take both steps. Returns the homes of the clients that were left out, although their home was free."""
+        from simulator.schedulers.waiting.queue_kernels import choose_queues
+
+        request, client, sender, seconds, fade = links
+        wait, weight = np.maximum(self.ready[sender], fade), self.weight[request]
+        own_cost = wait + (self.backlog[request] + self.price[sender]) * seconds
+        home, cost = np.full(len(self.weight), -1), np.zeros(len(self.weight))
+        starts = client.searchsorted(np.arange(len(self.is_free) + 1))
+        choose_queues(starts, request, sender, seconds, weight, own_cost, self.slowness, home, cost)
+        if not len(due := home[(home >= 0) & (wait[home] <= 0)]):
+            return due
+        urgency = self._urgency(sender[home], seconds[home], home >= 0)
+        worth, toll = urgency * cost, urgency * self.backlog
+        order = (toll[request] * seconds - worth[request]).argsort(kind="stable")
+        order = order[wait[order] <= 0]
+        for each in dict.fromkeys(sender[due[(seconds / weight)[due].argsort(kind="stable")]].tolist()):
+            own = order[((sender == each) & self.is_free[client])[order]]
+            own = own[self._can_add(links.at(own))] if each > self.mbs else own
+            theirs = request[own]
+            self._fill(each, links.at(own), home[theirs] == own, wait[home[theirs]] > 0, worth[theirs], toll[theirs])
+        return sender[due[self.is_free[client[due]]]]
+
+    def _urgency(self, home: np.ndarray, seconds: np.ndarray, has_home: np.ndarray) -> np.ndarray:
+        """A request counts double once it has waited as long as its home's whole queue takes.
+
+        One that is slower than most gets longer, as it holds up many others.
+        """
+        in_turn = np.bincount(home, seconds * has_home)[home] * self.slowness[home] + seconds
+        slower = np.maximum(seconds / np.sort(seconds)[len(seconds) // 2], 1)
+        urgency: np.ndarray = (1 + (self.waited / (in_turn * slower**2)) ** 2) * self.arriving
+        return urgency
+
+    def _fill(
+        self,
+        sender: int,
+        links: _Links,
+        is_home: np.ndarray,
+        must_wait: np.ndarray,
+        worth: np.ndarray,
+        toll: np.ndarray,
+    ) -> None:
+        """Add the sender's best packets to the draft. Its `links` come from the one that saves the most down.
+
+        A packet starts from a request that `is_home` here, or that `must_wait` at its own home.
+        """
         from simulator.schedulers.waiting.filling_kernels import heaviest_group, known_files
 
-        request, client, _, seconds, _ = links
-        worth, toll, members, packets = worth[request], toll[request], np.zeros(len(request), np.int64), []
-        requests = client, read_only(self.ranked.view.file[self.ranked.numbers[request]], np.int64), self.ranked.asking.packed_has
-        known, seeds = known_files(*requests), is_home.nonzero()[0]
-        seeds = seeds[(toll - worth / seconds)[seeds].argsort(kind="stable")]
-        while self.ready[sender] <= 0 and len(seeds := seeds[self.is_free[client[seeds]]]):
-            size, _ = heaviest_group(*requests, known, pack(self.is_free[client]), seeds[:_SEEDS], worth, toll, seconds, members)
-            packets.append(request[members[:size]])
-            for each in packets[-1].tolist():
+        ranked, (request, client, _, seconds, _) = self.ranked, links
+        requests = client, read_only(ranked.view.file[ranked.numbers[request]], np.int64), ranked.asking.packed_has
+        known, members = known_files(*requests), np.zeros(len(request), np.int64)
+        seeds = (toll - worth / seconds).argsort(kind="stable")
+        seeds = seeds[(is_home | must_wait & (worth > toll * seconds))[seeds]]
+        while self.ready[sender] <= 0 and self.is_free[client[is_home]].any():
+            allowed, seeds = pack(self.is_free[client]), seeds[self.is_free[client[seeds]]]
+            group = members[
+                : heaviest_group(*requests, known, allowed, seeds[:_SEEDS], worth, toll, seconds, members)[0]
+            ]
+            for each in request[group].tolist():
                 self.draft.add(self._link(each, sender), self.channels)
-            self.is_free[client[members[:size]]] = False
-            self.past[0, min(sender, self.mbs + 1)] += seconds[members[0]]
+            self.is_free[client[group]] = False
+            if sender <= self.mbs:
+                self.past[:, sender] += seconds[group[0]], seconds[group] @ is_home[group]
             self.channels -= sender == self.mbs
             if sender != self.mbs or not self.channels:
-                self.ready[sender] = seconds[members[0]]
-        return packets
+                self.ready[sender] = seconds[group[0]]
 
     def _can_add(self, links: _Links) -> np.ndarray:
         """For each link, false if it is a helper's that the rules of D2D now forbid."""
