@@ -13,6 +13,7 @@ from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.measure import PER_EPOCH
 from simulator.scenario import kinds, schema, sweep
 from simulator.scenario.json_schema import FILE_KEYS, json_schema
+from simulator.scenario.questions import Find
 
 DOCS = Path(__file__).parent
 
@@ -28,7 +29,8 @@ def code(names: Iterable[str]) -> str:
 
 
 def keys(section: type[Section], prefix: str = "") -> Iterator[tuple[str, str, str | None]]:
-    defaults = section.model_validate({}).model_dump(mode="json")
+    defaults = section.model_validate({"between": [0, 0]} if section is Find else {}).model_dump(mode="json")
+    defaults |= {"between": "", "at_most": "", "at_least": ""}
     for name, field in section.model_fields.items():
         if field.description:
             default = defaults[name][0] if name == "schedulers" else defaults[name]

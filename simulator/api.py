@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from simulator.scenario import Scenario
 
 _log = logging.getLogger("femtosim")
+_MOST_WARNINGS = 3
 
 
 def solve(
@@ -78,6 +79,7 @@ def run(
     from simulator.study.finished_runs import opened_store
     from simulator.study.outputs.assembly import assemble
     from simulator.study.progress import shown_progress
+    from simulator.study.search import Search
     from simulator.study.workers.dispatch import Dispatcher
 
     start, out = time.perf_counter(), None if out is None else Path(out)
@@ -92,6 +94,7 @@ def run(
     if is_edited():
         _log.warning("femtosim's source has changed since it was imported; restart Python to run it, and to reuse runs")
     planned = plan.plan(scenario)
+    searches = [Search(series, scenario.searched[series.index]) for series in planned if scenario.searched]
     outdated = (lambda store: ownership.is_foreign(store, planned, scenario.name)) if redo else None
     with (
         closing(Dispatcher(jobs, dask, _seconds(timeout), isolate)) as dispatcher,
@@ -99,14 +102,17 @@ def run(
     ):
         ownership.claim(store, planned, scenario.name, out, force, fresh)
         with shown_progress(progress, scenario.name) as tell:
-            account = completion.complete(planned, store, dispatcher, tell)
-        results = assemble(scenario, planned, store, account, time.perf_counter() - start, out)
+            account = completion.complete(planned, searches, store, dispatcher, tell)
+        results = assemble(scenario, planned, searches, store, account, time.perf_counter() - start, out)
         if out and report:
             from simulator.report import render_report
 
             folder.replace_report(out, render_report(results))
-    for warning in results.manifest["warnings"]:
+    leading = [each for each in results.manifest["warnings"] if each not in results.manifest["caveats"]]
+    for warning in leading[:_MOST_WARNINGS]:
         _log.warning(warning)
+    if (more := len(leading) - _MOST_WARNINGS) > 0:
+        _log.info("the page and the manifest have %d more", more)
     if results.failures:
         raise RunsFailed(results)
     return results

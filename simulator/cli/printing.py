@@ -1,22 +1,22 @@
 """Standard output: the closing table, a schedule, and the lists of schedulers and models."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    import pandas as pd
     from rich.console import Console
 
     from simulator.coding import Schedule
     from simulator.measures.measure import Measure
     from simulator.results.results import Results
 
-_MOST_ROWS = 60
-_MOST_ROWS_OF_ALL_MEASURES = 12
-"""With more, further tables would push the answer off the screen."""
+_MOST_ROWS, _ALWAYS_BESIDE = 40, 1
 _HEADINGS = {
     "mbs_channels": "MBS channels",
+    "mbs_channels_p95": "MBS channels p95",
     "mbs_airtime": "MBS airtime (s)",
     "airtime_per_file": "airtime per file (s)",
     "served_fc": "served by FCs",
@@ -74,62 +74,62 @@ def _estimate(interval: Iterable[float], measure: "Measure", sign: str = "") -> 
     return f"{value:{form}}{unit}" + ("" if math.isnan(low) else f" [{low:{form}}{unit}, {high:{form}}{unit}]")
 
 
-def _columns(results: "Results", table: "pd.DataFrame", measures: list[str]) -> dict[str, list]:
+def _summary_columns(results: "Results") -> tuple[dict[str, list[str]], list[int]]:
+    """The closing table's columns, as many as fit, and the rows to show. A long sweep shows only who leads where."""
     from simulator.measures.sample import interval_columns
+    from simulator.results import highlights, ranking, tables
+    from simulator.results.wording import with_unit
 
-    return {
-        _HEADINGS.get(name, name.replace("_", " ")): [
-            _estimate(interval, results.measures[name]) for interval in table[interval_columns([name])].to_numpy(float)
-        ]
-        for name in measures
-    }
+    summary, (first, *beside) = results.summary, map(results.measures.get, highlights.measure_groups(results)[0])
+    assert first
+    columns = {key: [with_unit(key, value, results.units) for value in summary[key]] for key in results.swept}
+    columns["scheduler"] = summary["scheduler"].tolist()
+    columns |= {"runs": [*map(str, summary["runs"])]} if summary["runs"].nunique() > 1 else {}
+    columns[_heading(first)] = [_estimate(each, first) for each in summary[interval_columns([first.name])].to_numpy()]
+    heading, standings = ranking.standings(results)
+    cells = (standings.get(row, "") for row in range(len(summary)))
+    columns[heading + " (points)" * first.is_share] = [
+        cell if isinstance(cell, str) else _estimate(cell, first, "+") for cell in cells
+    ]
+    columns["mark"] = tables.marks_of_rows(results)
+    needed = sum(map(any, columns.values())) + min(len(beside), _ALWAYS_BESIDE)
+    for measure in filter(None, beside):
+        columns[_heading(measure)] = [_estimate((each, math.nan, math.nan), measure) for each in summary[measure.name]]
+    columns["CPU"] = tables.cpu_times(results)
+    columns = {_wrapped(name, cells): cells for name, cells in columns.items() if any(cells)}
+    widths = (3 + max(map(len, [*name.splitlines(), *cells])) for name, cells in columns.items())
+    needed = max(needed, sum(width <= _console().width + 3 for width in accumulate(widths)))
+    rows = list(range(len(summary)))
+    if len(rows) > _MOST_ROWS and standings:
+        rows = sorted(entry.row for each in ranking.rankings(results) for entry in each.level or each.barred)
+    return dict(list(columns.items())[:needed]), rows[:_MOST_ROWS]
 
 
-def _print_to_fit(keys: "pd.DataFrame", columns: dict[str, list]) -> None:
-    """As several tables, each with the `keys`, where one would be too wide for its intervals. CPU gets none alone."""
-    leading = {key: values.tolist() for key, values in keys.items()}
-    widths = {name: 3 + max(len(str(cell)) for cell in [name, *cells]) for name, cells in (leading | columns).items()}
-    room, tables = _console().width + 3, [list[str]()]
-    for name in columns:
-        if tables[-1] and sum(widths[each] for each in [*leading, *tables[-1], name]) > room:
-            tables.append([])
-        tables[-1].append(name)
-    for names in (each for each in tables if each != ["CPU"]):
-        print_table([*leading, *names], zip(*leading.values(), *(columns[name] for name in names), strict=True))
+def _wrapped(heading: str, cells: list[str]) -> str:
+    return textwrap.fill(heading, max(10, *map(len, cells)), break_long_words=False)
+
+
+def _heading(measure: "Measure") -> str:
+    return _HEADINGS.get(measure.name, measure.name.replace("_", " "))
 
 
 def print_summary(results: "Results") -> None:
-    from simulator.results import highlights
-    from simulator.results.ranking import standings
-    from simulator.results.remarks import remarks
+    """The answer, and one table."""
+    from simulator.results.tables import found_table
     from simulator.results.verdict import verdict
 
-    keys, rows, runs = [*results.swept, "scheduler"], results.summary.head(_MOST_ROWS), results.summary["runs"]
-    groups = highlights.measure_groups(results)
-    (first, *beside), *others = shown = groups if len(rows) <= _MOST_ROWS_OF_ALL_MEASURES else groups[:1]
-    columns, (heading, cells) = _columns(results, rows, [first]), standings(results)
-    if cells:
-        found = (cells.get(row, "") for row in range(len(rows)))
-        columns[heading + " (points)" * results.measures[first].is_share] = [
-            cell if isinstance(cell, str) else _estimate(cell, results.measures[first], "+") for cell in found
-        ]
-    tables = [columns | _columns(results, rows, beside), *(_columns(results, rows, names) for names in others)]
-    if any(times := highlights.cpu_times(results)[:_MOST_ROWS]):
-        tables[-1]["CPU"] = times
     print(verdict(results), end="\n\n")
-    for place, columns in enumerate(tables):
-        _print_to_fit(rows[keys + ["runs"] * (not place and runs.nunique() > 1)], columns)
-    for table, names in highlights.class_groups(results):
-        _print_to_fit(table[[*keys, "class"]].head(_MOST_ROWS), _columns(results, table.head(_MOST_ROWS), names))
-    if len(results.summary) > _MOST_ROWS:
-        print(f"{len(results.summary) - _MOST_ROWS} more rows are in summary.csv.")
-    if shown != groups:
-        print("More measures are on the page, and in summary.csv.")
-    means = f"Means of {counted(runs.max(), 'run')}" if runs.nunique() == 1 else "Means"
-    intervals = ", with 95% intervals." if runs.max() > 1 else "; intervals need 2 replications or more."
-    print(f"{means} after any warm-up, counts per epoch{intervals}" + " Differences are paired." * bool(cells))
-    for remark in remarks(results, [name for group in shown for name in group]):
-        print(remark)
+    if results.searched:
+        print_table(*found_table(results)[:2])
+        print("The brackets hold the values that the runs cannot rule out.")
+        return
+    (columns, rows), runs = _summary_columns(results), results.summary["runs"]
+    print_table(list(columns), ([cells[row] for cells in columns.values()] for row in rows))
+    if len(rows) < len(runs):
+        print(f"The other {len(runs) - len(rows):,} rows are in summary.csv.")
+    over = f"Over {counted(runs.max(), 'run')}" if runs.nunique() == 1 else "Over all runs"
+    intervals = "brackets hold 95% intervals" if runs.max() > 1 else "intervals need 2 replications or more"
+    print(f"{over}, after any warm-up, with counts per epoch; {intervals}.")
 
 
 def print_schedule(schedule: "Schedule", scheduler: str) -> None:

@@ -80,7 +80,7 @@ def run(
     reused = sum(series["replications"] for series in results.manifest["series"]) - timings["runs_executed"]
     print(
         f"Did {counted(timings['runs_executed'], 'run')} in {timings['seconds']:.1f} s"
-        + (f", and reused {reused:,}." if reused else ".")
+        + (f", and reused {reused:,}." if reused > 0 else ".")
     )
     print(f"Results are in {out}" + ("" if no_report else f"; open {out / 'report.html'}"))
     if failure:
@@ -150,7 +150,12 @@ def check(path: ScenarioFile, settings: Settings = None) -> None:
     scenario = _load(path, settings)
     for warning in dict.fromkeys(warning for point in scenario.points for warning in point.warnings):
         say(f"warning: {warning}")
-    more = ", or more to reach its precision" if any(point.settings.precision for point in scenario.points) else ""
+    goals = {
+        "find its answer": scenario.settings.find,
+        "settle": any(point.settings.warmup is None for point in scenario.points),
+        "reach its precision": any(point.settings.limits.has_target for point in scenario.points),
+    }
+    more = next((f", or more to {goal}" for goal, applies in goals.items() if applies), "")
     print(f"{path} is valid: {counted(scenario.runs, 'run')} at {counted(len(scenario.points), 'sweep point')}{more}.")
 
 

@@ -113,7 +113,7 @@ def difference(first: Sample, second: Sample, measure: str) -> Interval:
 
 
 def difference_row(first: Sample, second: Sample) -> dict[str, float]:
-    intervals = ((name, difference(first, second, name)) for name in first.measures.compared)
+    intervals = ((name, difference(first, second, name)) for name in first.measures.compared if name in second.measures)
     return _with_limits(intervals) | {"runs": len(np.intersect1d(first.runs, second.runs))}
 
 

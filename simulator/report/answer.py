@@ -10,11 +10,14 @@ from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
 from simulator.results.headline import headline
-from simulator.results.ranking import standings
+from simulator.results.ranking import extreme, rankings, standings
 from simulator.results.remarks import remarks
 from simulator.results.results import Results
-from simulator.results.rivals import SCHEDULER, Rival, rival_key, rivals
-from simulator.results.wording import describe_values, key_label, shortened, value_in_words
+from simulator.results.rivals import SCHEDULER, Rival, compared_rows, rival_key, rivals
+from simulator.results.rows import occurs, rows_of
+from simulator.results.tables import Table as TextTable
+from simulator.results.tables import cpu_times, found_table, marks_of_differences, marks_of_rows
+from simulator.results.wording import describe_values, key_label, key_title, shortened, value_in_words, with_unit
 
 MOST_ROWS = 300
 _MOST_DIGITS = 6
@@ -88,9 +91,9 @@ def _row_names(results: Results) -> tuple[str, list[Rival]]:
 def summary_tables(results: Results) -> list[Table]:
     rows, measure = results.summary.head(MOST_ROWS).to_dict("records"), headline(results)
     values = results.summary[measure.name].head(MOST_ROWS)
-    (heading, cells), (key, named) = standings(results), _row_names(results)
-    for place, (row, cpu, rival) in enumerate(zip(rows, highlights.cpu_times(results), named, strict=False)):
-        row["cpu time"], row["the rival"] = cpu, rival
+    (heading, cells), (key, named), marks = standings(results), _row_names(results), marks_of_rows(results)
+    for place, (row, cpu, rival) in enumerate(zip(rows, cpu_times(results), named, strict=False)):
+        row["cpu time"], row["the rival"], row["the mark"] = cpu, rival, marks[place]
         if values.min() >= 0 and row[measure.name] > 0:
             row["bar width"] = round(100 * row[measure.name] / values.max(), 1)
         if isinstance(cell := cells.get(place, ""), str):
@@ -107,17 +110,55 @@ def summary_tables(results: Results) -> list[Table]:
 
 
 def differences_tables(results: Results) -> list[Table]:
-    rows = results.differences.head(MOST_ROWS).to_dict("records")
+    """Of models, only those against `none` are shown, where that is one of them."""
+    rows, named = results.differences.to_dict("records"), rivals(results)
+    for row, (one, other), mark in zip(rows, compared_rows(results), marks_of_differences(results), strict=True):
+        row |= {"the rival": named[one], "versus": named[other].name, "the mark": mark}
+    if compares_with_none(results):
+        rows = [row for row in rows if row["versus"] == "none"]
+    rows = rows[:MOST_ROWS]
     tables = (_table(results, results.differences, rows, names, "+") for names in highlights.measure_groups(results))
     return [table for table in tables if table.measures and rows]
 
 
+def compares_with_none(results: Results) -> bool:
+    return bool(results.manifest.get("model_pairs")) and any(each.name == "none" for each in rivals(results))
+
+
+def answer_table(results: Results) -> TextTable | None:
+    """What `find` found; or who wins where, if the rivals meet more than once."""
+    if results.searched:
+        return found_table(results)
+    found, named, marks, rows = rankings(results), rivals(results), marks_of_rows(results), []
+    if not headline(results).better or len(found) < 2 or all(len(each.ranked + each.barred) < 2 for each in found):
+        return None
+    for ranking in found[:MOST_ROWS]:
+        every, close = ranking.ranked + ranking.barred, ranking.leaders[len(ranking.level) :]
+        values = named[every[0].row].values
+        rows.append(
+            [
+                *(with_unit(key, value, results.units) for key, value in values.items()),
+                *("; ".join(each.name for each in entries) for entries in (ranking.level, close)),
+                "; ".join(f"{each.name} ({marks[each.row]})" for each in every if marks[each.row]),
+            ]
+        )
+    keys = [key_title(key, results.units) for key in values]
+    headings = [*keys, extreme(results).capitalize(), "Not clearly behind", "Marked"]
+    kept = [place for place in range(len(headings)) if any(row[place] for row in rows)]
+    return TextTable([headings[place] for place in kept], [[row[place] for place in kept] for row in rows], len(kept))
+
+
 def class_tables(results: Results) -> list[Table]:
-    return [
-        _table(results, rows, rows.head(MOST_ROWS).to_dict("records"), names)
-        for rows, names in highlights.class_groups(results)
-        if len(rows)
-    ]
+    marks = {
+        (*results.points[row.point].values(), row.scheduler): mark
+        for row, mark in zip(rows_of(results), marks_of_rows(results), strict=True)
+    }
+
+    def marked(rows: pd.DataFrame) -> list[dict[str, Any]]:
+        keys = [*results.swept, SCHEDULER]
+        return [row | {"the mark": marks[*map(row.get, keys)]} for row in rows.head(MOST_ROWS).to_dict("records")]
+
+    return [_table(results, rows, marked(rows), names) for rows, names in highlights.class_groups(results) if len(rows)]
 
 
 def summary_remarks(results: Results) -> Iterator[str]:
@@ -133,5 +174,7 @@ def summary_remarks(results: Results) -> Iterator[str]:
             if len(warmups) == 1
             else "Warm-up epochs are left out."
         )
+    if occurs(results, "auto"):
+        yield f"The longest runs have {max(row.run_epochs for row in rows_of(results)):,} epochs."
     if len(results.schedulers) == 1 and results.swept:
         yield f"The scheduler is {shortened(results.schedulers[0], 60)}."

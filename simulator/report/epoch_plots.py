@@ -47,6 +47,7 @@ from simulator.report.style import (
 )
 from simulator.results.overview import check_point
 from simulator.results.results import Results
+from simulator.results.rows import labels_of
 from simulator.scenario.schema import CONTROL
 
 Chosen = Sequence[str] | None
@@ -66,7 +67,8 @@ class _Chart:
         self.measures: Mapping[str, Measure] = results.measures
         self.rows = {label: rows[rows["scheduler"] == label] for label in chosen}
         self.ax, self.styles, self.window = ax, study_styles(results), window_for(rows, smooth)
-        self.names, self.values = study_names(results, labels), results.points[point]
+        self.names = study_names(results, labels)
+        self.labels = {label: labels_of(results, point, label) for label in chosen}
         self.numbers: dict[str, dict[str, np.ndarray]] = {label: {} for label in chosen}
         self.last_epoch = int(rows["epoch"].max()) if len(rows) else 0
         self.warmup = results.warmup(point)
@@ -131,7 +133,7 @@ class _Chart:
 
     def finish(self, measure: str, empty: str = "") -> Axes:
         for label, columns in self.numbers.items():
-            keep_numbers(self.ax, pd.DataFrame(self.values | {"scheduler": label} | columns))
+            keep_numbers(self.ax, pd.DataFrame(self.labels[label] | columns))
         label_measure(self.ax, self.measures[measure])
         if not len(drawn_values([self.ax])):
             return say_empty(self.ax, empty if self.rows else "No run finished")

@@ -30,7 +30,7 @@ def _json(content: Any) -> str:
 
 def build_explorer(results: Results, most_bytes: int) -> Explorer:
     recorded = [(point, label) for point, label, replication in results.recorded if replication == 0]
-    if results.epochs.empty:
+    if results.epochs.empty and not results.summary["runs"].any():
         return Explorer("", "There is no run to explore.")
     if not recorded:
         return Explorer("", "No first replication was recorded. To explore a run, set record: first and run again.")

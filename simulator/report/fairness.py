@@ -14,6 +14,7 @@ from simulator.report.numbers import keep_numbers
 from simulator.report.style import MUTED, Labels, marker_size, study_names
 from simulator.report.wait_plots import Waits, finish, marked, unit_of_waits, waits_of_each, with_unserved
 from simulator.results.results import Results
+from simulator.results.rows import labels_of
 
 _MOST_DOTS, _MOST_SENDING_RUNS = 40, 20
 
@@ -64,8 +65,8 @@ def _draw_waits(
         x, y = _shares(clients), clients["wait"].to_numpy()
         look = style.line(markevery=marked(x, Turn(place, len(curves))))
         ax.plot(x, y, label=with_unserved(names[label], requests), **look)
-        numbers = {"scheduler": label, "share_of_clients": x, column: clients["wait"], "served": clients["served"]}
-        tables.append(pd.DataFrame(results.points[point] | numbers).reset_index())
+        numbers = {"share_of_clients": x, column: clients["wait"], "served": clients["served"]}
+        tables.append(pd.DataFrame(labels_of(results, point, label) | numbers).reset_index())
         if (never := ~clients["served"].to_numpy()).any():
             step, starved = 1 + min(len(x) // _MOST_DOTS, never.sum() // 3), True
             ax.plot(x[never][::step], y[never][::step], "o", color=style.colour, markersize=marker_size(0.6))
@@ -84,8 +85,8 @@ def _draw_sending(
         x = _shares(loads)
         look = style.line(markevery=marked(x, Turn(place, len(curves))))
         ax.plot(x, loads.to_numpy(), label=with_unserved(names[label], requests), **look)
-        numbers = {"scheduler": label, "share_of_clients": x, "packets_per_epoch": loads}
-        tables.append(pd.DataFrame(results.points[point] | numbers).reset_index())
+        numbers = {"share_of_clients": x, "packets_per_epoch": loads}
+        tables.append(pd.DataFrame(labels_of(results, point, label) | numbers).reset_index())
     _label(ax, "Clients, from the least sending to the most (%)", "Packets that a client sent per epoch", 0.001)
     return tables
 
@@ -93,7 +94,7 @@ def _draw_sending(
 def _packets_per_epoch(results: Results, scheduler: str, point: int) -> pd.Series:
     """What each client sent after the warm-up, in each of the first recorded replications."""
     recorded = [number for at, label, number in results.recorded if (at, label) == (point, scheduler)]
-    loads, warmup = {}, results.warmup(point)
+    loads, warmup = {}, results.warmup(point, scheduler)
     for replication in recorded[:_MOST_SENDING_RUNS]:
         recording = results.recording(scheduler, point, replication)
         sent = recording.read("transmissions", ["epoch", "sender", "kind"]).to_pandas()

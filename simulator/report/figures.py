@@ -15,15 +15,16 @@ from simulator.report.pictures import FOLDED, LEAD, MORE, RUN, SWEEP, Drawing, P
 from simulator.report.recorded_run import TALL
 from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
 from simulator.report.sheets import default_settings
-from simulator.report.sweep_plots import curves_for, slices, sweep_figure
+from simulator.report.sweep_plots import curves_for, loads, slices, sweep_figure
 from simulator.report.timeline import default_window, plot_timeline
 from simulator.report.wait_plots import plot_waits
 from simulator.results import highlights
 from simulator.results.folder import safe_name
-from simulator.results.headline import headline, loads
+from simulator.results.headline import headline
 from simulator.results.remarks import BASELINE, remarks
 from simulator.results.results import Results
 from simulator.results.rivals import rival_key, values_of
+from simulator.results.rows import occurs
 from simulator.results.wording import describe_values
 
 MOST_KEYS, MOST_PANELS = 4, 6
@@ -92,12 +93,13 @@ def shown_point(results: Results) -> int:
 
 def draw_pictures(results: Results, drawing: Drawing) -> list[Picture]:
     """Those of the sweep come first, as on the page."""
-    if results.epochs.empty:
-        return []
     point = shown_point(results)
     with default_settings():
+        of_sweep = list(_sweep_pictures(results, drawing)) if results.summary["runs"].any() else []
+        if results.epochs.empty:
+            return of_sweep
         return [
-            *_sweep_pictures(results, drawing),
+            *of_sweep,
             *_epoch_pictures(results, point, drawing),
             *_wait_pictures(results, point, drawing),
             *_run_pictures(results, point, drawing),
@@ -151,7 +153,8 @@ def _run_pictures(results: Results, point: int, drawing: Drawing) -> Iterator[Pi
 def _keys_drawn(results: Results) -> list[str]:
     """Those with the most values first; but last the one that the study compares, as it gives the others' curves."""
     rivals = rival_key(results)
-    return sorted(results.swept, key=lambda key: (key == rivals, -len(values_of(results, key))))[:MOST_KEYS]
+    keys = sorted(results.swept, key=lambda key: (key == rivals, -len(values_of(results, key))))[:MOST_KEYS]
+    return [results.searched] if results.searched else keys
 
 
 def _varies(results: Results, measure: str) -> bool:
@@ -189,7 +192,10 @@ def _sweep_pictures(results: Results, drawing: Drawing) -> Iterator[Picture]:
 def epoch_remarks(results: Results, smooth: int | None) -> Iterator[str]:
     """What the figures of epochs leave out or merge."""
     point = shown_point(results)
-    rows = results.at_point(results.epochs, point)
+    if (rows := results.at_point(results.epochs, point)).empty:
+        return
+    if results.searched or occurs(results, "auto"):
+        yield "The figures of epochs show only the replications that record chooses."
     if len(results.points) > 1:
         yield (
             f"The figures of epochs and of one run show one of the {len(results.points):,} sweep points, "
@@ -209,7 +215,7 @@ def sweep_remarks(results: Results) -> Iterator[str]:
     drawn = _keys_drawn(results)
     if results.summary["runs"].max() > 1:
         yield "Bands and bars are 95% intervals. Two can overlap though the table's paired difference is clear."
-    if left_out := [key for key in results.swept if key not in drawn]:
+    if left_out := [key for key in results.swept if key not in drawn and not results.searched]:
         yield f"No figure is drawn against {', '.join(left_out)}."
     if len(results.schedulers) > MOST_SCHEDULERS:
         yield f"The figures show the first {MOST_SCHEDULERS} of {len(results.schedulers):,} schedulers."

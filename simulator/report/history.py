@@ -28,7 +28,7 @@ class History:
 
     def __init__(self, results: Results, scheduler: str, point: int, replication: int = 0) -> None:
         self.recording: Recording = results.recording(scheduler, point, replication)
-        self.real_time, self.warmup = results.in_real_time(point), results.warmup(point)
+        self.real_time, self.warmup = results.in_real_time(point), results.warmup(point, scheduler)
         rows = results.at_point(results.epochs, point)
         self.rows = rows[(rows["scheduler"] == scheduler) & (rows["replication"] == replication)]
         self.bounds = np.append(self.rows["start_time"], self.rows["end_time"].iloc[-1])

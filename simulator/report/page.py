@@ -12,9 +12,9 @@ from simulator.report.explorer import Explorer, build_explorer
 from simulator.report.pictures import SECTIONS, Drawing, Picture
 from simulator.report.sheets import Sheets, Size, default_settings, settings_for
 from simulator.report.style import Labels, curve_styles, study_styles
-from simulator.results import highlights
 from simulator.results.results import Results
 from simulator.results.rivals import rival_key
+from simulator.results.tables import cpu_times
 from simulator.results.verdict import verdict
 from simulator.results.wording import describe_values, shortened, value_in_words
 
@@ -83,10 +83,12 @@ def _content(results: Results, pictures: list[Picture], smooth: int | None) -> d
         "colours": {name: style.colour for name, style in styles.items()},
         "headline": verdict(results),
         "summary": answer.summary_tables(results),
+        "answer": answer.answer_table(results),
+        "against_none": answer.compares_with_none(results),
         "classes": answer.class_tables(results),
         "summary_remarks": list(answer.summary_remarks(results)),
         "differences": answer.differences_tables(results),
-        "has_cpu_times": any(highlights.cpu_times(results)),
+        "has_cpu_times": any(cpu_times(results)),
         "has_intervals": bool(results.summary["runs"].max() > 1),
         "pictures": pictures,
         "sections": {picture.section for picture in pictures},

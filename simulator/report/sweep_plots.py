@@ -15,16 +15,17 @@ from simulator.report.canvas import figure_settings, make_figure, plot_function
 from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
 from simulator.report.legends import LINE_SPACING, add_legend, legend_options, legend_title, make_room
 from simulator.report.numbers import keep_numbers
+from simulator.report.search_plot import draw_search
 from simulator.report.selection import MOST_SCHEDULERS, choose_schedulers
 from simulator.report.sheets import SIZE, Settings, size_for
 from simulator.report.style import INK, Labels, curve_styles, literal, marker_size, say_empty, small, study_names
 from simulator.report.sweep_axis import LOAD, SweepAxis
-from simulator.results.headline import loads
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, held_keys, rival_key, values_of
-from simulator.results.shortfall import doubts
-from simulator.results.wording import key_label, key_title, unit_of, value_in_words, values_in_words
+from simulator.results.rows import rows_of
+from simulator.results.tables import marks_of_rows
+from simulator.results.wording import key_label, key_title, values_in_words, with_unit
 
 _NARROW_INCHES = 5
 _PLACE = "place on the axis"
@@ -42,6 +43,12 @@ def slices(results: Results, key: str, curves: str) -> list[dict[str, Any]]:
     """Each combination of values at which the keys that are not drawn can be held."""
     held = _held(results, key, curves)
     return [dict(zip(held, values, strict=True)) for values in values_of(results, *held)]
+
+
+def loads(results: Results, key: str) -> pd.Series | None:
+    """The requests a second in each row of the summary, if this key sets them: the field speaks of load."""
+    is_load = key == "requests.interval" != results.searched and all(row.load for row in rows_of(results))
+    return pd.Series([row.load for row in rows_of(results)], results.summary.index) if is_load else None
 
 
 def curves_for(results: Results, key: str) -> str:
@@ -63,7 +70,7 @@ def _lines(results: Results, curves: str, schedulers: Sequence[str] | None, labe
     if curves == SCHEDULER:
         return Lines(curves, {label: names[label] for label in chosen}, remark)
     units, values = results.units, [value for (value,) in values_of(results, curves)]
-    words = {value: value_in_words(curves, value) + unit_of(curves, value, units) for value in values}
+    words = {value: with_unit(curves, value, units) for value in values}
     return Lines(curves, words, literal(key_title(curves, units)))
 
 
@@ -81,12 +88,14 @@ def plot_sweep(
 ) -> Axes:
     """A measure of the summary against a swept key, by default the first. Other keys keep their values at `point`.
 
+    After `find`, the key is by default the one searched, and the figure shows the target and each answer.
+
     With a second swept key as `curves`, each of its values gets a curve, for the first of the `schedulers`.
     Against `requests.interval`, the axis is the load that it sets: the requests a second of all clients.
     """
     if not results.swept:
         raise InputError(f"{results.name} has no sweep to draw")
-    key = key or results.swept[0]
+    key = key or results.searched or results.swept[0]
     measures = [column.removesuffix("_ci_low") for column in results.summary if column.endswith("_ci_low")]
     for kind, word, known in (
         ("swept key", key, results.swept),
@@ -103,6 +112,7 @@ def plot_sweep(
     assert ax is not None
     _draw_slice(results, ax, measure, key, held, lines)
     fit_y([ax], results.measures[measure])
+    draw_search(results, ax, measure, key, held, lines.column)
     add_legend(ax, title=legend_title(held, results.units, lines.remark))
     return ax
 
@@ -133,6 +143,8 @@ def sweep_figure(
             for ax in figure.axes:
                 ax.set(xlabel="", ylabel="")
         fit_y(figure.axes, results.measures[measure])
+        for ax, held in zip(figure.axes, panels, strict=True):
+            draw_search(results, ax, measure, key, held, lines.column)
         handles = {line.get_label(): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}
         if handles and len(panels) == 1:
             add_legend(figure.axes[0], title=lines.remark)
@@ -154,24 +166,23 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
     rows = rows.assign(**{_PLACE: [axis.places[value] for value in rows[along]]}).sort_values(_PLACE)
     drawn = [label for label in lines.names if rows[measure][rows[lines.column] == label].notna().any()]
     styles, names = curve_styles(results, lines.column), lines.names
-    reasons = doubts(results, results.measures[measure])[rows.index]
-    behind, flagged = (reasons != "") & bool(results.measures[measure].better), [np.empty((0, 2))]
-    found = reasons[behind].unique()
-    why = (
-        found[0].replace(" of the requests", "") if len(found) == 1 and found[0].startswith("over") else "falls behind"
-    )
+    marks, state = pd.Series(marks_of_rows(results), results.summary.index)[rows.index], results.built_in("state")
+    behind, flagged, why = marks != "", [np.empty((0, 2))], " or ".join(marks[marks != ""].unique())
+    rows = rows.assign(**{state: [rows_of(results)[row].state for row in rows.index], "row mark": marks})
+    notes = [state] * any(row.state for row in rows_of(results)) + ["row mark"] * any(marks_of_rows(results))
     for place, label in enumerate(drawn):
         series, turn = rows[rows[lines.column] == label], Turn(place, len(drawn))
-        keep_numbers(ax, series[[*dict.fromkeys([*results.swept, along]), SCHEDULER, *interval_columns([measure])]])
+        numbers = series[[*dict.fromkeys([*results.swept, along]), SCHEDULER, *interval_columns([measure]), *notes]]
+        keep_numbers(ax, numbers.rename(columns={"row mark": results.built_in("mark")}))
         on_scale = series[along].isin(axis.numbers) & (len(axis.numbers) > 1)
         line, dots = (_curve(part, results.measures[measure]) for part in (series[on_scale], series[~on_scale]))
         if len(line.x):
             band = draw_band(ax, line, styles[label], names[label], turn)
             flagged.append(np.asarray(band.get_xydata())[behind[series.index[on_scale]]])
         if len(dots.x):
-            marks = draw_dots(ax, dots, styles[label], names[label], None if axis.numbers else turn)
-            marks.set_label("_in the legend already" if len(line.x) else marks.get_label())
-            flagged.append(np.asarray(marks.get_xydata())[behind[series.index[~on_scale]]])
+            apart = draw_dots(ax, dots, styles[label], names[label], None if axis.numbers else turn)
+            apart.set_label("_in the legend already" if len(line.x) else apart.get_label())
+            flagged.append(np.asarray(apart.get_xydata())[behind[series.index[~on_scale]]])
     if drawn and behind[is_chosen].any():
         # Without this, a mean over only the quicker requests, or a missing point, would pass for good news.
         if (behind & rows[measure].isna())[is_chosen].any():

@@ -19,6 +19,7 @@ from simulator.report.selection import choose_schedulers
 from simulator.report.style import MUTED, Labels, Style, literal, say_empty, study_names, study_styles
 from simulator.results.overview import check_point
 from simulator.results.results import Results
+from simulator.results.rows import labels_of
 
 _COLUMNS = ["replication", "client", "asked_epoch", "outcome"]
 _MOST_POINTS = 400
@@ -34,7 +35,9 @@ def waits(results: Results, scheduler: str, point: int) -> pd.DataFrame:
     real_time = results.in_real_time(point)
     sent = "sent_epoch" if real_time else "served_epoch"  # the same in lock-step, and earlier formats have only that
     requests = results.requests_of(scheduler, point, [*_COLUMNS, sent])
-    requests = requests[(requests["asked_epoch"] >= results.warmup(point)) & (requests["outcome"] != LOCAL_HIT)]
+    requests = requests[
+        (requests["asked_epoch"] >= results.warmup(point, scheduler)) & (requests["outcome"] != LOCAL_HIT)
+    ]
     rows, wait = results.at_point(results.epochs, point), pd.Series(np.nan, requests.index)
     rows = rows[rows["scheduler"] == scheduler]
     for replication, own in requests.groupby("replication"):
@@ -98,8 +101,8 @@ def plot_waits(
             np.sort(requests["wait"][requests["outcome"] == outcome]).searchsorted(x, "right") / len(requests)
             for outcome in (SERVED, PENDING)
         )
-        numbers = {"scheduler": label, column: x, "served_share": served, "pending_share": pending}
-        keep_numbers(ax, pd.DataFrame(results.points[point] | numbers))
+        numbers = {column: x, "served_share": served, "pending_share": pending}
+        keep_numbers(ax, pd.DataFrame(labels_of(results, point, label) | numbers))
         look = style.line(markevery=marked(x, Turn(place, len(curves))), drawstyle="steps-post")
         # The last step has a width too.
         steps, served, pending = (

@@ -16,6 +16,8 @@ from simulator.errors import FemtosimError, InputError
 
 STORE, LOCK, MANIFEST, SCENARIO = "runs.sqlite", ".lock", "manifest.json", "scenario.yaml"
 TABLES = ("epochs", "summary", "differences")
+FOUND = "found.csv"
+"""Only a study with `find` has it."""
 PARQUET_TABLES = ("transmissions", "instances", "requests", "timings")
 _REPORT_INDEX = ".report"
 _CLUTTER = {LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep"}
@@ -42,7 +44,7 @@ def refuse_foreign(folder: Path, mark: str, force: bool) -> None:
 
 def refuse_overwriting_inputs(folder: Path, inputs: Iterable[Path | None]) -> None:
     """Not even `force` lets results replace a file that they are made from, unless a run wrote it there."""
-    outputs = {folder.resolve() / name for name in (SCENARIO, *(f"{table}.csv" for table in TABLES))}
+    outputs = {folder.resolve() / name for name in (SCENARIO, FOUND, *(f"{table}.csv" for table in TABLES))}
     for path in inputs:
         if path and path.resolve() in outputs and not (folder / STORE).exists() and not (folder / MANIFEST).exists():
             raise InputError(
@@ -99,7 +101,7 @@ def set_aside(folder: Path) -> Path:
     target = next(path for number in count(1) if not (path := folder / f"earlier-{number}").exists())
     target.mkdir()
     tables = [*(f"{table}.csv" for table in TABLES), *(f"{table}.parquet" for table in PARQUET_TABLES)]
-    for name in (MANIFEST, *tables, SCENARIO, "report.html", "figures", _REPORT_INDEX, STORE):
+    for name in (MANIFEST, *tables, FOUND, SCENARIO, "report.html", "figures", _REPORT_INDEX, STORE):
         if (folder / name).exists():
             (folder / name).rename(target / name)
     return target

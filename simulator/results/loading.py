@@ -13,6 +13,7 @@ from pyarrow import csv
 from simulator.errors import InputError
 from simulator.measures.catalogue import BUILT_IN
 from simulator.results.folder import MANIFEST, PARQUET_TABLES, SCENARIO, STORE, TABLES
+from simulator.results.overview import STATE_COLUMNS
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import as_text
 
@@ -59,17 +60,18 @@ def load_results(folder: str | PathLike[str]) -> Results:
 def _read_csv(path: Path, manifest: Mapping[str, Any]) -> pd.DataFrame:
     """By Arrow's reader, which gives back every float exactly."""
     points, own = manifest["points"], manifest.get("measures", ())
-    texts = dict.fromkeys([*points[0], *_LABELS], pa.string())
+    state, *lengths = (f"built_in_{name}" if name in own else name for name in STATE_COLUMNS)
+    texts = dict.fromkeys([*points[0], *_LABELS, state], pa.string())
     options = csv.ParseOptions(newlines_in_values=True), csv.ConvertOptions(column_types=texts, null_values=[""])
     with path.open("rb") as file:
         table = csv.read_csv(file, None, *options).to_pandas()
     dtypes = {name: column.dtype for name, column in BUILT_IN.columns.items() if "epoch" in table and name not in own}
-    dtypes |= {"replication": "int64", "runs": "int64"}
+    dtypes |= dict.fromkeys(["replication", "runs", *lengths], "int64")
     for name, column in table.items():
         if name not in texts:
             table[name] = column.astype(dtypes.get(name, "float64"))
             continue
-        if name in _LABELS:
+        if name in (*_LABELS, state):
             values = {text: text.removeprefix("'") for text in column.unique()}
         else:
             values = {as_text(point[name]): point[name] for point in points}

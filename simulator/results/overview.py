@@ -14,6 +14,9 @@ from simulator.measures.meter import catalogue_with
 from simulator.measures.sample import interval_columns
 from simulator.results.wording import units_of
 
+STATE_COLUMNS = "state", "run_epochs", "warmup_epochs"
+FOUND_COLUMNS = "scheduler", *interval_columns(["value"]), "outcome", "state"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Overview:
@@ -52,9 +55,22 @@ class Overview:
         """Each failed run, which is in none of the tables."""
         return self.manifest["failures"]
 
-    def warmup(self, point: int = 0) -> int:
-        """How many first epochs the summary leaves out at a sweep point."""
-        return next(series["warmup"] for series in self.manifest["series"] if series["point"] == point)
+    @property
+    def searched(self) -> str:
+        """The key that `find` varied, which is the last of the swept keys; empty without `find`."""
+        return self.swept[-1] if self.manifest.get("find") else ""
+
+    @cached_property
+    def found(self) -> pd.DataFrame:
+        """What `find` found: a row for each sweep point and scheduler. It is empty without `find`."""
+        answers = self.manifest["find"]["answers"] if self.searched else []
+        table = pd.DataFrame(answers, columns=[*self.swept[: -1 if self.searched else None], *FOUND_COLUMNS])
+        return table.astype(dict.fromkeys(interval_columns(["value"]), float))
+
+    def warmup(self, point: int = 0, scheduler: str | None = None) -> int:
+        """How many first epochs the summary leaves out at a sweep point. Only in a search can schedulers differ."""
+        here = (each for each in self.manifest["series"] if each["point"] == point)
+        return max(each["warmup"] for each in here if scheduler in (None, each["scheduler"]))
 
     def in_real_time(self, point: int | None = None) -> bool:
         """Whether a sweep point, or by default any, ran with `lockstep: false`."""

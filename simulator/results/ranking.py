@@ -4,27 +4,22 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
+from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import Interval
-from simulator.results.gaps import gaps
+from simulator.results.findings import FAILED, verdicts
 from simulator.results.headline import headline
 from simulator.results.overview import Overview
-from simulator.results.rivals import SCHEDULER, rival_key, rivals
-from simulator.results.shortfall import shortfalls
+from simulator.results.rivals import SCHEDULER, compared_rows, rival_key, rivals
+from simulator.results.rows import rows_of
 
 
 class Entry(NamedTuple):
-    """A row of the summary. `gap` is its paired difference from the first of its ranking, if it has one."""
+    """A row of the summary. `gap` is its paired difference from the first of its ranking."""
 
     row: int
-    point: int
     name: str
     value: float
-    shortfall: str
     gap: Interval = Interval(math.nan)
-
-    @property
-    def is_clear(self) -> bool:
-        return self.gap.low > 0 or self.gap.high < 0
 
 
 class Ranking(NamedTuple):
@@ -32,44 +27,57 @@ class Ranking(NamedTuple):
 
     Attributes:
         ranked: the best mean first; or in the scenario's order, if neither lower nor higher is known to be better.
+        level: the first, and those with the very same mean.
         leaders: the first, and those that no interval puts behind it.
-        behind: those that left too much undone to be ranked.
+        barred: those that did too little to be ranked.
     """
 
-    contest: int
     ranked: list[Entry]
+    level: list[Entry]
     leaders: list[Entry]
-    behind: list[Entry]
-
-    @property
-    def level(self) -> list[Entry]:
-        """The first, and those with the very same mean."""
-        return [each for each in self.ranked if math.isclose(each.value, self.ranked[0].value)]
-
-    @property
-    def is_shared(self) -> bool:
-        """Whether several lead with the very same mean."""
-        return len(self.leaders) > 1 and self.leaders == self.level
+    barred: list[Entry]
 
 
 def rankings(results: Overview) -> list[Ranking]:
-    measure, entries = headline(results), defaultdict(list)
-    columns = results.manifest["series"], rivals(results), results.summary[measure.name], shortfalls(results, measure)
-    for row, (series, rival, value, shortfall) in enumerate(zip(*columns, strict=True)):
-        if not series.get("control") and (shortfall or not math.isnan(value)):
-            entries[rival.contest].append(Entry(row, series["point"], rival.name, value, shortfall))
-    gap, sign, found = gaps(results, measure), {"lower": 1, "higher": -1, None: 0}[measure.better], []
-    for contest, here in entries.items():
-        ranked = sorted((each for each in here if not each.shortfall), key=lambda each: sign * each.value)
-        ranked[1:] = [each._replace(gap=gap(each.row, ranked[0].row)) for each in ranked[1:]]
-        leaders = [each for each in ranked if not (each.is_clear and sign * each.gap.estimate > 0)]
-        found.append(Ranking(contest, ranked, leaders, [each for each in here if each.shortfall]))
+    """There are none in a search, whose rows are only the values that it tried."""
+    measure, gaps, found = headline(results), _gaps(results), []
+    sign, values = {"lower": 1, "higher": -1, None: 0}[measure.better], results.summary[measure.name].tolist()
+    contests = defaultdict[int, tuple[list[Entry], list[Entry]]](lambda: ([], []))
+    for row, (rival, verdict) in enumerate(zip(rivals(results), verdicts(results), strict=True)):
+        is_barred = verdict.mark == FAILED or (verdict.flatters and measure.rewards_less)
+        if not (rows_of(results)[row].control or results.searched) and (is_barred or not math.isnan(values[row])):
+            contests[rival.contest][is_barred].append(Entry(row, rival.name, values[row]))
+    for entries, barred in contests.values():
+        ranked = sorted(entries, key=lambda each: sign * each.value)
+        for place, each in enumerate(ranked[1:], 1):
+            gap = gaps.get((each.row, ranked[0].row), Interval(each.value - ranked[0].value))
+            # Equal results can differ in their last digit, and that must not pass for a clear difference.
+            ranked[place] = each._replace(gap=Interval(*(0 if abs(x) <= 1e-12 * abs(each.value) else x for x in gap)))
+        level = [each for each in ranked if math.isclose(each.value, ranked[0].value)]
+        leaders = [each for each in ranked if not (sign * each.gap.low > 0 and sign * each.gap.high > 0)]
+        found.append(Ranking(ranked, level, leaders, barred))
+    return found
+
+
+def _gaps(results: Overview) -> dict[tuple[int, int], Interval]:
+    """The paired differences in the headline, by the two rows of the summary."""
+    found, name = {}, headline(results).name
+    if name in results.differences:
+        numbers = results.differences[interval_columns([name])].to_numpy(float).tolist()
+        for (one, other), (mean, low, high) in zip(compared_rows(results), numbers, strict=True):
+            found[one, other], found[other, one] = Interval(mean, low, high), Interval(-mean, -high, -low)
     return found
 
 
 def extreme(results: Overview) -> str:
     """What the first of a ranking is."""
     return {"lower": "lowest", "higher": "highest", None: "first"}[headline(results).better]
+
+
+def is_won(results: Overview, ranking: Ranking) -> bool:
+    """Whether the intervals put one rival ahead of all the others, and none of them can still change."""
+    is_settled = all(rows_of(results)[each.row].state != "unsettled" for each in ranking.ranked)
+    return is_settled and len(ranking.leaders) == 1 < len(ranking.ranked)
 
 
 def winning(results: Overview) -> str:
@@ -80,12 +88,11 @@ def winning(results: Overview) -> str:
 def standings(results: Overview) -> tuple[str, dict[int, Interval | str]]:
     """The heading of a column beside the headline, and its cells by row: a paired difference, or a word."""
     cells: dict[int, Interval | str] = {}
-    reference, clear = extreme(results), winning(results)
+    first, won, has_order = extreme(results), winning(results), bool(headline(results).better)
     for ranking in rankings(results):
-        cells |= {each.row: "not ranked" for each in ranking.behind}
+        cells |= {each.row: "not ranked" for each in ranking.barred}
         if len(ranking.ranked) > 1:
-            cells[ranking.ranked[0].row] = clear if len(ranking.leaders) == 1 else reference
-            cells |= {each.row: each.gap for each in ranking.ranked[1:]}
-            if len(ranking.level) > 1 and headline(results).better:
-                cells |= {each.row: reference for each in ranking.level}
-    return f"minus the {reference}", cells
+            cells |= {each.row: each.gap for each in ranking.ranked}
+            firsts = ranking.level if has_order else ranking.ranked[:1]
+            cells |= {each.row: won if is_won(results, ranking) else first for each in firsts}
+    return f"minus the {first}", cells

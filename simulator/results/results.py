@@ -17,7 +17,7 @@ from simulator.results.overview import Overview, check_point
 from simulator.results.recording import Recording
 from simulator.results.tables import notebook_html, summary_table
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,7 +27,7 @@ class Results(Overview):
     Attributes:
         epochs: a row for each sweep point, scheduler, replication and epoch.
         summary: a row for each sweep point and scheduler, with 95% intervals.
-        differences: a row for each sweep point and pair of schedulers: `scheduler` less `versus`, paired.
+        differences: a row for each sweep point and pair of schedulers, or of models: `scheduler` less `versus`, paired.
         manifest: the content of `manifest.json`.
         scenario_yaml: the scenario with its defaults filled in.
         folder: where the results are stored, if they are.

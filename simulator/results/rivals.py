@@ -1,12 +1,17 @@
 """What a study compares: its schedulers at each sweep point; or, with only one, the models that its sweep names."""
 
+from collections import defaultdict
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from simulator.results.overview import Overview
+from simulator.results.rows import rows_of
 from simulator.results.wording import describe_values, is_number, value_in_words
 from simulator.scenario.schema import CONTROL
 
 SCHEDULER = "scheduler"
+_MOST_PAIRED = 30
+"""More models than this are each paired only with the first."""
 
 
 class Rival(NamedTuple):
@@ -55,3 +60,26 @@ def rivals(results: Overview) -> list[Rival]:
             name += CONTROL * bool(series.get("control"))
         found.append(Rival(contests.setdefault(tuple(values.values()), len(contests)), name, values))
     return found
+
+
+def model_pairs(results: Overview) -> list[tuple[int, int]]:
+    """Where models are the rivals: each row of the summary with each that comes before it. `none` comes first."""
+    key, contests = rival_key(results), defaultdict[int, list[int]](list)
+    for place, (row, rival) in enumerate(zip(rows_of(results), rivals(results), strict=True)):
+        if key != SCHEDULER and not row.control:
+            contests[rival.contest].insert(0 if results.points[row.point][key] == "none" else place, place)
+    return [
+        (later, earlier)
+        for rows in contests.values()
+        for earlier, later in combinations(rows, 2)
+        if len(rows) <= _MOST_PAIRED or earlier == rows[0]
+    ]
+
+
+def compared_rows(results: Overview) -> list[tuple[int, int]]:
+    """For each row of the differences, the two rows of the summary that it compares. Those of models come last."""
+    rows = {(*results.points[row.point].values(), row.scheduler): place for place, row in enumerate(rows_of(results))}
+    of_models = [(one, other) for one, other in results.manifest.get("model_pairs", ())]
+    keys = results.differences[[*results.swept, SCHEDULER, "versus"]].to_numpy(object).tolist()
+    named = keys[: len(keys) - len(of_models)]
+    return [(rows[*values, one], rows[*values, other]) for *values, one, other in named] + of_models

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from simulator.errors import FemtosimError
-from simulator.results.folder import MANIFEST, SCENARIO, atomically, replace_report
+from simulator.results.folder import FOUND, MANIFEST, SCENARIO, atomically, replace_report
 
 _STAGING = ".new-results"
 _ROW_GROUP_BYTES = 8_000_000
@@ -48,6 +48,7 @@ def write_results(
     """All files are replaced, or none. A folder that has a manifest is whole, however the program stopped."""
     shutil.rmtree(staging := folder / _STAGING, ignore_errors=True)
     staging.mkdir()
+    had_found = (folder / MANIFEST).is_file() and b'"found": ' in (folder / MANIFEST).read_bytes()
     try:
         for name, table in tables.items():
             _write_csv(table, staging / f"{name}.csv")
@@ -58,6 +59,8 @@ def write_results(
         _move_in(staging, folder)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+    if had_found and "found" not in tables:
+        (folder / FOUND).unlink(missing_ok=True)
     replace_report(folder, {})
 
 

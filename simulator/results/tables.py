@@ -11,11 +11,14 @@ import pandas as pd
 from simulator.errors import InputError, suggestion
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
+from simulator.results.findings import verdicts
 from simulator.results.overview import Overview, check_point
 from simulator.results.remarks import remarks
+from simulator.results.rivals import compared_rows, rival_key
+from simulator.results.rows import rows_of
 from simulator.results.saving import as_text
 from simulator.results.verdict import verdict
-from simulator.results.wording import check_labels, key_label, relabelled, value_in_words
+from simulator.results.wording import check_labels, key_label, relabelled, rounded, value_in_words, with_unit
 
 _MOST_DIGITS, _MOST_NOTEBOOK_ROWS = 9, 60
 _FORMULA = re.compile(r"(?<!\\)(\$.+?(?<!\\)\$)")
@@ -98,6 +101,34 @@ def _check(kind: str, asked: Sequence[str], known: Sequence[str]) -> list[str]:
     return asked
 
 
+def marks_of_rows(results: Overview) -> list[str]:
+    return [each.mark for each in verdicts(results)]
+
+
+def marks_of_differences(results: Overview) -> list[str]:
+    """A difference has the marks of both its rows."""
+    marks = marks_of_rows(results)
+    return [", ".join(dict.fromkeys(filter(None, (marks[a], marks[b])))) for a, b in compared_rows(results)]
+
+
+def cpu_times(results: Overview) -> list[str]:
+    """For each row of the summary, the scheduler's median CPU time in an epoch."""
+    seconds = (row.get("cpu_seconds_per_epoch") for row in rows_of(results))
+    return ["" if each is None else f"{each:,.2f} s" if each > 0.999 else f"{1000 * each:.3g} ms" for each in seconds]
+
+
+def found_table(results: Overview) -> Table:
+    """What `find` found, with the marks of the runs that each answer rests on."""
+    *keys, key = results.swept
+    rows = []
+    for each in results.found.to_dict("records"):
+        value, low, high = ("?" if math.isnan(x := each[name]) else rounded(x) for name in interval_columns(["value"]))
+        outcome = each["outcome"] + ", unsettled" * (each["state"] == "unsettled")
+        cell = f"{value} [{low}, {high}]" if each["outcome"] != "none" and {value, low, high} != {"?"} else ""
+        rows.append([*(with_unit(name, each[name], results.units) for name in keys), each["scheduler"], outcome, cell])
+    return Table([*keys, "scheduler", "outcome", key_label(key, results.units)], rows, len(keys) + 2)
+
+
 def summary_table(
     results: Overview,
     measures: Sequence[str] | None = None,
@@ -120,20 +151,28 @@ def summary_table(
         check_point(results, point)
         rows = results.at_point(rows, point)
     if schedulers:
-        rows = rows[rows[names].isin(_check("scheduler", schedulers, results.schedulers)).all(axis=1)]
+        others = set(results.schedulers) - set(_check("scheduler", schedulers, results.schedulers))
+        rows = rows[~rows[names].isin(others).any(axis=1)]
     keys = results.swept if point is None else []
     headings = [*(key_label(key, results.units) for key in keys), *("Scheduler", "Minus")[: len(names)]]
     columns: list[list[Any]] = [[value_in_words(key, value) for value in rows[key]] for key in keys]
     for name in names:
-        columns.append([Formula(new) if (new := relabelled(old, labels)) else old for old in rows[name]])
+        plain = {
+            old: old if old in results.schedulers else value_in_words(rival_key(results), old) for old in {*rows[name]}
+        }
+        columns.append([Formula(new) if (new := relabelled(old, labels)) else plain[old] for old in rows[name]])
+    if any(marks := (marks_of_differences if differences else marks_of_rows)(results)):
+        headings.append("Mark")
+        columns.append([marks[row] for row in rows.index])
+    text_columns = len(headings)
     for measure in (results.measures[name] for name in measures):
         headings.append(f"{measure.heading} (points)" if differences and measure.is_share else measure.label)
         columns.append(_estimates(rows, measure.name, measure.is_share, digits))
-    return Table(headings, list(map(list, zip(*columns, strict=True))), len(keys) + len(names))
+    return Table(headings, list(map(list, zip(*columns, strict=True))), text_columns)
 
 
 def notebook_html(results: Overview) -> str:
-    table = summary_table(results).frame()
+    table = (found_table if results.searched else summary_table)(results).frame()
     with pd.option_context("display.html.use_mathjax", False, "display.max_colwidth", None):
         markup = table.to_html(index=False, max_rows=_MOST_NOTEBOOK_ROWS, border=0)
     said = ["Brackets hold 95% intervals." if results.summary["runs"].max() > 1 else "One run gives no interval."]

@@ -1,159 +1,118 @@
-"""The answer in words: who wins by the headline, and where. It claims no more than the intervals show."""
+"""The answer in at most two short sentences. It claims no more than the intervals show; the tables have the rest."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
-from simulator.measures.measure import Measure
-from simulator.results.headline import headline, loads
+from simulator.results.findings import verdicts
+from simulator.results.headline import headline
 from simulator.results.overview import Overview
-from simulator.results.ranking import Entry, Ranking, extreme, rankings, winning
-from simulator.results.regions import region
-from simulator.results.rivals import SCHEDULER, rival_key, rivals
-from simulator.results.wording import braced, describe_values, listed, rounded, shortened
+from simulator.results.ranking import Entry, Ranking, extreme, is_won, rankings, winning
+from simulator.results.rivals import SCHEDULER, rival_key
+from simulator.results.rows import rows_of
+from simulator.results.wording import amount, describe_values, key_title, listed, rounded, shortened, with_unit
 
-_MOST_NAMED, _MOST_OUTCOMES, _MOST_LOADS = 3, 4, 4
+_MOST_NAMED = 3
 
 
 def verdict(results: Overview) -> str:
     if not results.summary["runs"].any():
-        return "No run finished." if results.epochs.empty else "No run outlasted the warm-up, so there is no summary."
-    return _Verdict(results).text()
+        return "No run finished." if results.failures else "No run outlasted the warm-up, so there is no summary."
+    if results.searched:
+        return _found(results)
+    measure, found, key = headline(results), rankings(results), rival_key(results)
+    subject, ranked = measure.title or measure.name, [each for ranking in found for each in ranking.ranked]
+    if not ranked:
+        answer = "no result can be ranked" if found else "it has no value in these runs"
+    elif not measure.better or all(len(ranking.ranked) < 2 for ranking in found):
+        answer = _span(results, ranked)
+    else:
+        subject += f", by {key}" * (key != SCHEDULER)
+        answer = _who_wins(results, found[0]) if len(found) == 1 else _who_wins_most(results, found)
+    return f"{subject}: {answer}.{_marked(results, found)}"
 
 
-class _Verdict:
-    """`contests` has the swept values of each."""
-
-    def __init__(self, results: Overview) -> None:
-        self.results, self.measure, self.key = results, headline(results), rival_key(results)
-        self.rankings, self.extreme, self.best = rankings(results), extreme(results), winning(results)
-        self.contests = list({each.contest: each.values for each in rivals(results)}.values())
-
-    def text(self) -> str:
-        found, subject = self.rankings, self.measure.title or self.measure.name
-        ranked = [each for ranking in found for each in ranking.ranked]
-        if not ranked:
-            answer = "no scheduler can be ranked" if found else "it has no value in these runs"
-        elif not self.measure.better or len(ranked) == sum(bool(ranking.ranked) for ranking in found):
-            answer = self._span(ranked)
-        else:
-            subject += f", by {self.key}" * (self.key != SCHEDULER)
-            answer = "; ".join(self._who_wins_where()) if self.contests[0] else self._who_wins(found[0])
-        return " ".join([f"{subject}: {answer}.", *self._left_out(answer)])
-
-    def _span(self, entries: list[Entry]) -> str:
-        """Where nobody has a rival, or it is not known what is better."""
-        results = self.results
-        least, most = (end(entries, key=lambda each: each.value) for end in (min, max))
-
-        def placed(entry: Entry) -> str:
-            where = f" at {describe_values(results.points[entry.point], results.units)}" if results.swept else ""
-            who = f" for {self._names([entry])}" if len(results.schedulers) > 1 or not where else ""
-            return f"{_amount(self.measure, entry.value)}{who}{where}"
-
-        if len(entries) > 1 and math.isclose(least.value, most.value):
-            return f"{_amount(self.measure, least.value)} throughout"
-        return placed(least) if len(entries) == 1 else f"the means range from {placed(least)} to {placed(most)}"
-
-    def _who_wins(self, ranking: Ranking) -> str:
-        first, others = ranking.ranked[0], [each for each in ranking.ranked if each not in ranking.leaders]
-        name, value = self._names([first]), _amount(self.measure, first.value)
-        rival = f"{_amount(self.measure, others[0].value)} for {self._names(others[:1])}" if others else ""
-        if len(ranking.leaders) == 1:
-            return f"{name} is {self.best}, with {value} against {rival}"
-        if ranking.is_shared:
-            return f"{self._names(ranking.leaders)} have the same mean, {value}" + f", against {rival}" * bool(others)
-        lead = f"{self._have(ranking.level)} the {self.extreme} mean, {value}, but "
-        if all(math.isnan(each.gap.low) for each in ranking.ranked):
-            return lead + "there is no interval to tell that from chance"
-        unclear = self._names(ranking.leaders[len(ranking.level) :])
-        return lead + f"the intervals do not tell it from {unclear}" + f"; next is {rival}" * bool(rival)
-
-    def _who_wins_where(self) -> Iterator[str]:
-        outcomes = defaultdict(list)
-        for ranking in (each for each in self.rankings if each.ranked):
-            outcomes[self._outcome(ranking)].append(ranking)
-        commonest = sorted(outcomes, key=lambda outcome: -len(outcomes[outcome]))[:_MOST_OUTCOMES]
-        for outcome in (each for each in outcomes if each in commonest):
-            yield f"{outcome} at {self._where(outcomes[outcome])}{self._margin(outcomes[outcome])}"
-        if rest := sum(len(found) for outcome, found in outcomes.items() if outcome not in commonest):
-            yield f"the table has the other {rest:,}"
-
-    def _where(self, found: list[Ranking]) -> str:
-        words = region([self.contests[each.contest] for each in found], self.contests, self.results.units)
-        load = loads(self.results, *self.contests[0]) if len(self.contests[0]) == 1 else None
-        if load is None or len(found) > _MOST_LOADS or len(found) == len(self.contests):
-            return words
-        rates = (rounded(load.iloc[(each.ranked + each.behind)[0].row]) for each in found)
-        return f"{words} ({listed([*rates])} requests/s)"
-
-    def _margin(self, found: list[Ranking]) -> str:
-        """How far a lone leader is ahead, as a winner everywhere may win by very little."""
-        if any(len(each.leaders) > 1 or len(each.ranked) < 2 for each in found):
-            return ""
-        is_share, pairs = self.measure.is_share, [(each.ranked[0].value, each.ranked[1].value) for each in found]
-        if not is_share and min(second for _, second in pairs) <= 0:
-            return ""
-        gaps = sorted(round(100 * abs(first - second) / (1 if is_share else second), 12) for first, second in pairs)
-        span = " to ".join(dict.fromkeys(rounded(gap, 2 + (gap >= 99.5)) for gap in (gaps[0], gaps[-1])))
-        side = "below" if self.measure.better == "lower" else "above"
-        return f", {span}{' points' if is_share else '%'} {side} the next"
-
-    def _outcome(self, ranking: Ranking) -> str:
-        leaders, all_lead = self._names(sorted(ranking.leaders)), len(ranking.leaders) == len(ranking.ranked)
-        leaders = "all " * (all_lead and len(ranking.leaders) > _MOST_NAMED) + leaders
-        if len(ranking.ranked) == 1:
-            return f"only {leaders} is ranked"
-        if len(ranking.leaders) == 1:
-            return f"{leaders} is {self.best}"
-        if ranking.is_shared:
-            return f"{leaders} {'are level' if all_lead else 'share the lead'}"
-        if all(math.isnan(each.gap.low) for each in ranking.ranked):
-            return f"{self._have(ranking.level)} the {self.extreme} mean, without an interval,"
-        return f"{leaders} {'are' if all_lead else 'lead, but are'} too close to call"
-
-    def _left_out(self, answer: str) -> Iterator[str]:
-        behind, rows = defaultdict(list), len(self.results.summary)
-        for entry in (each for ranking in self.rankings for each in ranking.behind):
-            behind[entry.shortfall].append(entry)
-        for shortfall, entries in behind.items():
-            if len(entries) == rows:
-                yield f"{'Each' if len(entries) > 1 else self._keyed(entries)} left {shortfall}."
-            elif not self.contests[0]:
-                yield f"{self._keyed(entries)} left {shortfall}, and {'is' if len(entries) == 1 else 'are'} not ranked."
-            elif len(places := self._who_is_where(shortfall)) <= _MOST_NAMED:
-                for where, who in places.items():
-                    place = "there" if answer.endswith(where) else f"at {where}"
-                    yield f"That leaves out {self._keyed(who)} {place}, which left {shortfall}."
-                    answer = ""
-            else:
-                yield f"That leaves out {len(entries):,} of the {rows:,} results, which left {shortfall}."
-
-    def _who_is_where(self, shortfall: str) -> dict[str, list[Entry]]:
-        """One entry for each name, by the words for the sweep points at which it is behind."""
-        named, found, alike = {}, defaultdict(list), defaultdict(list)
-        for ranking in self.rankings:
-            for entry in (each for each in ranking.behind if each.shortfall == shortfall):
-                named[entry.name] = entry
-                found[entry.name].append(ranking)
-        for name, entry in named.items():
-            alike[self._where(found[name])].append(entry)
-        return alike
-
-    def _have(self, level: list[Entry]) -> str:
-        return f"{self._names(sorted(level))} {'share' if len(level) > 1 else 'has'}"
-
-    def _keyed(self, entries: list[Entry]) -> str:
-        return f"{self.key} = " * (self.key != SCHEDULER) + self._names(entries)
-
-    def _names(self, entries: Iterable[Entry]) -> str:
-        names = [shortened(each.name if self.key == SCHEDULER else braced(each.name), 60) for each in entries]
-        kind = "schedulers" if self.key == SCHEDULER else "values"
-        return listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} {kind}"
+def _names(names: Iterable[str]) -> str:
+    short = [shortened(name, 60) for name in names]
+    return listed(short if len(short) <= _MOST_NAMED else [short[0], f"{len(short) - 1} others"])
 
 
-def _amount(measure: Measure, value: float) -> str:
-    if measure.is_share:
-        return f"{measure.shown(value):z.1f}%"
-    form = "z,.1f" if abs(value) >= 100 else "z.2f" if abs(value) >= 1 or not value else "#.3g"
-    return f"{value:{form}} {measure.unit}".strip()
+def _span(results: Overview, entries: Sequence[Entry]) -> str:
+    """Where nobody has a rival, or it is not known what is better."""
+    least, most = (end(entries, key=lambda each: each.value) for end in (min, max))
+
+    def placed(entry: Entry) -> str:
+        row = rows_of(results)[entry.row]
+        where = describe_values(results.points[row.point], results.units) if len(results.schedulers) == 1 else ""
+        return amount(headline(results), entry.value) + (f" at {where}" if where else f" for {_names([row.scheduler])}")
+
+    if len(entries) > 1 and math.isclose(least.value, most.value):
+        return f"{amount(headline(results), least.value)} throughout"
+    return placed(least) if len(entries) == 1 else f"from {placed(least)} to {placed(most)}"
+
+
+def _who_wins(results: Overview, ranking: Ranking) -> str:
+    (first, second, *_), measure = ranking.ranked, headline(results)
+    who, value = _names(each.name for each in ranking.level), amount(measure, first.value)
+    if is_won(results, ranking):
+        next_best = f"{amount(measure, second.value)} for {_names([second.name])}"
+        return f"{who} is {winning(results)}, with {value} against {next_best}"
+    lead = f"{who} {'share' if len(ranking.level) > 1 else 'has'} the {extreme(results)} value, {value}"
+    if not (close := ranking.leaders[len(ranking.level) :]):
+        return lead
+    if all(math.isnan(each.gap.low) for each in close):
+        return f"{lead}, but there are too few runs for an interval"
+    return f"{lead}, but is not clearly ahead of {_names(each.name for each in close)}"
+
+
+def _who_wins_most(results: Overview, found: Sequence[Ranking]) -> str:
+    wins = Counter(each.ranked[0].name for each in found if is_won(results, each))
+    firsts = Counter(entry.name for each in found for entry in each.level)
+    most = max((wins or firsts).values())
+    names = [name for name, count in (wins or firsts).items() if count == most]
+    where = "in every case" if most == len(found) else f"in {most:,} of the {len(found):,} cases"
+    who = _names(names) + (" is" if len(names) == 1 else " are each")
+    return f"{who} {winning(results)} {where}" if wins else f"{who} {extreme(results)} {where}, but never clearly ahead"
+
+
+def _marked(results: Overview, found: Sequence[Ranking]) -> str:
+    """The second sentence."""
+    marks, barred = [each.mark for each in verdicts(results)], [each for ranking in found for each in ranking.barred]
+    kinds = " or ".join(f'"{mark}"' for mark in dict.fromkeys(filter(None, marks)))
+    if len(found) == 1 and barred:
+        why = ", ".join(dict.fromkeys(marks[each.row] for each in barred))
+        return f" Not ranked: {_names(each.name for each in barred)} ({why})."
+    count = sum(map(bool, marks))
+    rows = "It is" if len(marks) == 1 else f"{count:,} of the {len(marks):,} rows {'is' if count == 1 else 'are'}"
+    return f" {rows} marked {kinds}." if count else ""
+
+
+def target_in_words(results: Overview) -> str:
+    """Of a search, as in `latency_p95 at most 120 s`. A target that is swept has no one value."""
+    return listed(
+        [
+            f"{name} {side.replace('_', ' ')} "
+            + ("its target" if f"find.{side}.{name}" in results.swept else amount(results.measures[name], limit))
+            for side in ("at_most", "at_least")
+            for name, limit in results.manifest["find"][side].items()
+        ]
+    )
+
+
+def _found(results: Overview) -> str:
+    key, is_most, every = results.searched, results.manifest["find"]["most"], results.found.to_dict("records")
+    subject = f"{key_title(key, results.units)}, at {'most' if is_most else 'least'}, with {target_in_words(results)}"
+    answers = [each for each in every if each["outcome"] == "found"]
+    answers.sort(key=lambda each: each["value"], reverse=is_most)
+
+    def placed(answer: dict) -> str:
+        where = describe_values({other: answer[other] for other in results.swept[:-1]}, results.units)
+        value = with_unit(key, float(rounded(answer["value"]).replace(",", "")), results.units)
+        return f"{value} for {_names([answer['scheduler']])}" + f" at {where}" * bool(where)
+
+    words = {"all": "met it over the whole range", "none": "missed it over the whole range", "unsure": "stayed unsure"}
+    counts = Counter(each["outcome"] for each in every)
+    rest = listed([f"{counts[outcome]} {text}" for outcome, text in words.items() if counts[outcome]] or [""])
+    answer = ", against ".join(dict.fromkeys(map(placed, answers[:1] + answers[-1:]))) or "no value was found"
+    searches = f"{len(every)} searches" if len(every) > 1 else "1 search"
+    return f"{subject}: {answer}." + f" Of {searches}, {rest}." * bool(rest)

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from simulator.errors import InputError, suggestion
+from simulator.measures.measure import Measure
+from simulator.quantities import FREQUENCY, RATE, SIZE
 from simulator.scenario.schema import CONTROL
 
 Units = Mapping[str, str]
@@ -17,6 +19,7 @@ _KEYS_BY_UNIT = {
         *("clients.mobility.pause", "faults.report_delay", "faults.report_delay.mean", "requests.interval"),
     ),
     "bit/s": ("macrocell.rate", "femtocaches.rate", "backhaul.rate", "d2d.rate"),
+    "requests/s": ("requests.load",),
     "Hz": ("radio.bandwidth",),
     "dBm": ("radio.macrocell.power", "radio.femtocaches.power", "radio.d2d.power"),
     "dB": (
@@ -33,8 +36,10 @@ _KEYS_BY_UNIT = {
     "epochs": ("warmup", "femtocaches.refresh", "requests.patience"),
 }
 UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys}
+_WITH_PREFIXES = {kind.base: kind for kind in (RATE, SIZE, FREQUENCY)}
 
 _TITLES = {
+    "requests.load": "Load",
     "epochs": "Number of epochs",
     "warmup": "Warm-up",
     "library.files": "Number of files",
@@ -98,23 +103,35 @@ def key_label(key: str, units: Units) -> str:
     return key_title(key, units) + (f" ({units[key]})" if key in units else "")
 
 
-def unit_of(key: str, value: object, units: Units) -> str:
-    """What follows a swept value, with its space."""
-    if key not in units or not is_number(value):
-        return ""
-    return " " + (units[key].removesuffix("s") if value == 1 and units[key] in ("files", "epochs") else units[key])
-
-
 def value_in_words(key: str, value: object) -> str:
-    """The tables write `none` for no limit, which on an axis would read as no room at all."""
-    is_limit = key.endswith(("storage", "max_channels", "queue", "deadline"))
-    return "unlimited" if is_limit and value == "none" else str(value)
+    """As in `range 80 m` for the tables' `range=80`. They write `none` for no limit, which would read as no room."""
+    if key.endswith(("storage", "max_channels", "queue", "deadline")) and value == "none":
+        return "unlimited"
+
+    def option(match: re.Match[str]) -> str:
+        name, number = match[1], match[2]
+        return f"{name} {with_unit(f'{key}.{name}', float(number), UNITS) if number else ''}"
+
+    return re.sub(
+        r"(\w+)=(-?\d[\d.]*(?:e[-+]?\d+)?(?=[,)]|$))?", option, re.sub(r"(?<=\w)\((?=\w+=)", " (", str(value))
+    )
 
 
-def braced(value: object) -> str:
-    """A swept value within a sentence. A group of keys gets braces, so that its commas are its own."""
-    text = str(value).removesuffix(".0") if is_number(value) else str(value)
-    return f"{{{text}}}" if re.match(r"\w+=", text) else text
+def with_unit(key: str, value: Any, units: Units) -> str:
+    """A swept value within a sentence, as in `1 Gbit/s`."""
+    if not is_number(value):
+        return shortened(value_in_words(key, value), 60)
+    if (unit := units.get(key, "")) in _WITH_PREFIXES:
+        return str(_WITH_PREFIXES[unit].format(value))
+    return f"{value:.12g} {unit.removesuffix('s') if value == 1 and unit in ('files', 'epochs') else unit}".strip()
+
+
+def amount(measure: Measure, value: float) -> str:
+    """A measure's value within a sentence."""
+    if measure.is_share:
+        return f"{measure.shown(value):z.1f}%"
+    form = "z,.0f" if value % 1 == 0 else "z,.1f" if abs(value) >= 100 else "z.2f" if abs(value) >= 1 else "#.3g"
+    return f"{value:{form}} {measure.unit}".strip()
 
 
 def listed(words: Sequence[str]) -> str:
@@ -123,17 +140,12 @@ def listed(words: Sequence[str]) -> str:
 
 def values_in_words(values: Mapping[str, Any], units: Units) -> list[str]:
     """Each as in `Femtocache radius: 50 m`."""
-    return [
-        f"{key_title(key, units)}: {value_in_words(key, value)}{unit_of(key, value, units)}"
-        for key, value in values.items()
-    ]
+    return [f"{key_title(key, units)}: {with_unit(key, value, units)}" for key, value in values.items()]
 
 
 def describe_values(values: Mapping[str, Any], units: Units) -> str:
     """Swept keys with their values, as in `femtocaches.radius = 50 m, clients.count = 5`."""
-    return ", ".join(
-        f"{key} = {shortened(braced(value), 60)}{unit_of(key, value, units)}" for key, value in values.items()
-    )
+    return ", ".join(f"{key} = {with_unit(key, value, units)}" for key, value in values.items())
 
 
 def shortened(text: object, most: int) -> str:

@@ -41,7 +41,11 @@ def _settings_rules(point: Point) -> Iterator[Broken]:
         yield "clients.initial_files library.files requests", _more_than_the_library(held, point)
     if clients.storage is not None and held > clients.storage:
         yield "clients.initial_files clients.storage", f"is {held}, but clients.storage is only {clients.storage}"
-    if settings.warmup >= settings.epochs:
+    if settings.warmup is None and not point.has_lasting_load:
+        yield "warmup requests clients", "is auto, but a trace, tracks or a batch come to an end, and so never settle"
+    if settings.find and settings.control:
+        yield "control find", "does not combine with find; sweep femtocaches.count: [0, ...] instead"
+    if (settings.warmup or 0) >= settings.epochs:
         yield (
             "warmup epochs requests",
             f"is {settings.warmup}, which leaves none of the {settings.epochs} epochs to summarise",
@@ -62,7 +66,8 @@ def _settings_rules(point: Point) -> Iterator[Broken]:
             "requests.initial library.files clients.initial_files",
             f"is {initial}, but a client lacks only {lacking} of the {files} files",
         )
-    if precision and (precision.relative is None) == (precision.absolute is None):
+    goals = (precision.relative is not None) + (precision.absolute is not None) if precision else 1
+    if goals > 1 or not (goals or settings.find or settings.warmup is None):
         yield "precision", "takes one of relative and absolute, as in {relative: 2%}"
     if precision and precision.max_replications < (least := max(2, settings.replications)):
         yield "precision.max_replications replications", f"must be at least {least}"
@@ -129,7 +134,7 @@ def _caching_rules(point: Point) -> Iterator[Broken]:
             asked += len(group) * (library.files if initial is None else max(initial, 1))
         if initial is None and (requests.shared["probability"] not in (0, 1) or requests.shared["interval"]):
             at = "requests" if requests is point.clients.usual["requests"] else given_at(point, "requests")
-            yield f"{at}.initial", "is all, so nothing is asked for later; remove probability and interval"
+            yield f"{at}.initial", "is all, so nothing is asked for later; remove probability, interval and load"
     if asked > library.files:
         yield (
             "requests library.files clients.count",

@@ -20,7 +20,7 @@ from simulator.scenario.members import Members, members_of
 from simulator.scenario.node_keys import Clients, Femtocaches, NodeClass
 from simulator.scenario.point import Point, Replay, Sites
 from simulator.scenario.schema import Library, Settings
-from simulator.scenario.timing import epochs_a_packet, in_epochs, rules_of
+from simulator.scenario.timing import epochs_a_packet, in_epochs, rules_of, with_intervals
 from simulator.scenario.tracks import check_keys, epochs_of, while_present
 from simulator.tables import Trace, read_positions, read_trace, read_tracks
 
@@ -94,6 +94,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
     femtocache_sites, client_sites = sites.get("femtocaches"), sites.get("clients")
     femtocaches, each_femtocache = _femtocaches(femtocaches, counts[0], worth, placement, femtocache_sites)
     clients, each_client = _clients(clients, counts[1], files, bool(replay), has_sets, client_sites, settings.requests)
+    each_client = with_intervals(each_client, settings)
     sections = {"macrocell": macrocell, "femtocaches": femtocaches, "clients": clients}
     point = Point(
         settings.model_copy(update={"epochs": epochs, **sections}),

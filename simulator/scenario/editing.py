@@ -82,15 +82,24 @@ def by_position(document: Document, key: Text) -> Text:
 
 
 def with_class_requests(document: Document) -> Document:
-    """The document with each class's `requests` laid over the scenario's, so that it keeps what it does not set."""
+    """The document with each class's `requests` laid over the scenario's, so that it keeps what it does not set.
+
+    The scenario's `load` is for many clients together, so no class inherits it; and a class's own replaces any pace.
+    """
     content: dict[Any, Any] = document
     clients = content.get("clients")
     if "requests" not in content or not isinstance(clients, dict) or not isinstance(clients.get("classes"), list):
         return document
 
+    def inherited_by(own: Any) -> Any:
+        left_out = ("load", "interval", "probability") if isinstance(own, dict) and "load" in own else ("load",)
+        if not isinstance(usual := content["requests"], dict):
+            return usual
+        return {key: value for key, value in usual.items() if key not in left_out}
+
     def laid_over(entry: Any) -> Any:
         keys = [key for key in entry if key == "requests"] if isinstance(entry, dict) else []
-        return entry | {key: merge(content["requests"], entry[key], key) for key in keys} if keys else entry
+        return entry | {key: merge(inherited_by(entry[key]), entry[key], key) for key in keys} if keys else entry
 
     changed: dict[Any, Any] = {"clients": clients | {"classes": list(map(laid_over, clients["classes"]))}}
     return content | changed

@@ -1,5 +1,6 @@
 """The kinds of model that a scenario chooses among, and how each may be typed."""
 
+from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter
@@ -10,7 +11,7 @@ from simulator.choices.options import Option
 from simulator.choices.scheduling import SCHEDULER
 from simulator.documents.validation import Or
 from simulator.limits import MAX_EPOCHS
-from simulator.quantities import OR_TIME, WHOLE, Count, PositiveCount, PositiveSeconds, Probability
+from simulator.quantities import OR_TIME, TIME, WHOLE, Count, Dimension, PositiveCount, PositiveSeconds, Probability
 from simulator.registry import Registry
 from simulator.tables import read_positions, read_trace, read_tracks
 
@@ -18,6 +19,12 @@ models.LAYOUTS.register("file")(read_positions)
 models.REQUESTS.register("trace")(read_trace)
 models.MOBILITIES.register("file")(read_tracks)
 
+LOAD = Dimension(
+    "load",
+    "requests/s",
+    {f"{noun}/{unit}": 1 / Decimal(TIME.units[unit]) for noun in ("", "requests") for unit in ("s", "min", "h")},
+    "the requests a second as a plain number, or as in 30/min",
+)
 
 REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
     "probability": (
@@ -47,6 +54,11 @@ REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
         Annotated[PositiveSeconds | None, Or("none")],
         None,
         "With `lockstep: false`, the mean time between one client's requests, in place of `probability`.",
+    ),
+    "load": (
+        Annotated[Annotated[float, Field(gt=0), LOAD] | None, Or("none")],
+        None,
+        "In place of `interval`, the requests a second of all clients together. A class's own is for its clients.",
     ),
 }
 """The keys that every request model takes, each with its type, default and meaning."""

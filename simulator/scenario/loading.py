@@ -2,44 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import chain, product
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from simulator.documents.overrides import Overrides
-from simulator.documents.text import Document, Place, Text, from_python, overlaps
-from simulator.documents.validation import MOST_PROBLEMS, Invalid, KeyPath, KeyProblem, in_file_order, problems_in
+from simulator.documents.text import Document, Place, Text, from_python
+from simulator.documents.validation import MOST_PROBLEMS, KeyProblem, in_file_order
 from simulator.documents.yaml_writer import to_yaml
 from simulator.errors import InputError
 from simulator.garbage import rarer_garbage_collection
 from simulator.limits import MAX_ROWS
 from simulator.scenario import sweep_labels, writing
-from simulator.scenario.consistency import inconsistencies
-from simulator.scenario.defaults import choices_in, resolve
+from simulator.scenario.checking import checked_point
 from simulator.scenario.editing import by_position, with_class_requests, with_values
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.notes import notes_on
 from simulator.scenario.point import Point, SweptValue
-from simulator.scenario.schema import Settings, sections
+from simulator.scenario.schema import Settings
+from simulator.scenario.searched import Searched, read_searched
 from simulator.scenario.size_limits import most_rows
 from simulator.scenario.sources import Remarks, apply_overrides, find_key, read_scenario, with_parent
 from simulator.scenario.sweep import Axis, read_sweep
-
-_SOURCES_OF_COUNTS = [
-    "epoch_length",
-    "lockstep",
-    "library.files",
-    "requests",
-    "macrocell",
-    "femtocaches.layout",
-    "clients.layout",
-    "clients.classes",
-    "femtocaches.classes",
-]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +35,7 @@ class Scenario:
         points: every combination of the swept values, the last key changing fastest; one point without a sweep.
         notes: what was assumed or left out in reading the input files.
         path: the file that it was loaded from, if any.
+        searched: with `find`, what it varies at each point.
     """
 
     points: tuple[Point, ...]
@@ -57,6 +43,7 @@ class Scenario:
     path: Path | None
     _document: Document
     _axes: tuple[Axis, ...]
+    searched: tuple[Searched, ...] = ()
 
     @property
     def settings(self) -> Settings:
@@ -78,12 +65,13 @@ class Scenario:
         """For the swept keys that count epochs but were given as times, what their columns hold."""
         columns = (values for axis in self._axes for values in axis.columns().values())
         units = map(sweep_labels.unit_of_times, self.swept, columns)
-        return {key: unit for key, unit in zip(self.swept, units, strict=True) if unit}
+        timed = {each.column: "s" for each in self.searched if each.is_time}
+        return {key: unit for key, unit in zip(self.swept, units, strict=True) if unit} | timed
 
     @property
     def runs(self) -> int:
-        """How many runs it makes, before any that `precision` adds."""
-        return sum(point.settings.replications * point.settings.series for point in self.points)
+        """How many runs it makes, before any that `precision`, `find` or `warmup: auto` add later."""
+        return sum(point.settings.first_replications * point.settings.series for point in self.points)
 
     @property
     def has_own_code(self) -> bool:
@@ -96,7 +84,8 @@ class Scenario:
 
     def to_yaml(self, folder: Path = Path()) -> str:
         """The scenario with its defaults filled in, for a file in `folder`. It runs again to the same results."""
-        return to_yaml(writing.filled_in(self.points, self._document, self._axes, folder))
+        points = [each.point(end) for each in self.searched for end in each.ends] or self.points
+        return to_yaml(writing.filled_in(points, self._document, self._axes, folder))
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.points)} sweep points, {self.runs} runs>"
@@ -134,10 +123,12 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
     )
 
     points: dict[tuple[SweptValue, ...], Point] = {}
+    searched: list[Searched] = []
     for rows in product(*(axis.rows for axis in axes)):
         swept = dict(zip(keys, chain(*rows), strict=True))
         try:
-            given, point = _point(with_class_requests(with_values(base, swept)), place, inputs)
+            given, point = checked_point(with_class_requests(here := with_values(base, swept)), place, inputs)
+            searched += [read_searched(given, here, point, keys, inputs)] if given.find else []
         except InputError as error:
             problems = list(dict.fromkeys([*problems, *error.problems]))
             if len(problems) >= MOST_PROBLEMS:
@@ -147,7 +138,7 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
         point.values.update(zip(names, values, strict=True))
         if points.setdefault(values, point) is not point:
             raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")
-        for note in notes_on(point):
+        for note in chain(*map(notes_on, map(searched[-1].point, searched[-1].ends) if given.find else [point])):
             if note not in remarks.notes:
                 remarks.notes.append(note)
     if (rows_in_all := sum(map(most_rows, points.values()))) > MAX_ROWS:
@@ -155,7 +146,9 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
         problems.append(KeyProblem(("replications",), message).describe(document, place))
     if problems:
         raise InputError(*in_file_order(problems))
-    return Scenario(tuple(points.values()), (*remarks.notes, *inputs.notes), path, document, tuple(axes))
+    return Scenario(
+        tuple(points.values()), (*remarks.notes, *inputs.notes), path, document, tuple(axes), tuple(searched)
+    )
 
 
 def _swept_keys(base: Document, axes: list[Axis], problems: list[str]) -> list[Text]:
@@ -167,52 +160,3 @@ def _swept_keys(base: Document, axes: list[Axis], problems: list[str]) -> list[T
     if twice := [key for key in keys if keys.count(key) > 1]:
         raise InputError(*problems, f"{twice[-1].place}: sweep has the key {twice[-1]} twice")
     return keys
-
-
-def _point(document: Document, place: Place, inputs: Inputs) -> tuple[Settings, Point]:
-    """Settings as given, and their point. Keys that fail go back to their defaults, so that the rest is checked too."""
-    found: list[KeyProblem] = []
-    try:
-        settings = Settings.model_validate(document)
-    except ValidationError as error:
-        found = problems_in(error)
-        settings = Settings.model_validate(_without(document, [problem.path for problem in found]))
-    failed = [".".join(map(str, problem.path)) for problem in found]
-
-    unreadable: tuple[str, ...] = ()
-    try:
-        for choice in choices_in(settings):
-            inputs.add_checksums(choice)
-        point = resolve(settings, inputs)
-        found += [problem for problem, keys in inconsistencies(point) if not _rests_on(keys, failed)]
-    except Invalid as error:
-        found += [problem for problem in error.problems if not _rests_on(_SOURCES_OF_COUNTS, failed)]
-    except InputError as error:
-        unreadable = error.problems
-    if found or unreadable:
-        raise InputError(*(problem.describe(document, place) for problem in found), *unreadable)
-    return settings, point
-
-
-def _without(document: Document, paths: list[KeyPath]) -> Document:
-    """The document less the key on each path: a whole model or list, or one key of a section."""
-    kept = dict(document)
-    for key in document:
-        for path in paths:
-            if path[0] == key:
-                if len(path) > 1 and key in sections():
-                    kept[key] = {inner: value for inner, value in kept[key].items() if inner != path[1]}
-                else:
-                    kept.pop(key, None)
-    return kept
-
-
-def _rests_on(keys: list[str], failed: list[str]) -> bool:
-    """Whether a failed key is one of `keys`, lies above or below one, or looks like a misspelling of one."""
-    return any(overlaps(key, bad) or _misspells(bad, key) for key in keys for bad in failed)
-
-
-def _misspells(bad: str, key: str) -> bool:
-    *section, word = bad.split(".")
-    steps = key.split(".")
-    return steps[: len(section)] == section and bool(get_close_matches(word, steps[len(section) :][:1]))

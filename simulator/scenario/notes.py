@@ -54,6 +54,9 @@ def _misleading(point: Point) -> Iterator[str]:
             "with requests.queue: 1 a waiting client asks for nothing new, so waiting also lowers the load; "
             "set requests.queue: unlimited to compare schedulers under the same load"
         )
+    keeps_all = None in point.clients.values("storage") and point.settings.requests.name != "drift"
+    if point.settings.warmup is None and keeps_all:
+        yield "without clients.storage, Has sets grow until clients hold everything, so warmup: auto may never settle"
     deadline = point.settings.macrocell.deadline
     if point.femtocaches.count and deadline and deadline <= point.settings.backhaul.latency:
         yield "macrocell.deadline is within backhaul.latency, so every report that a femtocache passes on comes late"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -145,6 +145,15 @@ class Point:
     def measures_completion(self) -> bool:
         """Whether all requests are there at the start."""
         return all(rules.is_batch for rules in self.distinct_rules)
+
+    @property
+    def has_lasting_load(self) -> bool:
+        """Whether a run could go on for ever as it began."""
+        return not (self.replay or self.paths or self.measures_completion)
+
+    def lasting(self, epochs: int) -> "Point":
+        """For `warmup: auto`: this point with runs of that length, whose first quarter is left out."""
+        return replace(self, settings=self.settings.model_copy(update={"epochs": epochs, "warmup": epochs // 4}))
 
     @property
     def given_sizes(self) -> np.ndarray | None:

@@ -17,9 +17,10 @@ from simulator.choices.scheduling import SCHEDULER
 from simulator.documents.text import Text, is_word
 from simulator.documents.validation import Or, Section, typed_default
 from simulator.errors import suggestion
-from simulator.limits import MAX_EPOCHS, MAX_FILES, MAX_REPLICATIONS
+from simulator.limits import MAX_EPOCHS, MAX_FILES
 from simulator.measures.by_class import Classes
 from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.measure import Catalogue
 from simulator.measures.meter import catalogue_with
 from simulator.measures.own import OTHER_COLUMNS, column_of
 from simulator.quantities import (
@@ -30,7 +31,6 @@ from simulator.quantities import (
     Bytes,
     Count,
     Metres,
-    NonNegative,
     Number,
     PositiveSeconds,
     Seconds,
@@ -38,12 +38,11 @@ from simulator.quantities import (
 from simulator.registry import matching
 from simulator.scenario.kinds import DELAY, LOSS, MEASURE, REQUESTS, SIZES
 from simulator.scenario.node_keys import AUTO, Clients, Femtocaches
+from simulator.scenario.questions import Find, Precision, Replications, with_numbers
 from simulator.scenario.radio_keys import Radio
 
 CONTROL = " (control)"
 """What follows a scheduler's label in its control runs."""
-
-Replications = Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE]
 
 
 class Library(Section):
@@ -117,17 +116,6 @@ _EMPTY_AS_TEXT = BeforeValidator(lambda text: text or "")
 _TRUE_FOR_DEFAULTS = BeforeValidator(lambda value: {} if is_word(value, "true") else value)
 
 
-class Precision(Section):
-    measure: Annotated[Literal[tuple(BUILT_IN.estimated)], BeforeValidator(lower_case)] = "mbs_channels"  # type: ignore[valid-type]
-    """The measure to make precise: any built-in one of `summary.csv` but `femtocache_gain`."""
-    relative: Annotated[NonNegative | None, Or("none")] = None
-    """Stop once the interval's half-width is at most this share of the estimate, such as `2%`."""
-    absolute: Annotated[NonNegative | None, Or("none")] = None
-    """Stop once the interval's half-width is at most this, in the measure's unit."""
-    max_replications: Replications = 200
-    """Stop here in any case."""
-
-
 def as_list(value: Any) -> Any:
     """Schedulers or measures as a list, also if they were typed as `a` or `a, b`."""
     if isinstance(value, Text):
@@ -150,7 +138,7 @@ def _labelled(schedulers: list[Choice]) -> list[Choice]:
     return labelled
 
 
-_LATER_KEYS = {"lockstep", "d2d", "headline"}
+_LATER_KEYS = {"lockstep", "d2d", "headline", "find"}
 """A user's measure may have had one of these names before the key did."""
 
 
@@ -165,13 +153,22 @@ def _distinct_columns(measures: list[Choice]) -> list[Choice]:
     return measures
 
 
-def _in_the_summary(name: str, info: ValidationInfo) -> str:
-    given = info.data
-    if not given.keys() >= {"measures", "clients", "femtocaches", "control"}:  # which have problems of their own
-        return name
+def _measures(given: dict[str, Any]) -> Catalogue | None:
+    """None if the keys that add measures have problems of their own."""
+    if not given.keys() >= {"measures", "clients", "femtocaches", "control"}:
+        return None
     classes = Classes(*(tuple(each.name for each in given[section].classes) for section in Classes._fields))
-    known = catalogue_with(tuple(map(column_of, given["measures"])), classes).summarised
-    if (name := matching(name, known)) not in known:
+    return catalogue_with(tuple(map(column_of, given["measures"])), classes)
+
+
+def _with_known_targets(find: Find, info: ValidationInfo) -> Find:
+    return with_numbers(find, _measures(info.data) or BUILT_IN)
+
+
+def _in_the_summary(name: str, info: ValidationInfo) -> str:
+    if not (measures := _measures(given := info.data)):
+        return name
+    if (name := matching(name, known := measures.summarised)) not in known:
         raise ValueError(f"summary.csv has no such measure; {suggestion(name, known)}")
     if name == "femtocache_gain" and not given["control"]:
         raise ValueError("that measure needs control: true")
@@ -195,9 +192,9 @@ class Settings(Section):
     lockstep: bool = True
     """Whether each epoch waits for its last transmission. If false, epochs start every `epoch_length`, whatever is on
     the air."""
-    warmup: Annotated[Count, OR_TIME] = 0
+    warmup: Annotated[Count | None, OR_TIME, Or("auto")] = 0
     """How many first epochs the summary leaves out. They stay in `epochs.csv`. With `lockstep: false` it can be a
-    time."""
+    time. Auto: lengthen the runs, from `epochs`, until they are steady."""
     replications: Replications = 1
     """How many independent runs each scheduler makes at each sweep point."""
     precision: Annotated[Precision | None, Or("none")] = None
@@ -237,6 +234,21 @@ class Settings(Section):
     headline: Annotated[Annotated[str, AfterValidator(_in_the_summary)] | None, Or("auto"), _EMPTY_AS_TEXT] = AUTO
     """The measure of `summary.csv` that the printed table and the page lead with, and rank the schedulers by. Auto
     follows the scenario. Changing it reruns nothing."""
+    find: Annotated[Annotated[Find, AfterValidator(_with_known_targets)] | None, Or("none")] = None
+    """Search for the most, or the least, of a key at which each scheduler meets a target."""
+
+    @property
+    def limits(self) -> Precision:
+        """How far `precision`, `find` and `warmup: auto` may go."""
+        return self.precision or Precision.model_construct()
+
+    @property
+    def first_replications(self) -> int:
+        """What a study starts with. With fewer than 10, a spread is too often small by chance to stop on. A search
+        adds more where they matter, and needs only the 5 that give a percentile an interval.
+        """
+        least = 5 if self.find else 10 if self.limits.has_target or self.warmup is None else 1
+        return max(self.replications, min(least, self.limits.max_replications))
 
     @property
     def series(self) -> int:
@@ -256,5 +268,6 @@ def groups_of_keys(section: type[Section] = Settings, prefix: str = "") -> Itera
     yield prefix, section
     for name, field in section.model_fields.items():
         for kind in () if get_origin(field.annotation) is list else (field.annotation, *get_args(field.annotation)):
+            kind = get_args(kind)[0] if get_origin(kind) is Annotated else kind
             if isinstance(kind, type) and issubclass(kind, Section):
                 yield from groups_of_keys(kind, f"{prefix}{name}.")

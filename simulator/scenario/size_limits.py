@@ -75,5 +75,6 @@ def given_at(point: Point, key: str) -> str:
 def most_rows(point: Point) -> int:
     """The most rows that a point can add to `epochs.csv`."""
     settings = point.settings
-    replications = settings.precision.max_replications if settings.precision else settings.replications
+    is_refined = settings.limits.has_target and settings.warmup is not None and not settings.find
+    replications = settings.limits.max_replications if is_refined else settings.first_replications
     return replications * settings.series * settings.epochs

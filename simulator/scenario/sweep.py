@@ -83,7 +83,7 @@ def _axis(name: Text, group: Any, swept: list[Text]) -> Axis:
         raise InputError(f"{name.place}: sweep.{name} takes keys with equally long lists of values")
     columns = {key: _values(key, values) for key, values in _dotted(group).items()}
     for key in columns:
-        if key.partition(".")[0] in _FIXED:
+        if key.partition(".")[0] in _FIXED or key in ("find", "find.most", "find.least"):
             raise InputError(f"{key.place}: {key} cannot be swept")
         for other in swept:
             if overlaps(key, other):

@@ -51,8 +51,13 @@ def _texts(value: Any) -> Iterator[Text]:
 
 def swept_values(settings: Settings, swept: Document, write_path: PathWriter) -> list[SweptValue]:
     """Each swept value as a number in base units, a word, or `name(option=value)`. Keys name schedulers by position."""
+    return list(map(as_swept_value, validated(settings, swept, write_path)))
+
+
+def validated(settings: Settings, swept: Document, write_path: PathWriter) -> list[Any]:
+    """What validation made of each of these keys' typed values."""
     plain = settings.model_dump(include={key.partition(".")[0] for key in swept}, context=write_path)
-    return [as_swept_value(_as_given(_value_at(plain, key, typed), typed)) for key, typed in swept.items()]
+    return [_as_given(_value_at(plain, key, typed), typed) for key, typed in swept.items()]
 
 
 def _value_at(value: Any, key: str, typed: Any) -> Any:

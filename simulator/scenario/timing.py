@@ -1,12 +1,16 @@
 """Keys that are given in seconds and used in epochs. That needs epochs of a fixed length."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from simulator.choices.choice import Choice
 from simulator.documents.validation import Invalid, KeyPath, KeyProblem
+from simulator.limits import MAX_EPOCHS
 from simulator.models.demand import ALL, UNLIMITED, Rules
 from simulator.quantities import Span
+from simulator.scenario.members import Members
 from simulator.scenario.schema import Settings
 
 _RADIO_SLOWNESS = 20
@@ -21,9 +25,15 @@ def in_epochs(settings: Settings) -> Settings:
     return settings.model_copy(update={key: math.ceil(_epochs(span, settings)) for key, span in spans.items()})
 
 
+def most_epochs(settings: Settings) -> int:
+    """How long `warmup: auto` may make a run."""
+    most = settings.limits.max_epochs
+    return min(math.ceil(_epochs(most, settings)), MAX_EPOCHS) if isinstance(most, Span) else most
+
+
 def rules_of(requests: Choice, settings: Settings) -> Rules:
     """A patience that is a time is rounded down, so that no request waits longer without being late."""
-    keys = dict(requests.shared)
+    keys = {key: value for key, value in requests.shared.items() if key != "load"}  # see `with_intervals`
     if interval := keys.pop("interval"):
         keys["probability"] = settings.epoch_length / interval
     if isinstance(keys["patience"], Span):
@@ -32,6 +42,35 @@ def rules_of(requests: Choice, settings: Settings) -> Rules:
     if keys["initial"] is None:
         keys |= {"initial": ALL, "queue": UNLIMITED, "probability": 0}
     return Rules(**keys)
+
+
+def with_intervals(clients: Members, settings: Settings) -> Members:
+    """With each `load` shared out as an `interval`. Raises Invalid.
+
+    The scenario's load is that of the clients whose class sets no pace of its own.
+    """
+    given, sizes = dict(clients.classes), Counter(clients.class_of)
+    paced = {name for name, values in given.items() if "requests" in values and _sets_pace(values["requests"])}
+
+    def shared_out(requests: Choice, load: float | None, among: int, *path: str | int) -> Choice:
+        if not load or not among:
+            return requests
+        if among / load < settings.epoch_length:
+            most = f"{among:,} clients make at most {among / settings.epoch_length:g} requests a second, one an epoch"
+            raise Invalid([KeyProblem((*path, "requests", "load"), f"is {load:g}, but {most} each")])
+        return replace(requests, shared={**requests.shared, "interval": among / load})
+
+    common = settings.requests.shared["load"], clients.count - sum(sizes[name] for name in paced)
+    for number, (name, values) in enumerate(given.items()):
+        if requests := values.get("requests"):
+            own = requests.shared["load"], sizes[name], "clients", "classes", number
+            given[name] = {**values, "requests": shared_out(requests, *(own if name in paced else common))}
+    return replace(clients, usual={**clients.usual, "requests": shared_out(settings.requests, *common)}, classes=given)
+
+
+def _sets_pace(requests: Choice) -> bool:
+    keys = requests.shared
+    return bool(keys["load"] or keys["interval"] or keys["probability"] != 1 or keys["initial"] is None)
 
 
 def epochs_a_packet(settings: Settings, packet_seconds: float) -> int:
@@ -54,10 +93,12 @@ def _problems(settings: Settings) -> Iterator[KeyProblem]:
         yield KeyProblem(("lockstep",), f"is false, which needs epoch_length: {advice}")
         return
     times: dict[KeyPath, object] = {("epochs",): settings.epochs, ("warmup",): settings.warmup}
+    times["precision", "max_epochs"] = settings.limits.max_epochs
     for path, requests in _request_models(settings):
         times[*path, "patience"] = requests.shared["patience"]
-        if (interval := requests.shared["interval"]) and (trouble := _with_interval(interval, requests, settings)):
-            yield KeyProblem((*path, "interval"), trouble)
+        for key in ("interval", "load"):
+            if requests.shared[key] and (trouble := _with_pace(key, requests, settings)):
+                yield KeyProblem((*path, key), trouble)
     for path, value in times.items():
         if isinstance(value, Span) and settings.lockstep:
             yield KeyProblem(path, "is a time, but epochs have a fixed length only with lockstep: false; give a count")
@@ -65,14 +106,16 @@ def _problems(settings: Settings) -> Iterator[KeyProblem]:
             yield KeyProblem(path, f"is {value:g} s, but a run needs at least one epoch")
 
 
-def _with_interval(interval: float, requests: Choice, settings: Settings) -> str | None:
+def _with_pace(key: str, requests: Choice, settings: Settings) -> str | None:
     if settings.lockstep:
         return "needs epochs of a fixed length: set lockstep: false, or give probability in its place"
     if requests.name == "trace":
         return "does not apply to a trace, which says when each client asks"
     if requests.shared["probability"] != 1:
-        return "and probability both say how often a client asks; keep one, or set interval: none"
-    if interval < settings.epoch_length:
+        return f"and probability both say how often a client asks; keep one, or set {key}: none"
+    if key == "load":
+        return requests.shared["interval"] and "and interval both say how often a client asks; set interval: none"
+    if (interval := requests.shared["interval"]) < settings.epoch_length:
         return f"is {interval:g} s, but a client asks at most once in an epoch_length of {settings.epoch_length:g} s"
     return None
 

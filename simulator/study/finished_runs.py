@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 from zlib import crc32
 
+import pyarrow as pa
+
 from simulator.errors import InputError
 from simulator.results.folder import STORE, atomically, locked, refuse_foreign, set_aside
 from simulator.study import salvage
@@ -29,7 +31,7 @@ PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
 CREATE TABLE IF NOT EXISTS series (key TEXT PRIMARY KEY, point TEXT, scenario TEXT, description TEXT);
 CREATE TABLE IF NOT EXISTS runs (
-    key TEXT, replication INTEGER, rows BLOB, schemes TEXT, seconds REAL, PRIMARY KEY (key, replication)
+    key TEXT, replication INTEGER, rows BLOB, schemes BLOB, seconds REAL, PRIMARY KEY (key, replication)
 );
 CREATE TABLE IF NOT EXISTS recordings (key TEXT, replication INTEGER, name TEXT, piece BLOB);
 CREATE TABLE IF NOT EXISTS checksums (
@@ -41,6 +43,24 @@ CREATE TABLE IF NOT EXISTS imports (
 CREATE INDEX IF NOT EXISTS recordings_by_run ON recordings (key, replication, name);
 """
 _PIECE_BYTES = 64_000_000  # SQLite takes no value over 1 GB
+_OF_A_FAMILY = "(key = ?1 OR key BETWEEN ?1 || '/' AND ?1 || '/~')"
+
+
+def family_key(key: str) -> str:
+    """A series that `find` or `warmup: auto` derives from another is kept, checked and discarded with that one."""
+    return key.partition("/")[0]
+
+
+def variant_key(key: str, variant: str) -> str:
+    return f"{family_key(key)}/{variant}"
+
+
+def _packed(rows: bytes) -> bytes:
+    return len(rows).to_bytes(8) + pa.compress(rows, "zstd", asbytes=True)
+
+
+def _unpacked(packed: bytes) -> bytes:
+    return pa.decompress(memoryview(packed)[8:], int.from_bytes(packed[:8]), "zstd", asbytes=True)
 
 
 def _checksum(parts: Iterable[Any]) -> int:
@@ -75,14 +95,15 @@ class Store:
 
     def series(self) -> dict[str, tuple[str, str]]:
         """For each series that has runs: its point's fingerprint, and the name of the scenario that last used it."""
-        query = "SELECT key, point, scenario FROM series WHERE key IN (SELECT key FROM runs)"
-        return {key: (point, scenario) for key, point, scenario in self.database.execute(query)}
+        with_runs = {family_key(key) for (key,) in self.database.execute("SELECT DISTINCT key FROM runs")}
+        every = self.database.execute("SELECT key, point, scenario FROM series")
+        return {key: (point, scenario) for key, point, scenario in every if key in with_runs}
 
     def description(self, key: str) -> dict[str, Any]:
         return json.loads(self.database.execute("SELECT description FROM series WHERE key = ?", (key,)).fetchone()[0])
 
     def imports(self, key: str) -> list[Imported]:
-        query = "SELECT module, path, checksum FROM imports WHERE key = ?"
+        query = f"SELECT DISTINCT module, path, checksum FROM imports WHERE {_OF_A_FAMILY}"
         return [Imported(*row) for row in self.database.execute(query, (key,))]
 
     def announce(self, series: Iterable[tuple[str, str, str, str]]) -> None:
@@ -93,22 +114,23 @@ class Store:
         with self.database:
             for key in keys:
                 for table in ("runs", "recordings", "checksums", "imports"):
-                    self.database.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
+                    self.database.execute(f"DELETE FROM {table} WHERE {_OF_A_FAMILY}", (key,))
 
     def add(self, runs: Iterable[tuple[str, int, Finished]]) -> None:
         with self.database:
             for key, replication, (rows, schemes, seconds, recording, imports) in runs:
+                packed_schemes = _packed(schemes.encode())
                 query = "INSERT OR IGNORE INTO imports VALUES (?, ?, ?, ?)"
                 self.database.executemany(query, [(key, *each) for each in imports])
                 query = "INSERT OR REPLACE INTO runs (key, replication, rows, schemes, seconds) VALUES (?, ?, ?, ?, ?)"
-                self.database.execute(query, (key, replication, rows, schemes, seconds))
+                self.database.execute(query, (key, replication, packed := _packed(rows), packed_schemes, seconds))
                 pieces = (
                     (key, replication, name, memoryview(stream)[start : start + _PIECE_BYTES])
                     for name, stream in recording.items()
                     for start in range(0, len(stream), _PIECE_BYTES)
                 )
                 self.database.executemany("INSERT INTO recordings VALUES (?, ?, ?, ?)", pieces)
-                checksums = _checksum([rows, schemes.encode()]), _checksum(recording.values())
+                checksums = _checksum([packed, packed_schemes]), _checksum(recording.values())
                 self.database.execute(
                     "INSERT OR REPLACE INTO checksums VALUES (?, ?, ?, ?)", (key, replication, *checksums)
                 )
@@ -116,14 +138,14 @@ class Store:
     def drop_unsound(self, keys: Iterable[str]) -> None:
         """SQLite notices damage to its structure, but not to the bytes that it holds."""
         query = (
-            "SELECT replication, rows, CAST(schemes AS BLOB), result, recording "
-            "FROM runs LEFT JOIN checksums USING (key, replication) WHERE key = ?"
+            "SELECT key, replication, rows, CAST(schemes AS BLOB), result, recording "
+            f"FROM runs LEFT JOIN checksums USING (key, replication) WHERE {_OF_A_FAMILY}"
         )
         pieces = "SELECT piece FROM recordings WHERE key = ? AND replication = ? ORDER BY rowid"
         unsound = [
             (key, replication)
-            for key in keys
-            for replication, rows, schemes, result, recording in self.database.execute(query, (key,))
+            for family in keys
+            for key, replication, rows, schemes, result, recording in self.database.execute(query, (family,))
             if _checksum([rows, schemes]) != result
             or _checksum(piece for (piece,) in self.database.execute(pieces, (key, replication))) != recording
         ]
@@ -146,8 +168,8 @@ class Store:
     def runs(self, key: str, replications: int) -> Iterator[tuple[int, Finished]]:
         """The finished ones among a series' first replications, in order, without their recordings."""
         query = "SELECT replication, rows, schemes, seconds FROM runs WHERE key = ? AND replication < ? ORDER BY 1"
-        for replication, *result in self.database.execute(query, (key, replications)):
-            yield replication, Finished(*result)
+        for replication, rows, schemes, seconds in self.database.execute(query, (key, replications)):
+            yield replication, Finished(_unpacked(rows), _unpacked(schemes).decode(), seconds)
 
     def recording(self, key: str, replication: int, table: str) -> bytes:
         query = "SELECT piece FROM recordings WHERE key = ? AND replication = ? AND name = ? ORDER BY rowid"

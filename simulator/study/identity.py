@@ -15,7 +15,9 @@ from simulator.scenario.defaults import choices_in
 PACKAGES = ("numpy", "scipy", "numba", "simpy", "networkx", "pandas", "pyarrow", "pydantic", "matplotlib")
 
 MODEL_FILES = "the models' files"
-_NOT_PART_OF_A_RUN = {"name", "description", "replications", "warmup", "precision", "record", "control", "headline"}
+_NOT_PART_OF_A_RUN = {
+    *("name", "description", "replications", "warmup", "precision", "record", "control", "headline", "find")
+}
 
 
 @cache

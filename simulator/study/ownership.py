@@ -16,7 +16,7 @@ from simulator.study.workers.imported import has_changed, own_code
 def earlier_software(store: Store, planned: Sequence[Series]) -> str | None:
     """In words, how the software has changed since the store's runs were made, if it has."""
     ours, stored = identity.software_in(planned[0].description), store.series()
-    if not stored or stored.keys() & {series.key for series in planned}:
+    if not stored or stored.keys() & {series.family for series in planned}:
         return None
     theirs = identity.software_in(store.description(min(stored)))
     # Releases up to 0.2.0 did not name Numba. Their own version tells their stores apart.
@@ -31,7 +31,7 @@ def another_scenario(store: Store, planned: Sequence[Series], name: str) -> str 
     A store is this scenario's if the scenario has all its series, or has its name and one of its sweep points.
     """
     stored, points = store.series(), {series.point_key for series in planned}
-    others = stored.keys() - {series.key for series in planned}
+    others = stored.keys() - {series.family for series in planned}
     if not others or any(point in points and scenario == name for point, scenario in stored.values()):
         return None
     theirs, ours = store.description(min(others)), json.loads(identity.as_json(planned[0].description))
@@ -54,7 +54,7 @@ def is_foreign(store: Store, planned: Sequence[Series], name: str) -> bool:
 def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | None, force: bool, fresh: bool) -> None:
     """Take over a store, unless it holds another scenario's runs. `force` discards those, and `fresh` this one's."""
     if force:
-        store.discard(store.series().keys() - {series.key for series in planned})
+        store.discard(store.series().keys() - {series.family for series in planned})
     elif change := earlier_software(store, planned):
         raise InputError(
             f"{change} since the results in {folder} were made, so their runs cannot be reused. Add --redo to do the "
@@ -65,18 +65,18 @@ def claim(store: Store, planned: Sequence[Series], name: str, folder: Path | Non
             f"{folder} holds the results of another scenario ({reason}); {HOW_TO_GO_ON} to replace them, "
             "or --redo to keep them in a folder inside it"
         )
-    store.discard(series.key for series in planned if fresh or identity.is_opaque(series.point, series.scheduler))
+    store.discard(series.family for series in planned if fresh or identity.is_opaque(series.point, series.scheduler))
     _discard_edited(store, planned)
-    store.drop_unsound({series.key for series in planned})
-    store.announce((series.key, series.point_key, name, identity.as_json(series.description)) for series in planned)
+    store.drop_unsound({series.family for series in planned})
+    store.announce((series.family, series.point_key, name, identity.as_json(series.description)) for series in planned)
 
 
 def _discard_edited(store: Store, planned: Sequence[Series]) -> None:
     edited: dict[str, str] = {}
     for series in planned:
-        for imported in store.imports(series.key):
+        for imported in store.imports(series.family):
             if has_changed(imported, own_code(series.point, series.scheduler)):
-                edited[series.key] = imported.path
+                edited[series.family] = imported.path
     store.discard(edited)
     for path in sorted(set(edited.values())):
         logging.getLogger("femtosim").info("%s has changed, so the runs that imported it are done again", path)

@@ -1,7 +1,8 @@
 """What a scenario asks for, against what the store already has."""
 
 import json
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
@@ -14,30 +15,107 @@ from simulator.measures.measure import Catalogue
 from simulator.measures.meter import catalogue_with
 from simulator.measures.own import column_of
 from simulator.measures.sample import Sample
+from simulator.results.headline import default_headline
+from simulator.results.rows import Row
 from simulator.scenario import Point, Scenario
 from simulator.scenario.schema import CONTROL
+from simulator.scenario.timing import most_epochs
 from simulator.study import identity
-from simulator.study.finished_runs import Store
-from simulator.study.precision import first_replications
+from simulator.study.finished_runs import Store, family_key, variant_key
+from simulator.study.steadiness import State, state_of
 from simulator.study.workers.one_run import Run
+
+_MOST_ROWS = 4_000_000
+"""Of one point's runs together, with `warmup: auto`. They are all in memory at once."""
 
 
 @dataclass(eq=False)
 class Series:
-    """The replications of one scheduler at one point. Series with the same `key` have the same runs."""
+    """The replications of one scheduler at one point. Series with the same `key` have the same runs.
+
+    Attributes:
+        place: the scheduler's, in the scenario's list.
+        description, point_key: of the point as the scenario gives it, before any `move_to`.
+        watched: the measures that must settle for it to be steady.
+        is_auto: whether its length is still to be chosen by `warmup: auto`, or has been.
+        is_final: whether it has its last length. Only then are runs recorded.
+    """
 
     index: int
     point: Point
     scheduler: Choice
+    place: int
     measures: Catalogue
     description: dict[str, Any]
     point_key: str
     key: str
     replications: int
     control: "Series | None" = None
+    watched: tuple[str, ...] = ()
+    is_auto: bool = False
+    is_final: bool = True
+
+    @property
+    def family(self) -> str:
+        """The key that it had before any `move_to`."""
+        return family_key(self.key)
+
+    def move_to(self, point: Point) -> None:
+        """To its point with another length, or with another value of the key that `find` varies."""
+        description, schedulers = identity.describe(point, {})
+        self.key = variant_key(self.key, identity.fingerprint([description, schedulers[self.place]]))
+        self.scheduler = replace(point.settings.schedulers[self.place], shared={"label": self.scheduler.label})
+        self.point = point
+
+    def lengthen(self) -> bool:
+        """Double the runs' length, as far as the limits allow. False if they allow no more."""
+        settings = self.point.settings
+        epochs = min(2 * settings.epochs, most_epochs(settings), _MOST_ROWS // (self.replications * settings.series))
+        if epochs > settings.epochs:
+            self.move_to(self.point.lasting(epochs))
+        return epochs > settings.epochs
+
+    def replicate(self, factor: float) -> bool:
+        """Multiply the replications, as far as the limits allow. False if they allow no more."""
+        settings, before = self.point.settings, self.replications
+        room = _MOST_ROWS // (settings.epochs * settings.series) if self.is_auto or settings.find else math.inf
+        self.replications = max(before, int(min(math.ceil(factor * before), settings.limits.max_replications, room)))
+        return self.replications > before
+
+    @property
+    def must_be_precise(self) -> bool:
+        return self.point.settings.limits.has_target and not (self.point.is_control or self.point.settings.find)
+
+    @property
+    def has_state(self) -> bool:
+        return self.is_auto or (self.point.has_lasting_load and not self.point.settings.lockstep)
+
+    def state(self, sample: Sample) -> State | None:
+        return state_of(sample, self.point, self.watched) if self.has_state and len(sample.runs) else None
+
+    @property
+    def traits(self) -> Row:
+        """What the manifest says of its settings. `load` is in requests a second, where the settings fix that."""
+        point, settings = self.point, self.point.settings
+        is_paced = not (point.replay or settings.lockstep)
+        return Row(
+            control=point.is_control,
+            patience=point.longest_patience,
+            capped=settings.macrocell.max_channels is not None,
+            radio=settings.radio is not None,
+            d2d=settings.d2d is not None,
+            pieces=point.is_in_pieces,
+            lockstep=settings.lockstep,
+            epoch_length=settings.epoch_length,
+            name=self.scheduler.name,
+            completion=point.measures_completion,
+            load=math.fsum(each.probability for each in point.rules) / settings.epoch_length if is_paced else None,
+            auto=self.is_auto,
+        )
 
     def is_recorded(self, replication: int) -> bool:
-        return self.point.settings.record == "all" or (self.point.settings.record == "first" and replication == 0)
+        record = self.point.settings.record
+        return self.is_final and (record == "all" or (record == "first" and replication == 0))
 
     def missing_runs(self, store: Store) -> Iterator[Run]:
         finished = store.finished(self.key)
@@ -62,12 +140,9 @@ class Series:
             [scheme for run in schemes for scheme in run],
             rows[:, -1],
             sum(run.seconds for run in runs.values()),
-            self.point.settings.warmup,
+            self.point.settings.warmup or 0,
             np.frombuffer(b"".join(both[size:] for both, size in parts), DETAIL),
         )
-
-    def describe(self) -> str:
-        return ", ".join(filter(None, [self.point.describe(), f"scheduler {self.label}"]))
 
 
 def by_point(planned: Iterable[Series]) -> Iterator[list[Series]]:
@@ -81,14 +156,32 @@ def plan(scenario: Scenario) -> list[Series]:
     for index, point in enumerate(scenario.points):
         settings = point.settings
         description, schedulers = identity.describe(point, software)
-        point_key, replications = identity.fingerprint(description), first_replications(settings)
+        point_key, replications = identity.fingerprint(description), settings.first_replications
         here, measures = [], catalogue_with(own, point.classes)
-        for scheduler, written in zip(settings.schedulers, schedulers, strict=True):
+        for place, (scheduler, written) in enumerate(zip(settings.schedulers, schedulers, strict=True)):
             key = identity.fingerprint(
                 [point_key, written, dict(point.values) if identity.is_opaque(point, scheduler) else None]
             )
-            here.append(Series(index, point, scheduler, measures, description, point_key, key, replications))
+            here.append(Series(index, point, scheduler, place, measures, description, point_key, key, replications))
         for series in here if settings.control else ():
             series.control = replace(series, point=replace(point, is_control=True), key=f"{series.key}-control")
         planned += here + [series.control for series in here if series.control]
+    first = headline_of(scenario, planned)
+    for series in planned:
+        settings = series.point.settings
+        asked = [each.measure for each in settings.find.targets] if settings.find else []
+        asked += [settings.limits.measure] * settings.limits.has_target
+        series.watched = tuple(name for name in asked or [first] if name in series.measures)
+        if settings.warmup is None:
+            series.is_auto, series.is_final = True, False
+            series.move_to(series.point.lasting(settings.epochs))
     return planned
+
+
+def headline_of(scenario: Scenario, planned: Sequence[Series]) -> str:
+    """The name of its column. A search leads with its first target."""
+    settings = scenario.settings
+    if chosen := settings.headline or (settings.find and settings.find.targets[0].measure):
+        return chosen
+    name = default_headline([series.traits for series in planned])
+    return f"built_in_{name}" if name in map(column_of, settings.measures) else name

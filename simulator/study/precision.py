@@ -1,25 +1,10 @@
 """When a point has been replicated enough."""
 
-import math
-
 from simulator.measures.sample import Sample
-from simulator.scenario.schema import Precision, Settings
+from simulator.scenario.questions import Precision
 
-FIRST_LOOK = 10
-"""Replications before precision is first judged: with fewer, a spread is too often small by chance."""
 ENOUGH_EQUAL = 100
 """Runs that must all agree before that is believed. An outcome of 3 runs in 100 then goes unseen 1 time in 20."""
-
-
-def first_replications(settings: Settings) -> int:
-    if settings.precision is None:
-        return settings.replications
-    return min(max(settings.replications, FIRST_LOOK), settings.precision.max_replications)
-
-
-def next_replications(precision: Precision, replications: int) -> int:
-    """Half as many again. Jobs and resuming do not matter."""
-    return min(math.ceil(1.5 * replications), precision.max_replications)
 
 
 def is_falsely_certain(sample: Sample, measure: str, scheduler: str) -> bool:

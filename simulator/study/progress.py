@@ -50,7 +50,7 @@ def terminal_bar(title: str, closing_line: bool = False) -> Iterator[Progress]:
         if console.is_terminal:
             bar.update(task, completed=done, total=total)
         elif time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
-            print(f"{title}: {done / max(total, 1):.0%} done", file=sys.stderr)
+            print(f"{title}: {done / max(total, 1):.0%} done, of {total:,} runs planned so far", file=sys.stderr)
             last_line = time.monotonic()
 
     with bar if console.is_terminal else nullcontext():

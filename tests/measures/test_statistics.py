@@ -94,7 +94,9 @@ def test_the_cap_on_replications_is_reported():
         {"epochs": 1, "precision": {"measure": "offloading_gain", "absolute": 1e-4, "max_replications": 12}}
     )
     assert results.summary.runs[0] == 12
-    assert results.manifest["warnings"] == ["scheduler onc-broadcast: the precision was not reached"]
+    assert results.manifest["warnings"] == [
+        "scheduler onc-broadcast: the precision was not reached; raise precision.max_replications"
+    ]
 
 
 def test_runs_of_different_lengths_get_a_warning_and_a_measure_that_compares():

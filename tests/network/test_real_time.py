@@ -167,7 +167,7 @@ def test_a_steady_queue_gets_no_warning_and_one_that_never_settles_does():
     steady = {"epochs": "6 min", "warmup": "1 min", "replications": 2, "record": "none"}
     assert warned(queue(2, 0.8, 0.5, **steady)) == ""
     results = cells.run(queue(2, 1.2, 0.5, **steady))
-    assert "requests a second, and got 2. Either the cell cannot carry that load" in str(results.manifest["warnings"])
+    assert "it serves 2 of 2.4 requests a second and its queues keep growing" in str(results.manifest["warnings"])
     # Each second adds 0.2 s to the wait, so the last to be served, asked at 300 s, waited about 60 s.
     assert results.summary.latency_p95[0] > max(60, 1.5 * results.summary.latency[0])
     assert results.summary.unserved_share[0] == pytest.approx(0.4 * 360 / (0.4 * 360 + 2 * 300), abs=0.05)
@@ -185,7 +185,7 @@ def test_starving_the_slow_looks_quick_only_on_the_mean():
     assert math.isnan(starving.latency_p95)
     assert starving.throughput < 0.95 * fair.throughput
     assert fair.unserved_share < 0.01 < 0.05 < starving.unserved_share
-    assert "only_the_fast: clients wanted" in str(results.manifest["warnings"])
+    assert fair.state == "steady" != starving.state
 
 
 def test_a_long_epoch_is_named_before_and_after_the_run():

@@ -93,6 +93,11 @@ def test_columns_keep_their_places_and_values(scenario):
     for path in paths:
         release, pinned, name = path.parent.name, pd.read_csv(path), path.name.split(".")[1]
         now = tables[name].iloc[:, : len(pinned.columns)]
+        if name == "differences" and release in (
+            *RELEASES[:3],
+            "corrected",
+        ):  # the pairs of swept models came later, and go last
+            now = now[now.versus.isin(tables["summary"].scheduler)]
         assert list(now) == list(pinned)
         if release in RELEASES[:2]:
             cut_to_ranges(pinned, name)

@@ -25,6 +25,7 @@ def test_results_stored_in_each_format_open_whole(version, tmp_path, femtosim):
         ] == rows.baseline_channels.tolist()
     assert len(results.recorded) == 4
     assert simulator.load_scenario(folder / "scenario.yaml").runs == 8
+    assert results.found.empty and results.to_markdown(differences=True) and results._repr_html_()
     if version == 1:
         with pytest.raises(simulator.InputError, match="format 1, which has no table of requests"):
             len(results.requests)

@@ -50,7 +50,7 @@ def test_a_cell_where_nothing_happens(monkeypatch):
     expected = {f"figures/{name}.{suffix}" for name in names for suffix in ("png", "pdf", "csv")}
     assert set(files) == {"report.html"} | expected - {"figures/timeline.csv"}
     words = words_of(files)
-    assert "MBS channels per epoch: 0.00 for onc-broadcast." in words
+    assert "MBS channels per epoch: 0 for onc-broadcast." in words
     assert "Intervals need two replications" in words
     assert not re.search(r"\bnan\b", words)
     assert "did not fit in the page" in words and len(files["report.html"]) < 160_000
@@ -138,6 +138,6 @@ def test_a_lone_schedulers_models_share_a_figure_and_only_minor_warnings_are_fol
     files = render_report(results)
     top, _, rest = files["report.html"].decode().partition('<table id="summary">')
     assert re.findall(r'<figure id="figure-(.*?)"(.*?)>', top)[0] == ("sweep-mbs_airtime-clients.count", "")
-    assert "Femtocache placement</th>" in rest and rest.count("<span>clients.count = 6</span>") == 2
+    assert "Femtocache placement</th>" in rest and rest.count("<span>clients.count = 6</span>") == 4
     assert "airtime and latency skewed" in top and "unserved_share was 0" not in top
     assert rest.index('id="caveats"') < rest.index("unserved_share was 0") and "skewed" not in rest

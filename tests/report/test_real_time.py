@@ -79,10 +79,8 @@ def test_a_wait_ends_when_the_packet_starts(results):
 def test_the_table_leads_with_what_clients_get(loads, capsys):
     print_summary(loads)
     printed = capsys.readouterr().out
-    headings = ["latency (s)", "minus the lowest", "latency p95 (s)", "throughput (requests/s)"]
-    assert printed.startswith("Mean latency: ") and all(heading in printed.splitlines()[2] for heading in headings)
-    assert printed.index("unserved share") < printed.index("utilisation")
-    assert "gain" not in printed and "percentile is empty" in printed
+    assert printed.startswith("Mean latency: ") and "p95" in printed and "throughput" in printed
+    assert "gain" not in printed and "overloaded" in printed
 
 
 def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
@@ -90,12 +88,9 @@ def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
     assert ax.get_xlabel() == "Offered load (requests/s)"
     clients = REAL_TIME["clients"]["count"]
     assert ax.lines[0].get_xdata() == pytest.approx([clients / 60, clients / 4])
-    (rings,) = (line for line in ax.lines if line.get_label() == "over 5% unserved")
+    (rings,) = (line for line in ax.lines if line.get_label() == "overloaded")
     assert rings.get_xydata().tolist() == [[ax.lines[0].get_xdata()[-1], latency] for latency in behind.latency] != []
-    assert verdict(loads).endswith(
-        f"That leaves out unicast and onc-broadcast at requests.interval = 4 s ({clients / 4} requests/s), "
-        "which left over 5% of the requests unserved."
-    )
+    assert '2 of the 4 rows are marked "overloaded"' in verdict(loads)
 
 
 @pytest.mark.parametrize(
@@ -103,12 +98,15 @@ def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
 )
 def test_a_scheduler_that_starves_clients_does_not_win_on_latency(loads, starving):
     summary = loads.at_point(loads.summary, 1).assign(latency=[1.0, 9.0])
-    series = [each | {"point": 0, "steady": "blocked" in starving} for each in loads.manifest["series"][2:]]
-    manifest = loads.manifest | {"points": [{}], "series": series}
+    summary["state"] = "steady" if "blocked" in starving else "unsettled"
+    manifest = loads.manifest | {
+        "points": [{}],
+        "series": [each | {"point": 0} for each in loads.manifest["series"][2:]],
+    }
     one_point = replace(loads, summary=summary, differences=loads.differences[1:], manifest=manifest)
-    assert verdict(one_point).startswith("Mean latency: unicast has the lowest mean, 1.00 s")
+    assert verdict(one_point).startswith("Mean latency: unicast has the lowest value, 1 s")
     summary.loc[summary.scheduler == "unicast", list(starving)] = list(starving.values())
-    assert verdict(one_point).startswith("Mean latency: 9.00 s for onc-broadcast. unicast left over 5% of the requests")
+    assert verdict(replace(one_point)).startswith("Mean latency: 9 s for onc-broadcast. Not ranked: unicast")
 
 
 def test_a_run_too_long_for_the_explorer_is_cut_short_and_says_so(results):

@@ -1,7 +1,6 @@
 """The headline: its default, who is said to win by it, and who is not ranked."""
 
-import re
-from random import Random
+from dataclasses import replace
 
 import pytest
 from scipy import stats
@@ -9,10 +8,10 @@ from scipy import stats
 import simulator
 from simulator import Schedule, report
 from simulator.cli.printing import print_summary
+from simulator.report.answer import answer_table, differences_tables
 from simulator.results.headline import headline
 from simulator.results.highlights import measure_groups
 from simulator.results.ranking import standings
-from simulator.results.regions import region
 from simulator.results.remarks import remarks
 from simulator.results.verdict import verdict
 from tests.conftest import ROOT
@@ -60,13 +59,20 @@ def test_stored_results_get_the_default(version, expected):
     assert headline(results).name == expected and verdict(results).startswith(results.measures[expected].title)
 
 
+def changed(results, row, **values):
+    """With other numbers in one row of the summary."""
+    summary = results.summary.copy()
+    summary.loc[row, list(values)] = list(values.values())
+    return replace(results, summary=summary)
+
+
 def test_a_batch_is_ranked_by_its_completion_without_a_warning_about_channels(capsys):
     results = run(BATCH | CAP)
     slow, quick = results.summary.completion_time
     print_summary(results)
-    first, _, headings, *_ = capsys.readouterr().out.splitlines()
+    first, headings = capsys.readouterr().out.split("\n", 1)
     assert first == f"Completion time: onc-broadcast is best, with {quick:.2f} s against {slow:.1f} s for unicast."
-    assert "completion (epochs)" in headings and "decoding delay" in headings
+    assert headings.count("completion") == 2 and "decoding" in headings
     assert results.manifest["warnings"] == []
     assert "held back" in str(run(BATCH | CAP | {"headline": "mbs_channels"}).manifest["warnings"])
 
@@ -85,18 +91,19 @@ def test_nobody_wins_unless_the_interval_says_so():
     results = run({"headline": "offloading_gain"})
     assert "onc-broadcast is best" in verdict(results)
     results.differences["offloading_gain_ci_low"] = -0.01
-    assert "onc-broadcast has the highest mean" in verdict(results) and "do not tell it from unicast" in verdict(
-        results
-    )
-    assert "no interval" in verdict(run({"replications": 1}))
+    assert "onc-broadcast has the highest value" in verdict(results)
+    assert "is not clearly ahead of unicast" in verdict(results)
+    assert "too few runs for an interval" in verdict(run({"replications": 1}))
 
 
 def test_a_sweep_says_who_wins_where():
     results = run({"epochs": 1, "femtocaches.count": 0, "sweep": {"clients.count": [1, 14, 20]}})
-    assert verdict(results) == (
-        "MBS channels per epoch: unicast and onc-broadcast are level at clients.count = 1; "
-        "onc-broadcast is best at clients.count = 14 and 20, 47 to 56% below the next."
-    )
+    assert verdict(results) == "MBS channels per epoch: onc-broadcast is best in 2 of the 3 cases."
+    assert answer_table(results).rows == [
+        ["1", "unicast; onc-broadcast"],
+        ["14", "onc-broadcast"],
+        ["20", "onc-broadcast"],
+    ]
 
 
 def lazy(instance, view):
@@ -107,25 +114,24 @@ def lazy(instance, view):
 @pytest.mark.parametrize(
     ("changes", "reason", "beside"),
     [
-        ({}, "over 5% more of the requests unserved or blocked", "blocked"),
-        ({"requests": {"queue": "unlimited", "patience": 1, "expire": True}}, "over 5% more", "late_share"),
-        (BATCH | {"epochs": 10, "headline": "mbs_channels"}, "a batch unfinished", "unserved_share"),
+        ({}, "serves less", "blocked"),
+        ({"requests": {"queue": "unlimited", "patience": 1, "expire": True}}, "serves less", "late_share"),
+        (BATCH | {"epochs": 10, "headline": "mbs_channels"}, "unfinished", "unserved_share"),
     ],
 )
 def test_a_scheduler_does_not_win_by_doing_less(changes, reason, beside):
     results = run({"headline": "mbs_channels", "schedulers": [lazy, "unicast", "onc-broadcast"]} | changes)
     assert results.summary.mbs_channels.idxmin() == 0
-    assert "onc-broadcast is best" in verdict(results) and f"lazy left {reason}" in verdict(results)
+    assert "onc-broadcast is best" in verdict(results) and f"Not ranked: lazy ({reason})" in verdict(results)
     assert beside in measure_groups(results)[0]
 
 
-@pytest.mark.parametrize(("measure", "words"), [("late_share", "late"), ("airtime_left_out", "more airtime")])
+@pytest.mark.parametrize(("measure", "words"), [("late_share", "often late"), ("airtime_left_out", "skips slow")])
 def test_lateness_and_airtime_left_out_put_a_scheduler_behind_if_their_intervals_do(measure, words):
     results = run({"radio": True, "requests.patience": 1})
-    results.summary.loc[1, [measure, f"{measure}_ci_low"]] = 99, 0
-    assert words not in verdict(results)
-    results.summary.loc[1, f"{measure}_ci_low"] = 99
-    assert f"{words} than another, and is not ranked" in verdict(results)
+    assert words not in verdict(changed(results, 1, **{measure: 99, f"{measure}_ci_low": 0}))
+    surely = changed(results, 1, **{measure: 99, f"{measure}_ci_low": 99})
+    assert f"Not ranked: onc-broadcast ({words}" in verdict(surely)
 
 
 def test_losses_that_all_suffer_leave_all_ranked():
@@ -138,9 +144,7 @@ def test_a_users_measure_can_lead_but_nobody_wins_by_it(write):
     own = {"measures": [f"{path}:headline", f"{path}:mbs_load"]}
     results = run(own | {"headline": "headline"})
     most, least = results.summary["headline"]
-    assert (
-        verdict(results) == f"headline: the means range from {least:.2f} for onc-broadcast to {most:.2f} for unicast."
-    )
+    assert verdict(results) == f"headline: from {least:.2f} for onc-broadcast to {most:.0f} for unicast."
     assert run(own | {"library.pieces": 2}).manifest["headline"] == "built_in_mbs_load"
 
 
@@ -174,12 +178,8 @@ PLACEMENTS = {
 
 def test_with_one_scheduler_a_sweep_says_which_model_wins():
     results = run(PLACEMENTS)
-    points = 100 * (results.summary.hit_ratio[2] - results.summary.hit_ratio[0])
-    assert verdict(results) == (
-        "Hit ratio, by femtocaches.placement: most-popular is highest at femtocaches.cache = 2 files, "
-        f"{points:.0f} points above the next; "
-        "random and most-popular are level at femtocaches.cache = 12 files."
-    )
+    assert verdict(results) == "Hit ratio, by femtocaches.placement: most-popular is highest in 1 of the 2 cases."
+    assert answer_table(results).rows == [["2 files", "most-popular"], ["12 files", "random; most-popular"]]
 
 
 def test_a_model_shares_the_credit_with_the_keys_that_move_with_it():
@@ -188,7 +188,7 @@ def test_a_model_shares_the_credit_with_the_keys_that_move_with_it():
 
 
 def test_models_get_paired_differences_after_the_warm_up(out):
-    sweep = {"femtocaches.radius": [40, "full"], "d2d": ["none", {"range": 60, "channel": "own"}]}
+    sweep = {"femtocaches.radius": [40, "full"], "d2d": ["none", {"range": 60, "rate": 1e9}]}
     run({"schedulers": "gvs-ggc", "warmup": 2, "sweep": sweep}, out=out, report=False)
     results = simulator.load_results(out)
     cells = standings(results)[1]
@@ -199,45 +199,31 @@ def test_models_get_paired_differences_after_the_warm_up(out):
         )
         expected = (without - helped).mean(), *stats.ttest_rel(without, helped).confidence_interval()
         assert cells[row] == pytest.approx(expected) and cells[row + 1] == "lowest"
-    assert "by d2d: {range=60, channel=own} is lowest" in verdict(results)
+        stored = results.at_point(results.differences, row + 1).iloc[0]
+        assert (stored.versus, -stored.mbs_channels, -stored.mbs_channels_ci_high) == pytest.approx(
+            ("none", *expected[:2])
+        )
+    assert "by d2d: range 60 m, rate 1 Gbit/s is lowest" in verdict(results)
 
 
-def test_models_get_no_interval_for_a_measure_that_the_epochs_cannot_pair():
-    sweep = {"clients.helps": [False, True]}
-    results = run({"schedulers": "gvs-ggc", "d2d": {"range": 90}, "headline": "helper_load_max", "sweep": sweep})
-    assert "there is no interval" in verdict(results)
+def test_each_pair_of_models_is_compared_and_none_is_always_what_is_subtracted():
+    results = run({"schedulers": "gvs-ggc", "sweep": {"d2d": [{"range": 30}, "none", {"range": 90}]}})
+    pairs = results.differences[["d2d", "versus"]].to_numpy().tolist()
+    assert pairs == [["range=30", "none"], ["range=90", "none"], ["range=90", "range=30"]]
+    assert [row["versus"] for row in differences_tables(results)[0].groups[""]] == ["none", "none"]
+    assert results.table(differences=True, schedulers="gvs-ggc")["Minus"].tolist() == ["none", "none", "range 30 m"]
 
 
 def test_a_model_does_not_win_by_doing_less():
     results = run({"schedulers": "gvs-ggc", "requests.patience": 1, "sweep": {"d2d": ["none", {"range": 90}]}})
-    assert "{range=90} is lowest" in verdict(results)
-    results.summary.loc[1, ["late_share", "late_share_ci_low"]] = 0.5
-    assert "d2d = {range=90} left over 5% more of the requests late than another" in verdict(results)
+    assert "range 90 m is lowest" in verdict(results)
+    assert "Not ranked: range 90 m (often late)" in verdict(changed(results, 1, late_share=0.5, late_share_ci_low=0.5))
 
 
 def test_a_difference_in_the_last_digit_makes_no_winner():
     results = run({"schedulers": ["gvs-ggc", {"name": "gvs-ggc", "label": "again"}]})
     results.differences[["mbs_channels", "mbs_channels_ci_low", "mbs_channels_ci_high"]] = 1.1e-16
     assert standings(results)[1] == {0: "lowest", 1: "lowest"}
-
-
-def test_a_region_names_exactly_its_points():
-    """Read back as a condition, its words select the points that it was given."""
-    every, rng, named = [{"a": a, "b": b, "c": c} for a in (1, 2, 3) for b in (4, 5) for c in (6, 7)], Random(0), 0
-    for _ in range(300):
-        chosen = sorted(rng.sample(every, rng.randint(1, 11)), key=every.index)
-        if "sweep points" in (words := region(chosen, every, {})):
-            continue
-        clauses = [
-            {key: re.findall(r"\d", values) for key, values in re.findall(r"(\w) = ([\d, and]+)", clause)}
-            for clause in words.split(", and at ")
-        ]
-        named += 1
-        assert chosen == [
-            point for point in every if any(all(str(point[key]) in each[key] for key in each) for each in clauses)
-        ]
-    assert named > 150
-    assert region([each for each in every if each["b"] == 5], every, {"b": "m"}) == "b = 5 m"
 
 
 @pytest.mark.parametrize(
@@ -260,12 +246,24 @@ def test_times_without_a_cap_are_called_unfair_to_coding():
     assert said not in str([*remarks(run(BATCH | CAP), ["completion_time"])])
 
 
-def test_a_long_sweep_prints_only_the_headlines_table(capsys):
-    for counts, tables in (([5, 6], 2), ([*range(5, 12)], 1)):
-        print_summary(run({"epochs": 1, "radio": True, "sweep": {"clients.count": counts}}))
+def test_the_terminal_has_one_table_and_for_a_long_sweep_only_the_leaders(capsys):
+    for counts, others in (([15, 16], 2), ([*range(15, 36)], 0)):
+        print_summary(run({"epochs": 1, "replications": 2, "sweep": {"clients.count": counts}}))
         printed = capsys.readouterr().out
-        assert printed.count("scheduler  ") == tables and ("More measures" in printed) == (tables == 1)
-        assert "Means of 5 runs" in printed
+        assert printed.count("scheduler  ") == 1 and printed.count(" unicast ") == others
+        assert printed.count(" onc-broadcast  ") == len(counts) and "Over 2 runs" in printed
+
+
+def test_the_terminal_has_at_most_three_warnings_of_one_sentence_each(caplog):
+    results = run({"faults.report_loss": 0.3, "radio": True, "requests": {"patience": 1, "expire": True}} | CAP)
+    printed = [each.message for each in caplog.records if each.levelname == "WARNING"]
+    assert printed == results.manifest["warnings"][:3] and len(results.manifest["warnings"]) > 4
+    assert all(". " not in each and "; " in each for each in results.manifest["warnings"])
+
+
+def test_nothing_warns_of_a_few_requests_in_a_thousand():
+    results = run({"radio": True, "epochs": 1, "clients.count": 200, "macrocell.radius": 350})
+    assert 0 < results.summary.unreachable.max() < 2 and "out of reach" not in str(results.manifest["warnings"])
 
 
 @pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
@@ -296,10 +294,9 @@ QUEUE = {
 
 
 def test_a_steady_queue_is_ranked_though_a_short_run_ends_with_many_under_way():
-    """By Little's law 10 requests are under way, which is 8% of the 130 in the summary."""
-    results = run(QUEUE)
+    """By Little's law 10 requests are under way, which is over 5% of those in the summary."""
+    results = run(QUEUE | {"epochs": 170, "replications": 3})
     assert results.summary.unserved_share.min() > 0.05 and "not ranked" not in standings(results)[1].values()
-    assert results.summary.latency_p95.notna().all()
     assert set(standings(run(QUEUE | {"warmup": 0, "epochs": 60}))[1].values()) == {"not ranked"}
 
 
@@ -313,33 +310,34 @@ def forgetful(instance, view):
 def test_a_queue_of_requests_that_are_never_served_is_not_steady():
     results = run(QUEUE | {"schedulers": [forgetful, "unicast"]})
     assert results.summary.throughput[0] == pytest.approx(results.summary.throughput[1], rel=0.02)
-    assert "forgetful left over 5% of the requests unserved, and is not ranked" in verdict(results)
+    assert "Not ranked: forgetful" in verdict(results)
 
 
-def test_a_load_sweep_says_who_falls_behind_at_which_load_and_warns_once():
+def test_an_overloaded_row_is_warned_of_once_and_its_mark_goes_wherever_its_number_goes(out, femtosim):
     """Twenty channels carry 2 uncoded packets a second."""
-    results = run(QUEUE | {"epochs": 300, "replications": 3, "sweep": {"requests.interval": [200, 80]}})
-    assert "= 80 s (2.5 requests/s). That leaves out unicast there, which left over 5%" in verdict(results)
-    leading = [each for each in results.manifest["warnings"] if each not in results.manifest["caveats"]]
-    assert len(leading) == 1 and "clients wanted" in leading[0]
-    assert measure_groups(results)[0][:2] == ["latency", "latency_p95"]
+    run(QUEUE | {"epochs": 300, "replications": 3, "sweep": {"requests.interval": [200, 80]}}, out=out, report=False)
+    results = simulator.load_results(out)
+    assert results.summary.state[2] == "overloaded" and standings(results)[1][2] == "not ranked"
+    (warning,) = (each for each in results.manifest["warnings"] if "unicast at requests.interval = 80 s" in each)
+    assert "serves 2 of 2.5 requests a second" in warning
+    assert results.differences.state[1] == "overloaded" != results.differences.state[0]
+    for flags in ([], ["--differences"]):
+        lines = femtosim("table", out, "latency", *flags).out.splitlines()[2:]
+        assert ["overloaded" in line for line in lines] == ["80" in line[:6] and "unicast" in line for line in lines]
+    for drawn in (report.plot_sweep(results, measure="throughput"), report.plot_latency(results, point=1)):
+        numbers = report.figure_data(drawn)
+        is_it = (numbers["requests.interval"] == 80) & (numbers.scheduler == "unicast")
+        assert is_it.any() and is_it.equals(numbers.state == "overloaded")
 
 
 def test_clients_out_of_reach_are_marked_on_the_figure_and_blamed_on_no_scheduler():
     results = run({"radio": True, "epochs": 1, "femtocaches.count": 0, "sweep": {"macrocell.radius": [100, 2000]}})
     share = results.summary.unreachable.max() / CELL["clients"]["count"]
     (warning,) = (each for each in results.manifest["warnings"] if "out of reach" in each)
-    assert warning.startswith("macrocell.radius=2000, every scheduler: ") and f"or {share:.0%}," in warning
+    assert warning.startswith(f"every scheduler at macrocell.radius = 2000 m: {share:.0%} of the requests")
     ax = report.plot_sweep(results, measure="mbs_airtime")
-    (rings,) = (line for line in ax.lines if line.get_label() == "over 5% out of reach")
+    (rings,) = (line for line in ax.lines if line.get_label() == "some out of reach")
     assert rings.get_xdata().tolist() == [2000, 2000] and "not ranked" not in standings(results)[1].values()
-
-
-def test_a_winner_everywhere_is_given_its_margins():
-    results = run({"sweep": {"clients.count": [14, 20, 30]}})
-    means = results.summary.pivot(index="clients.count", columns="scheduler", values="mbs_channels")
-    saved = 100 * (1 - means["onc-broadcast"] / means["unicast"])
-    assert verdict(results).endswith(f"every sweep point, {saved.min():.0f} to {saved.max():.0f}% below the next.")
 
 
 def test_a_sweep_over_caches_shows_their_hit_ratio_next_to_any_headline():
@@ -354,5 +352,5 @@ def test_a_sweep_over_caches_shows_their_hit_ratio_next_to_any_headline():
 def test_first_fit_is_called_wasteful_only_where_it_is():
     results = run({"headline": "net_gain"})
     for gap in (0, 0.1):
-        results.summary["net_gain"] = results.summary.offloading_gain - gap
-        assert ("First fit here needs more" in str([*remarks(results, ["net_gain"])])) == bool(gap)
+        other = replace(results, summary=results.summary.assign(net_gain=results.summary.offloading_gain - gap))
+        assert ("First fit here needs more" in str(remarks(other, ["net_gain"]))) == bool(gap)

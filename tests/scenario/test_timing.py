@@ -61,3 +61,37 @@ def test_a_batch_has_room_to_finish_by_default():
 def test_a_mistake_is_named_once(write, text, expected):
     (problem,) = cells.problems(write("a.yaml", text))
     assert problem.startswith(expected)
+
+
+LOADED = {"lockstep": False, "epoch_length": 0.5, "clients": {"count": 12}, "requests": {"load": "180/min"}}
+
+
+@pytest.mark.parametrize(
+    ("own", "loads"), [({"patience": 4}, [1, 2]), ({"load": 0.5}, [0.5, 3]), ({"interval": "2 s"}, [2, 3])], ids=str
+)
+def test_a_load_is_shared_among_the_clients_that_set_no_pace_of_their_own(own, loads, write):
+    classes = [{"name": "a", "count": 4, "requests": own}, {"name": "b", "count": 8}]
+    scenario = simulator.load_scenario(LOADED, {"clients.classes": classes})
+    for point in (*scenario.points, *simulator.load_scenario(write("again.yaml", scenario.to_yaml())).points):
+        pairs = list(zip(point.clients.class_of, point.rules, strict=True))
+        assert [sum(rules.probability / 0.5 for of, rules in pairs if of == name) for name in "ab"] == pytest.approx(
+            loads
+        )
+
+
+def test_a_load_gives_the_runs_of_its_interval():
+    by_interval = simulator.run(LOADED | {"requests": {"interval": 4}})
+    assert simulator.run(LOADED).epochs.equals(by_interval.epochs) and by_interval.epochs.requests.any()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"requests.load": 25}, "requests.load is 25, but 12 clients make at most 24 requests a second"),
+        ({"requests.interval": 9}, "requests.load and interval both say"),
+        ({"lockstep": True}, "requests.load needs epochs of a fixed length"),
+    ],
+)
+def test_a_load_that_cannot_be_made_is_refused(changes, message):
+    with pytest.raises(simulator.InputError, match=message):
+        simulator.load_scenario(LOADED, changes)

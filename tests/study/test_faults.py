@@ -78,8 +78,8 @@ def test_a_recording_is_stored_in_pieces(out, monkeypatch):
     "damage",
     [
         lambda data: data[:-1000],
-        lambda data: data[: len(data) // 2],
-        lambda data: data.replace(b'coded"]', b'c0ded"]', 3),
+        lambda data: data[: len(data) * 3 // 4],
+        lambda data: data.replace(b"\x28\xb5\x2f\xfd", b"zstd", 3),
     ],
 )
 def test_a_damaged_store_keeps_its_sound_runs(out, damage):

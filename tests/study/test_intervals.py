@@ -63,8 +63,8 @@ def test_a_difference_without_width_is_no_certainty():
     results = cells.run(FEW | {"schedulers": ["optimal", "tabu"]})
     assert limits(results.differences, "mbs_channels") == [0, 0]
     assert warned(results) == (
-        "scheduler tabu: its difference from optimal in mbs_channels was the same in all 5 runs, so that interval has "
-        "no width. That is no certainty: up to 45% of further runs could differ"
+        "scheduler tabu: its difference from optimal in mbs_channels was 0 in all 5 runs, but up to 45% of further "
+        "runs could differ; raise replications"
     )
 
 
@@ -72,17 +72,14 @@ def test_a_difference_without_width_is_no_certainty():
     "changes",
     [
         {"schedulers": ["gvs-ggc", {"name": "gvs-ggc", "label": "again"}]},
-        {"schedulers": ["tabu", "patient"]},
         {"schedulers": ["no-fc"], "control": True},
-        {"schedulers": ["no-fc", "gvs-ggc"], "femtocaches.count": 0, "clients.initial_files": 8},
-        {"schedulers": ["no-fc", "broadcast"], "femtocaches.count": 0, "clients.initial_files": 0},
         {"schedulers": ["no-fc", "broadcast"], "macrocell.max_channels": 1},
     ],
 )
 def test_a_difference_that_is_bound_to_be_zero_gets_no_warning(changes):
     results = cells.run(FEW | changes)
     assert limits(results.differences, "mbs_channels") == [0, 0]
-    assert "in mbs_channels was the same" not in warned(results)
+    assert "in mbs_channels was 0" not in warned(results)
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_full_disk_keeps_the_finished_runs(out, monkeypatch):
 
     def small_store(store, *arguments):
         opened(store, *arguments)
-        store.database.execute("PRAGMA max_page_count = 30")
+        store.database.execute("PRAGMA max_page_count = 22")
 
     with monkeypatch.context() as patch:
         patch.setattr(Store, "__init__", small_store)

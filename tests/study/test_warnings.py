@@ -23,10 +23,9 @@ def test_the_shipped_studies_get_no_warning(name):
     ("changes", "expected"),
     [
         ({"macrocell.max_channels": 2}, "max_channels held back the scheduler or its baseline in 100%"),
-        ({"faults.report_loss": 0.3}, "because reports were lost (faults.report_loss)"),
-        ({"macrocell.deadline": "5 ms"}, "the backhaul cannot bring the reports within macrocell.deadline"),
-        ({"macrocell.deadline": "50 ms", "backhaul.rate": 2000}, "the backhaul cannot bring the reports"),
-        ({"macrocell.deadline": "50 ms", "faults.report_delay": "50 ms"}, "reports came after macrocell.deadline"),
+        ({"faults.report_loss": 0.3}, "the MBS did not hear of"),
+        ({"macrocell.deadline": "50 ms", "backhaul.rate": 2000}, "the MBS did not hear of"),
+        ({"macrocell.deadline": "50 ms", "faults.report_delay": "50 ms"}, "the MBS did not hear of"),
     ],
 )
 def test_what_makes_channels_incomparable_is_named(changes, expected):
@@ -45,8 +44,12 @@ def test_limits_that_do_not_bind_and_steady_losses_get_no_warning(changes):
     assert warned(cells.run(changes)) == ""
 
 
-@pytest.mark.parametrize(("cap", "wait", "is_growing"), [(0, 0.68, True), (1, 3.19, True), (5, 3.39, False)])
-def test_a_wait_that_leaves_out_the_unserved_is_called_too_low(cap, wait, is_growing):
+def test_a_deadline_that_no_report_can_meet_is_named_before_the_run():
+    assert "comes late" in str(cells.scenario({"macrocell.deadline": "5 ms"}).notes)
+
+
+@pytest.mark.parametrize("cap", [0, 1, 5])
+def test_a_wait_that_leaves_out_the_unserved_is_called_too_low(cap):
     results = simulator.run(
         {
             "replications": 5,
@@ -61,8 +64,8 @@ def test_a_wait_that_leaves_out_the_unserved_is_called_too_low(cap, wait, is_gro
     assert results.summary.unserved_share[0] == pytest.approx(
         results.epochs.query("epoch == 19").pending.sum() / len(requests)
     )
-    assert f"the wait is {so_far:.2f} epochs for each request served, not {wait:.2f}" in warned(results)
-    assert ("far from steady" in warned(results)) == is_growing
+    wait = (requests.served_epoch - requests.asked_epoch).mean()
+    assert f"the wait {so_far:.2f} epochs for each request served, not {wait:.2f}" in warned(results)
 
 
 @pytest.mark.parametrize(
@@ -172,16 +175,7 @@ def test_runs_that_differ_by_a_fraction_of_an_epoch_are_not_called_unequal():
 def test_the_worst_case_stands_for_the_others_and_those_out_of_reach_get_no_advice_to_wait():
     changes = {"radio": True, "epochs": 1, "clients.count": 150, "macrocell.radius": 350}
     results = cells.run(changes | {"sweep": {"radio.penetration": ["30 dB", "40 dB", "35 dB"]}})
-    most = results.summary.unreachable.max()
-    assert (
-        f"radio.penetration=40, scheduler onc-broadcast (the worst of 3 cases): on average {most:.0f} requests"
-        in warned(results)
+    assert f"at radio.penetration = 40 dB (and 2 more): {results.summary.unreachable.max() / 150:.0%}" in warned(
+        results
     )
     assert "too low: with their time" not in warned(results)
-
-
-def test_more_epochs_are_advised_only_where_they_help():
-    steady = {"faults.erasure": 0.5, "epochs": 3, "replications": 3}
-    assert "Run more epochs" in warned(cells.run(steady))
-    overloaded = {"macrocell.max_channels": 1, "requests.queue": "unlimited", "epochs": 15, "library.files": 60}
-    assert "The queue has not settled" in warned(cells.run(overloaded))

@@ -1,7 +1,8 @@
 """Building the result tables from the store, in an order that does not depend on when each run finished."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, starmap
+from dataclasses import replace
+from itertools import combinations, compress, starmap
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,14 @@ import pyarrow as pa
 from simulator.measures.measure import Catalogue
 from simulator.measures.sample import Sample, difference, difference_row, interval_columns, summary_row
 from simulator.network.recording.tables import SCHEMAS
+from simulator.results.overview import STATE_COLUMNS, Overview
+from simulator.results.rivals import rival_key
+from simulator.results.rows import rows_of
 from simulator.study.finished_runs import Store
 from simulator.study.plan import Series, by_point
 
 Samples = Mapping[Series, Sample]
+_WORST_FIRST = ("overloaded", "unsettled", "steady", "")
 _NULLABLE = ("Int64", "boolean")
 
 
@@ -37,6 +42,25 @@ def _run_keys(samples: Samples, swept: Sequence[str]) -> dict[str, Any]:
     return columns | {"replication": np.concatenate([sample.replications for sample in samples.values()])}
 
 
+def listed_runs(samples: Samples) -> Samples:
+    """What `epochs.csv` and `timings.parquet` hold. All the runs of `warmup: auto` or `find` would take gigabytes."""
+
+    def recorded(series: Series, sample: Sample) -> Sample:
+        kept = np.isin(sample.replications, [*filter(series.is_recorded, range(series.replications))])
+        return replace(
+            sample,
+            columns={name: column[kept] for name, column in sample.columns.items()},
+            replications=sample.replications[kept],
+            schemes=[*compress(sample.schemes, kept)],
+            cpu_seconds=sample.cpu_seconds[kept],
+        )
+
+    return {
+        series: recorded(series, sample) if series.is_auto or series.point.settings.find else sample
+        for series, sample in samples.items()
+    }
+
+
 def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
     columns, measures = _run_keys(samples, swept), _measures(samples)
     for name in measures.in_table_order(measures.columns):
@@ -51,12 +75,15 @@ def _column(sample: Sample, name: str) -> np.ndarray:
     return sample.columns[name] if name in sample.columns else np.full(len(sample.replications), np.nan)
 
 
-def summary_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+def summary_table(samples: Samples, swept: Sequence[str], states: Sequence[str]) -> pd.DataFrame:
     rows = [
         summary_row(sample, samples[series.control] if series.control else None) for series, sample in samples.items()
     ]
     measures = _measures(samples)
-    return _joined(_keys(list(samples), swept), rows, measures.in_table_order(measures.summarised), "proven")
+    table = _joined(_keys(list(samples), swept), rows, measures.in_table_order(measures.summarised), "proven")
+    used = states, [series.point.settings.epochs for series in samples], [each.warmup for each in samples.values()]
+    names = (f"built_in_{name}" if name in measures else name for name in STATE_COLUMNS)
+    return table.assign(**dict(zip(names, used, strict=True)))
 
 
 def compared_pairs(samples: Samples) -> list[tuple[Series, Series]]:
@@ -68,21 +95,34 @@ def compared_pairs(samples: Samples) -> list[tuple[Series, Series]]:
     return pairs
 
 
-def differences_table(samples: Samples, swept: Sequence[str], headline: str | None) -> pd.DataFrame:
-    """A headline that is not usually compared comes last."""
-    pairs = compared_pairs(samples)
-    keys = _keys([later for _, later in pairs], swept)
-    keys["versus"] = pd.Series([earlier.label for earlier, _ in pairs], dtype=object)
+def differences_table(samples: Samples, results: Overview) -> pd.DataFrame:
+    """A headline that is not usually compared comes after the other measures. Where models are the rivals, their
+    pairs come last, with the other model as `versus`.
+    """
+    planned, pairs, key, headline = (
+        list(samples),
+        compared_pairs(samples),
+        rival_key(results),
+        results.manifest["headline"],
+    )
+    versus = [earlier.label for earlier, _ in pairs]
+    for later, earlier in results.manifest["model_pairs"]:
+        pairs.append((planned[earlier], planned[later]))
+        versus.append(str(planned[earlier].point.values[key]))
+    keys = _keys([later for _, later in pairs], results.swept) | {"versus": pd.Series(versus, dtype=object)}
     rows = [difference_row(samples[later], samples[earlier]) for earlier, later in pairs]
     measures = _measures(samples)
     names = measures.in_table_order(measures.compared)
-    if headline and headline in measures.estimated and headline not in names:
-        names.append(headline)
+    if headline in measures.estimated and headline not in names:
+        # The columns of format 4 go after it, as it was there before them.
+        names = sorted([*names, headline], key=lambda name: measures[name].since >= 4)
         for row, (earlier, later) in zip(rows, pairs, strict=True):
-            row.update(
-                zip(interval_columns([headline]), difference(samples[later], samples[earlier], headline), strict=True)
-            )
-    return _joined(keys, rows, names, "wait")
+            if headline in earlier.measures and headline in later.measures:  # a sweep point may lack a class
+                gap = difference(samples[later], samples[earlier], headline)
+                row.update(zip(interval_columns([headline]), gap, strict=True))
+    states = {series: row.state for series, row in zip(planned, rows_of(results), strict=True)}
+    worst = [min((states[one], states[other]), key=_WORST_FIRST.index) for one, other in pairs]
+    return _joined(keys, rows, names, "wait").assign(**{results.built_in("state"): pd.Series(worst, dtype=object)})
 
 
 def _joined(

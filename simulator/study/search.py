@@ -1,0 +1,212 @@
+"""`find`: one scheduler's search, at one sweep point, for the value of a key at which it only just meets its targets.
+
+The values that may be tried form a ladder, from the end that should meet the targets to the end that should miss them.
+A trial *meets* or *misses* only if its intervals say so. The search bisects until a trial is too close to call; then it
+tries the rungs just far enough on either side of the estimated crossing, with more replications until those are clear.
+"""
+
+import math
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+from simulator.measures.sample import interval_columns, summary_row
+from simulator.measures.statistics import Interval
+from simulator.results.findings import verdict_on
+from simulator.results.rows import Row
+from simulator.scenario.questions import Target
+from simulator.scenario.searched import Searched
+from simulator.study.finished_runs import Store
+from simulator.study.plan import Series
+from simulator.study.steadiness import WAITS, State, queues_rise
+
+_RUNGS = 3
+"""So many steps of the ladder make an interval that is narrow enough."""
+_WIDENING = 1.2
+"""A search looks at its intervals again and again, and so would be misled more often than 5 times in 100."""
+
+
+@dataclass
+class Trial:
+    """The runs at one rung.
+
+    Attributes:
+        meets: None while the runs cannot tell.
+        excess: by how much the worst estimate misses its target, in proportion; at most 0 if all are met.
+    """
+
+    series: Series
+    state: State | None = None
+    meets: bool | None = None
+    excess: float = math.nan
+
+    @property
+    def is_short(self) -> bool:
+        return self.series.is_auto and self.meets is None and bool(self.state and self.state.needs_longer_runs)
+
+    def judge(self, store: Store) -> None:
+        series, sample = self.series, self.series.sample(store)
+        assert series.point.settings.find
+        targets, self.state, self.meets = series.point.settings.find.targets, series.state(sample), None
+        numbers = summary_row(sample, None)
+        row = Row(numbers | series.traits, state=self.state.word if self.state else "")
+        beyond = [
+            _excesses(Interval(*(numbers.get(each, math.nan) for each in interval_columns([target.measure]))), target)
+            for target in targets
+        ]
+        self.excess = max(math.inf if math.isnan(estimate) else estimate for estimate, _, _ in beyond)
+        misses = [target for target, (_, kinder, _) in zip(targets, beyond, strict=True) if kinder > 0]
+        if self.is_short:
+            # Queues that are still filling can only make a wait that is already too long longer.
+            waits = any(target.measure in WAITS and target.side > 0 for target in misses)
+            self.meets = False if waits and self.state is State.TOO_SHORT and queues_rise(sample) else None
+            return
+        does_less = verdict_on(row, [row]).flatters and all(sample.measures[each].rewards_less for each, *_ in targets)
+        if does_less or self.state in (State.OVERLOADED, State.FEW_FALL_BEHIND) or self.excess == math.inf:
+            self.meets, self.excess = False, math.inf
+        elif misses or all(harsher <= 0 for _, _, harsher in beyond):
+            self.meets = not misses
+
+
+def _excesses(interval: Interval, target: Target) -> list[float]:
+    """By how much the estimate misses its target, and the kinder and the harsher end of its widened interval.
+
+    The scale runs from -1 to 1, on which a latency that soars towards overload is nearer to a straight line.
+    """
+    estimate, *limits = interval
+    values = estimate, *(estimate + _WIDENING * (limit - estimate) for limit in limits[:: target.side])
+    return [target.side * (value - target.limit) / (abs(value) + abs(target.limit) or 1) for value in values]
+
+
+def _ladder(least: float, most: float, within: float) -> list[float]:
+    """Round values that grow by one factor. Near 0, where no share of a value is a step, they grow by one amount."""
+    step, floor = (1 + 1.8 * within) ** (1 / _RUNGS) - 1, 0 if least > 0 else (most - least) / 50
+    values, figures = [least], math.ceil(2 - math.log10(within))
+    while values[-1] < most:
+        higher = values[-1] + step * max(abs(values[-1]), floor)
+        values.append(max(int(higher), values[-1] + 1) if isinstance(most, int) else float(f"{higher:.{figures}g}"))
+    return [*values[:-1], most]
+
+
+class Search:
+    """`trials` are by rung. `met` is the last known to meet the targets, and `missed` the first known to miss.
+
+    The `spent` rungs are still too close to call, and a limit allows them no more runs.
+    """
+
+    def __init__(self, base: Series, searched: Searched) -> None:
+        assert base.point.settings.find
+        self.base, self.searched, self.find = base, searched, base.point.settings.find
+        self.values = _ladder(*searched.ends, self.find.within)[:: 1 if self.find.most else -1]
+        self.is_whole = isinstance(searched.ends[1], int)
+        self.trials: dict[int, Trial] = {}
+        self.spent: set[int] = set()
+        self.met, self.missed, self.has_failed = -1, len(self.values), False
+
+    @property
+    def runs_to_come(self) -> int:
+        """A guess, for the progress bar."""
+        return round(2 * math.log2(max((self.missed - self.met) / _RUNGS, 1))) * self.base.replications
+
+    def rounds(self, store: Store, failures: Container[str]) -> Iterator[list[Series]]:
+        """The series whose runs are needed next. Both ends are tried, to see that the measure runs the right way."""
+        rungs = [rung for rung in sorted({0, len(self.values) // 2, len(self.values) - 1}) if self._advance(rung)]
+        while rungs:
+            yield (asked := [self.trials[rung].series for rung in rungs])
+            if any(series.key in failures for series in asked):
+                self.has_failed = True
+                break
+            for rung in rungs:
+                self.trials[rung].judge(store)
+            self.met = max((rung for rung, each in self.trials.items() if each.meets), default=-1)
+            self.missed = min((rung for rung, each in self.trials.items() if each.meets is False), default=self.missed)
+            rungs = [rung for rung in rungs if self.trials[rung].is_short and self.trials[rung].series.lengthen()]
+            while not rungs and (wanted := self._next_rungs()):
+                rungs = [rung for rung in wanted if self._advance(rung)]
+                self.spent.update(set(wanted) - set(rungs))
+        for trial in self.trials.values():
+            trial.series.is_final = True
+        yield [trial.series for trial in self.trials.values()]
+
+    def _advance(self, rung: int) -> bool:
+        """Ask for a rung's first runs, or for twice as many. False if a limit forbids it."""
+        if trial := self.trials.get(rung):
+            return not trial.is_short and trial.series.replicate(2)
+        series, point = replace(self.base), self.searched.point(self.values[rung])
+        if series.is_auto:  # a harder value seldom settles sooner
+            point = point.lasting((self.trials[self.met].series if self.met >= 0 else series).point.settings.epochs)
+        series.move_to(point)
+        self.trials[rung] = Trial(series)
+        return True
+
+    def _next_rungs(self) -> list[int]:
+        met, missed = self.met, self.missed
+        if self._is_narrow(met, missed):
+            return []
+        if missed - met > 2 * _RUNGS and not any(met < rung < missed for rung in self.trials):
+            return [(met + missed) // 2]
+        crossing = self._crossing()
+        first = min(max(math.floor(crossing), met), missed - 1)
+        pairs = [(a, b) for a in range(max(met, first - 9), first + 1) for b in range(first + 1, missed + 1)[:9]]
+
+        def clearance(pair: tuple[int, int]) -> float:
+            """How far from the crossing the nearer of the rungs is that are still to be made clear."""
+            return min(abs(rung - crossing) for rung in pair if met < rung < missed)
+
+        usable = (pair for pair in pairs if self._is_narrow(*pair) and self.spent.isdisjoint(pair))
+        return [rung for rung in max(usable, key=clearance, default=()) if met < rung < missed]
+
+    def _limits(self, met: int, missed: int) -> tuple[float, float]:
+        """The values that these rungs do not rule out. A whole number that misses is itself ruled out."""
+        easy, hard = (self.values[rung] if 0 <= rung < len(self.values) else math.nan for rung in (met, missed))
+        hard -= self.is_whole * (1 if self.find.most else -1)
+        return (easy, hard) if self.find.most else (hard, easy)
+
+    def _is_narrow(self, met: int, missed: int) -> bool:
+        low, high = self._limits(met, missed)
+        return missed - met <= 1 or (high - low) / 2 <= self.find.within * min(abs(low), abs(high))
+
+    def _crossing(self) -> float:
+        """The rung, with its fraction, at which the estimates cross the targets."""
+        tried = {self.met: -math.inf, self.missed: math.inf}
+        tried |= {rung: each.excess for rung, each in self.trials.items() if self.met <= rung <= self.missed}
+        steps = pairwise(sorted(tried.items()))
+        (before, under), (after, over) = next((a, b) for a, b in steps if b[1] > 0 or b[0] == self.missed)
+        share = under / (under - min(over, 1)) if -math.inf < under < 0 < over else 0.5
+        return before + share * (after - before)
+
+    def answer(self) -> dict[str, Any]:
+        """The columns of `found.csv` that follow the scheduler."""
+        outcome, value, limits = "unsure", math.nan, (math.nan, math.nan)
+        if self.met < self.missed and not self.has_failed:
+            limits = self._limits(self.met, self.missed)
+            if self.missed == 0:
+                outcome = "none"
+            elif self.met == len(self.values) - 1:
+                outcome, value = "all", self.values[-1]
+            elif 0 <= (crossing := self._crossing()) < len(self.values) - 1:
+                easy, hard = self.values[int(crossing)], self.values[int(crossing) + 1]
+                step = (hard - easy) * (crossing % 1)
+                value = easy + (int(step) if self.is_whole else step)
+                outcome = "found" if self._is_narrow(self.met, self.missed) else outcome
+        state = self.trials[self.answering].state
+        numbers = dict(zip(interval_columns(["value"]), (value, *limits), strict=True))
+        return numbers | {"outcome": outcome, "state": state.word if state else ""}
+
+    @property
+    def answering(self) -> int:
+        """The rung that stands for the answer: the last that meets the targets, or else the first."""
+        return max(self.met, 0)
+
+    def doubt(self) -> str:
+        """Why the outcome is not `found`, and the cure."""
+        key, other = self.searched.column, "least" if self.find.most else "most"
+        if self.has_failed or (outcome := self.answer()["outcome"]) == "found":
+            return ""
+        if self.met > self.missed:
+            return f"the measure is not monotone in {key}, or runs the other way; narrow find.between, or use {other}"
+        if outcome != "unsure":
+            return f"the whole range {'meets' if outcome == 'all' else 'misses'} the target; widen find.between"
+        limit = "max_epochs" if any(each.is_short for each in self.trials.values()) else "max_replications"
+        return f"the search reached a limit before its precision; raise find.within or precision.{limit}"
