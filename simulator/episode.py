@@ -1,6 +1,5 @@
 """Driving a run from outside, an epoch at a time, on the same processes as any other run."""
 
-import math
 from collections.abc import Mapping
 from numbers import Integral
 from os import PathLike
@@ -12,8 +11,6 @@ from simulator.errors import InputError, SimulationError
 from simulator.network.cell import Cell
 from simulator.scenario import Point, Scenario, load_scenario
 from simulator.study.workers.one_run import meter_for
-
-_TYPES = {"int64": int, "Int64": int, "boolean": bool, "float64": float}
 
 
 class Episode:
@@ -29,7 +26,6 @@ class Episode:
     def __init__(self, point: Point, replication: int) -> None:
         self._cell, self.settings = Cell(point, replication), point.settings
         self._meter = meter_for(self._cell)
-        self._columns = self._meter.measures.columns
         self.rng = self._cell.streams.rng("scheduler")
         self._scheduler = checked_scheduler(point.settings.schedulers[0], lambda: self.rng)
         self.view: View = self._begin()
@@ -46,7 +42,10 @@ class Episode:
 
     def _begin(self) -> View:
         view = self._cell.begin()
-        return self._cell.scheduling.empty_view(self._cell.epoch) if view is None else view
+        return self._empty_view() if view is None else view
+
+    def _empty_view(self) -> View:
+        return self._cell.scheduling.empty_view(self._cell.epoch.number, self._cell.epoch.start_time)
 
     def _ending(self) -> tuple[bool, View]:
         """Once `done`: whether nobody will ask again, and the view that one more epoch would have had."""
@@ -55,7 +54,7 @@ class Episode:
             return cell.is_over, self._begin()
         except SimulationError:  # a user's model need not go on beyond the last epoch, so show who still waits
             view = cell.scheduling.offer(cell.epoch, cell.env.now)
-            return cell.is_over, cell.scheduling.empty_view(cell.epoch) if view is None else view
+            return cell.is_over, self._empty_view() if view is None else view
 
     def step(self, schedule: Schedule | None = None) -> dict[str, Any]:
         """Finish the epoch, and return its row of `epochs.csv`, in which NaN stands for an empty cell.
@@ -68,13 +67,12 @@ class Episode:
         if schedule is not None:
             check_schedule(scheduled_instance(self.view, schedule), schedule)
         schedule = None if self._cell.epoch.view is None else schedule or self._scheduler(self.view)
-        values = self._meter.row(self._cell.finish(schedule))
+        (cell := self._cell).finish(schedule)
+        row = self._meter.measures.row(
+            self._meter.columns(cell.journal.take(), cell.epoch, cell.scheduling.empty_view)[:, 0]
+        )
         if not self.done:
             self.view = self._begin()
-        row = {
-            name: value if math.isnan(value) else _TYPES[column.dtype](value)
-            for (name, column), value in zip(self._columns.items(), values, strict=True)
-        }
         return row | {"scheme": str(schedule.scheme) if schedule else ""}
 
 

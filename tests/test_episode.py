@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import simulator
-from tests import cells
+from simulator.network.recording import journal
+from tests import cells, combinations
 
 BUSY = {"faults.erasure": 0.2, "faults.report_loss": 0.1, "clients.storage": 5, "replications": 2, "schedulers": "tabu"}
 
@@ -18,6 +19,22 @@ def test_stepping_gives_the_rows_of_an_ordinary_run(by_hand):
     assert pd.DataFrame(rows)[expected.columns].to_csv(index=False) == expected.to_csv(index=False)
     with pytest.raises(simulator.InputError, match="has ended"):
         episode.step()
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_sleeping_and_reading_the_journal_in_stretches_change_nothing(seed, tmp_path, monkeypatch):
+    """An episode wakes the MBS in every epoch, and reads the journal after each."""
+    monkeypatch.setattr(journal, "MOST_EPOCHS", 17)
+    changes = combinations.draw(seed, tmp_path) | {"lockstep": False, "epoch_length": 0.4, "epochs": 50, "warmup": 0}
+    changes |= dict.fromkeys(["clients.mobility", "macrocell.deadline", "faults.outage"], "none")
+    changes |= {"faults.report_loss": "none", "faults.report_delay": "none", "record": "none", "replications": 1}
+    if changes["requests"].get("probability"):
+        changes["requests"]["probability"] = 0.03
+    episode, rows = simulator.start(cells.scenario(changes)), []
+    while not episode.done:
+        rows.append(episode.step())
+    expected = cells.run(changes).epochs.drop(columns=["scheduler", "replication"])
+    assert pd.DataFrame(rows)[expected.columns].to_csv(index=False) == expected.to_csv(index=False)
 
 
 def test_a_wrong_schedule_is_refused_and_the_epoch_can_be_tried_again():

@@ -12,7 +12,7 @@ from simulator.coding.links import NOMINAL, Cap, Links
 from simulator.coding.neighbours import NO_HELPERS, NOBODY, HelperLinks, Neighbours
 from simulator.coding.packed import PACKED, UnpackedWhenRead
 
-MBS, FEMTOCACHE, CLIENT = "mbs", "femtocache", "client"
+SENDER_KINDS = MBS, FEMTOCACHE, CLIENT = "mbs", "femtocache", "client"
 """The kinds of sender. The macrocell base station's kind is also its name."""
 
 

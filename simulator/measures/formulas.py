@@ -1,13 +1,10 @@
-"""The longer formulas of the catalogue: on the columns of many epochs, and on one epoch's record."""
+"""The longer formulas by which the summary is taken from the columns of `epochs.csv`."""
 
-import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from simulator.measures.measure import Columns
-from simulator.measures.record import EpochRecord
 
 
 def served(columns: Columns) -> Any:
@@ -42,32 +39,3 @@ def completion(columns: Columns, last_served: Any) -> tuple[Any, Any]:
     """In the last row of each run that leaves nobody waiting: when it served its last request, and 1."""
     complete = ends_run(columns) & (left_at_the_end(columns) == 0) & ~np.isnan(last_served)
     return np.where(complete, last_served, 0), complete
-
-
-def mean_or_empty(values: Sequence[float]) -> float:
-    return math.fsum(values) / len(values) if values else math.nan
-
-
-def claimed(epoch: EpochRecord, name: str) -> float:
-    """What the schedule says of itself, if anything."""
-    value = getattr(epoch.schedule, name, None)
-    return math.nan if value is None else value
-
-
-def utilisation(epoch: EpochRecord) -> float:
-    if not epoch.cap or not epoch.duration:
-        return math.nan
-    start, end = epoch.start_time, epoch.end_time
-    on_air = sum([min(packet.end_time, end) - max(packet.start_time, start) for packet in epoch.mbs_packets])
-    return min(on_air / (epoch.cap * epoch.duration), 1)  # or rounding could take it above
-
-
-def hit_ratio(epoch: EpochRecord) -> float:
-    sought = len(epoch.tally.taken_up) - len(epoch.tally.local_hits)
-    return epoch.cache_hits / sought if sought else math.nan
-
-
-def spread_of_side_info(epoch: EpochRecord) -> float:
-    """In whole numbers until the root, so that equal Has sets give exactly 0."""
-    held, clients = epoch.held, epoch.held.divisor
-    return math.sqrt(clients * held.squares - held.total**2) / (clients * epoch.pieces)

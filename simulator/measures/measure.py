@@ -1,4 +1,4 @@
-"""What a measure is: its words, how it is taken from an epoch, and how it is summarised over many."""
+"""What a measure is: its words, how it is taken from the journal, and how it is summarised over many."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -6,13 +6,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from simulator.measures.record import EpochRecord
 from simulator.measures.statistics import AMOUNT, SHARE, Range
+from simulator.measures.stretch import Stretch
 
 Columns = Mapping[str, Any]
 """Columns of `epochs.csv`, by name."""
+Take = Callable[[Stretch], np.ndarray]
 Parts = Callable[[Columns], tuple[Any, Any]]
 """Gives each row's share of a numerator and of a denominator. The estimate is the ratio of their totals."""
+_TYPES = {"int64": int, "Int64": int, "boolean": bool, "float64": float}
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Measure:
     Attributes:
         meaning: for the reference in the manual.
         title, unit: for an axis. A unit of `%`, or one that starts with it, shows a share as a percentage.
-        take: its value in one epoch, or NaN if it has none; without it, the measure is only in the summary.
+        take: its value in each epoch of a stretch, or NaN where it has none. Without it, it is only in the summary.
         summary: how the epochs are pooled; without it, the measure is only in `epochs.csv`.
         by_epoch: whether the summary's formula also makes sense for single epochs, so that it can be drawn over time.
         compared: whether it is also in `differences.csv`.
@@ -36,7 +38,7 @@ class Measure:
     meaning: str
     title: str = ""
     unit: str = ""
-    take: Callable[[EpochRecord], float] | None = None
+    take: Take | None = None
     dtype: str = "float64"
     summary: "Parts | Mean | LatencyQuantile | BusiestHelper | SavedAgainstControl | None" = None
     by_epoch: bool = True
@@ -132,13 +134,19 @@ class Catalogue(dict[str, Measure]):
     def in_table_order(self, names: Iterable[str]) -> list[str]:
         return sorted(names, key=lambda name: self[name].since)
 
-    def row(self, epoch: EpochRecord) -> list[float]:
-        return [take(epoch) for take in self._takes]
+    def take(self, stretch: Stretch) -> np.ndarray:
+        """A row for each of the `columns`, with a value for each epoch."""
+        return np.array([take(stretch) for take in self._takes], float)
+
+    def row(self, values: np.ndarray) -> dict[str, Any]:
+        """One epoch's value in each of the `columns`, as a number of the column's type; or NaN."""
+        cells = zip(self.columns.items(), values.tolist(), strict=True)
+        return {name: _TYPES[column.dtype](value) if value == value else value for (name, column), value in cells}
 
 
 PER_EPOCH = Mean()
 
 
-def count(name: str, meaning: str, take: Callable[[EpochRecord], float], title: str = "", **others: Any) -> Measure:
+def count(name: str, meaning: str, take: Take, title: str = "", **others: Any) -> Measure:
     """A whole number in each epoch, which the summary gives as a mean per epoch."""
     return replace(Measure(name, meaning, title, take=take, dtype="int64", summary=PER_EPOCH), **others)

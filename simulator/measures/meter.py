@@ -12,19 +12,19 @@ import numpy as np
 
 from simulator.coding import View
 from simulator.errors import SimulationError
-from simulator.measures.by_class import Classes, ClassMeter, class_measures
+from simulator.measures.by_class import Classes, class_measures
 from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.measure import PER_EPOCH, Catalogue, Columns, Measure
-from simulator.measures.own import FinishedEpoch
-from simulator.measures.record import EpochRecord
+from simulator.measures.own import FinishedEpoch, LastEpoch
 from simulator.measures.statistics import ANY_NUMBER
+from simulator.measures.stretch import Stretch
 
 
 @lru_cache(maxsize=64)
 def catalogue_with(own: tuple[str, ...], classes: Classes) -> Catalogue:
-    """In the order of a Meter's rows. It takes the added columns itself, so their `take` only marks them as such."""
+    """In the order of a Meter's columns. It fills in those of users' measures, so their `take` only keeps the place."""
     added = [
-        Measure(name, "", take=lambda epoch: math.nan, summary=PER_EPOCH, compared=True, possible=ANY_NUMBER)
+        Measure(name, "", take=lambda run: run.epochs.epoch, summary=PER_EPOCH, compared=True, possible=ANY_NUMBER)
         for name in own
     ]
     return _giving_way_to(set(own)).extended([*added, *class_measures(classes)])
@@ -43,22 +43,22 @@ def _giving_way_to(own: set[str]) -> Catalogue:
 
 
 class Meter:
-    """Turns each finished epoch of one run into its row. NaN stands for an empty cell."""
+    """Turns each stretch of one run into its columns. With users' `own` measures, a stretch must be one epoch."""
 
-    def __init__(
-        self, own: Mapping[str, Callable[[FinishedEpoch], Any]], by_class: ClassMeter, empty_view: Callable[[], View]
-    ) -> None:
-        self.own, self.by_class, self.empty_view = own, by_class, empty_view
-        self.measures = catalogue_with(tuple(own), by_class.classes)
+    def __init__(self, own: Mapping[str, Callable[[FinishedEpoch], Any]], classes: Classes) -> None:
+        self.own, self.measures = own, catalogue_with(tuple(own), classes)
 
-    def row(self, record: EpochRecord) -> list[float]:
-        row = BUILT_IN.row(record)
+    def columns(
+        self, stretch: Stretch, epoch: LastEpoch | None, empty_view: Callable[[int, float], View]
+    ) -> np.ndarray:
+        """A row for each column, in which NaN stands for an empty cell."""
+        columns, first = self.measures.take(stretch), len(BUILT_IN.columns)
         if self.own:
-            epoch = FinishedEpoch(
-                MappingProxyType(dict(zip(BUILT_IN.columns, row, strict=True))), record, self.empty_view
-            )
-            row += [_number(name, measure(epoch)) for name, measure in self.own.items()]
-        return row + self.by_class.row(record) if any(self.by_class.classes) else row
+            row = MappingProxyType(BUILT_IN.row(columns[:first, 0]))
+            finished = FinishedEpoch(row, stretch, epoch, empty_view)
+            for place, (name, measure) in enumerate(self.own.items(), first):
+                columns[place] = _number(name, measure(finished))
+        return columns
 
 
 def _number(name: str, value: Any) -> float:

@@ -1,9 +1,8 @@
 """The measures of channels, requests, waiting and airtime. They are the columns of format 2, in their order."""
 
-import math
+import numpy as np
 
-from simulator.coding.instance import FEMTOCACHE, MBS
-from simulator.measures import formulas
+from simulator.measures import formulas, takes
 from simulator.measures.measure import (
     PER_EPOCH,
     Mean,
@@ -11,40 +10,42 @@ from simulator.measures.measure import (
     SavedAgainstControl,
     count,
 )
-from simulator.measures.requests import ERASED, UNDECODABLE
+from simulator.measures.requests import Setback, Stage
+from simulator.measures.rows import share
 from simulator.measures.statistics import GAIN, SHARE
+from simulator.measures.stretch import BY_FEMTOCACHE, BY_MBS
 
 MEASURES = (
-    count("epoch", "The epoch, from 0.", lambda epoch: epoch.number, summary=None),
+    count("epoch", "The epoch, from 0.", lambda run: run.epochs.epoch, summary=None),
     count(
         "requests",
         "New requests, local hits included. One that carries over is counted once, when first made.",
-        lambda epoch: len(epoch.tally.taken_up),
+        takes.taken_up,
     ),
     count(
         "served_fc",
         "Requests decoded from a femtocache's channel.",
-        lambda epoch: epoch.served_by.count(FEMTOCACHE),
+        lambda run: run.served.count(run.served.kind == BY_FEMTOCACHE),
         "Served by femtocaches per epoch",
     ),
     count(
         "served_mbs",
         "Requests decoded from an MBS channel.",
-        lambda epoch: epoch.served_by.count(MBS),
+        lambda run: run.served.count(run.served.kind == BY_MBS),
         "Served by the MBS per epoch",
     ),
     count(
         "mbs_channels",
         "Packets that the MBS started, each on a channel of its own.",
-        lambda epoch: epoch.sent_by.count(MBS),
+        lambda run: run.packets.count(run.packets.kind == BY_MBS),
         "MBS channels per epoch",
         compared=True,
     ),
     count(
         "baseline_channels",
-        "MBS channels that `no-fc` uses, in client order. In lock-step that is for the requests that were scheduled, under "
-        "the same cap; in real time for those that were sent, with no cap.",
-        lambda epoch: epoch.baseline_channels,
+        "MBS channels that `no-fc` uses, in client order. In lock-step that is for the requests that were scheduled, "
+        "under the same cap; in real time for those that were sent, with no cap.",
+        lambda run: run.decisions.count(run.decisions.baseline),
         "Baseline MBS channels per epoch",
     ),
     Measure(
@@ -52,122 +53,126 @@ MEASURES = (
         "The mean share of the library that a client holds at the epoch's start.",
         "Side information",
         "% of library",
-        lambda epoch: epoch.held.total / (epoch.held.divisor * epoch.pieces),
+        lambda run: share(run.has_sets.pieces, run.has_sets.clients * run.cell.pieces),
         summary=PER_EPOCH,
     ),
-    Measure(
-        "side_info_std", "The standard deviation of that share over the clients.", take=formulas.spread_of_side_info
-    ),
+    Measure("side_info_std", "The standard deviation of that share over the clients.", take=takes.spread_of_side_info),
     Measure(
         "side_info_min",
         "The smallest share that a client holds.",
-        take=lambda epoch: epoch.held.least / epoch.pieces,
+        take=lambda run: run.has_sets.fewest / run.cell.pieces,
     ),
     Measure(
         "side_info_max",
         "The largest share that a client holds.",
-        take=lambda epoch: epoch.held.most / epoch.pieces,
+        take=lambda run: run.has_sets.greatest / run.cell.pieces,
     ),
     count(
         "fc_channels",
         "Femtocaches that transmitted.",
-        lambda epoch: epoch.sent_by.count(FEMTOCACHE),
+        lambda run: run.packets.count(run.packets.kind == BY_FEMTOCACHE),
         "Femtocache channels per epoch",
     ),
     count(
         "coded_packets",
         "Transmissions, by anyone, that XOR two files or more.",
-        lambda epoch: sum([len(packet.pieces) > 1 for packet in epoch.tally.packets]),
+        lambda run: run.packets.count(run.packets.pieces > 1),
     ),
     count(
         "backhaul_bits",
         "Bits sent on all backhaul links in both directions, `refresh_bits` included.",
-        lambda epoch: epoch.tally.message_bits + epoch.tally.refresh_bits,
+        lambda run: (
+            run.backhaul.count(run.backhaul.message_bits + run.backhaul.refresh_bits) + run.epochs.sleeping_bits
+        ),
         "Backhaul load",
         unit="bit per epoch",
     ),
     count(
         "refresh_bits",
         "Bits of the files that femtocaches fetched when their placement was refreshed.",
-        lambda epoch: epoch.tally.refresh_bits,
+        lambda run: run.backhaul.count(run.backhaul.refresh_bits),
     ),
     Measure(
         "latency",
         "Mean seconds from request to decoding, over the requests served; empty if none was.",
         "Mean latency",
         "s",
-        lambda epoch: formulas.mean_or_empty(epoch.latencies),
+        lambda run: run.served.mean(run.latencies),
         summary=Mean(over=formulas.served),
         compared=True,
     ),
-    Measure("latency_max", "The longest of those times.", take=lambda epoch: max(epoch.latencies, default=math.nan)),
+    Measure("latency_max", "The longest of those times.", take=lambda run: run.served.most(run.latencies)),
     Measure(
         "wait",
         "Mean epochs from request to the start of the packet that served it, over the requests served.",
         "Mean wait",
         "epochs",
-        lambda epoch: formulas.mean_or_empty(epoch.waits),
+        lambda run: run.served.mean(run.waits),
         summary=Mean(over=formulas.served),
         compared=True,
     ),
-    count("local_hits", "Requests for a file that the client already held.", lambda epoch: len(epoch.tally.local_hits)),
+    count(
+        "local_hits",
+        "Requests for a file that the client already held.",
+        lambda run: takes.ended_as(run, Stage.LOCAL_HIT),
+    ),
     count(
         "overheard",
         "Files, or pieces, that clients decoded from packets scheduled for others.",
-        lambda epoch: epoch.tally.overheard,
+        lambda run: run.receptions.count(run.receptions.overheard),
     ),
     count(
         "pending",
         "Requests unserved at the epoch's end: the sum of the next four columns and `on_air`.",
-        lambda epoch: epoch.pending,
+        lambda run: run.standing[Stage.WAITING] + run.standing[Stage.ON_AIR],
     ),
-    count("erased", "Pending because the packet was erased.", lambda epoch: epoch.causes.count(ERASED)),
+    count("erased", "Pending because the packet was erased.", lambda run: takes.set_back(run, Setback.ERASED)),
     count(
         "undecodable",
         "Pending because the log was stale: the client lacked a file, or was out of range.",
-        lambda epoch: epoch.causes.count(UNDECODABLE),
+        lambda run: takes.set_back(run, Setback.UNDECODABLE),
     ),
     count(
         "deferred",
         "Pending though the MBS knew of them: the scheduler or the cap let them wait, or their client was getting "
         "other files or pieces.",
-        lambda epoch: epoch.pending - len(epoch.causes) - epoch.unheard - epoch.on_air,
+        takes.deferred,
     ),
     count(
         "unheard",
         "Pending because the report was lost or late.",
-        lambda epoch: epoch.unheard,
+        lambda run: run.epochs.unheard,
     ),
     count(
         "queued",
         "Rows of the trace, within the library, that are not yet among the `requests`.",
-        lambda epoch: epoch.queued,
+        lambda run: run.epochs.queued + run.standing[Stage.BACKLOG],
         summary=None,
     ),
-    count("fc_down", "Femtocaches that were down.", lambda epoch: epoch.femtocaches_down, summary=None),
+    count("fc_down", "Femtocaches that were down.", lambda run: run.epochs.down, summary=None),
     count(
         "mbs_channels_needed",
         "MBS channels in the schedule, before the cap.",
-        lambda epoch: epoch.schedule.mbs_channels if epoch.schedule else 0,
+        lambda run: run.decisions.count(run.decisions.needed),
     ),
     count(
         "lower_bound",
         "No schedule needs fewer MBS channels; empty if the scheduler gives no bound.",
-        lambda epoch: formulas.claimed(epoch, "lower_bound"),
+        lambda run: run.decisions.most(run.decisions.lower_bound),
         dtype="Int64",
     ),
     count(
         "proven",
         "Whether an exact scheduler finished its proof; empty for a heuristic.",
-        lambda epoch: formulas.claimed(epoch, "proven"),
+        lambda run: run.decisions.most(run.decisions.proven),
         dtype="boolean",
         possible=SHARE,
     ),
-    Measure("start_time", "Simulated seconds at the epoch's start.", take=lambda epoch: epoch.start_time),
+    Measure("start_time", "Simulated seconds at the epoch's start.", take=lambda run: run.epochs.start_time),
     Measure(
         "end_time",
         "Simulated seconds at its end: in lock-step, that of its last transmission.",
-        take=lambda epoch: epoch.end_time,
+        take=lambda run: run.epochs.end_time,
     ),
     Measure(
         "offloading_gain",
@@ -195,43 +200,45 @@ MEASURES = (
     count(
         "multicast_channels",
         "Distinct files among the baseline's requests: what the MBS alone needs without coding.",
-        lambda epoch: epoch.multicast_channels,
+        lambda run: run.decisions.count(run.decisions.multicast),
     ),
     count(
         "mbs_alone_channels",
         "The lesser of `multicast_channels` and `baseline_channels`: the paper's scheme with no femtocaches.",
-        lambda epoch: min(epoch.multicast_channels, epoch.baseline_channels),
+        lambda run: run.decisions.count(np.minimum(run.decisions.multicast, run.decisions.baseline)),
     ),
     Measure(
         "covered",
         "The share of clients in range of a working femtocache.",
         "Clients covered",
         "%",
-        lambda epoch: epoch.covered,
+        lambda run: run.epochs.covered,
         summary=PER_EPOCH,
     ),
-    count("late", "Requests that passed their patience in this epoch.", lambda epoch: len(epoch.tally.late)),
-    count("expired", "Requests dropped for being late, or `abandoned`.", lambda epoch: len(epoch.tally.expired)),
+    count("late", "Requests that passed their patience in this epoch.", takes.late),
+    count(
+        "expired",
+        "Requests dropped for being late, or `abandoned`.",
+        lambda run: run.requests.count(run.requests.stage >= Stage.EXPIRED),
+    ),
     Measure(
         "mbs_airtime",
         "Seconds of transmission, summed over the packets that the MBS started.",
         "MBS airtime per epoch",
         "s",
-        lambda epoch: math.fsum([packet.duration for packet in epoch.mbs_packets if packet.epoch == epoch.number]),
+        lambda run: run.packets.total(run.packets.duration * (run.packets.kind == BY_MBS)),
         summary=PER_EPOCH,
         compared=True,
     ),
     count(
         "backlog",
         "Rows of a trace whose time has come, but which wait at their client for room in its queue.",
-        lambda epoch: epoch.backlog,
+        lambda run: run.standing[Stage.BACKLOG],
     ),
     Measure(
         "unserved_age",
         "Mean epochs that the `pending` requests and the `backlog` have waited, this one included; empty if none has.",
-        take=lambda epoch: (
-            epoch.total_age / (epoch.pending + epoch.backlog) if epoch.pending + epoch.backlog else math.nan
-        ),
+        take=takes.unserved_age,
     ),
     Measure(
         "net_gain",
@@ -283,12 +290,12 @@ MEASURES = (
     count(
         "unreachable",
         "Requests that were not sent because, by its reported rates, their client was out of the senders' reach.",
-        lambda epoch: epoch.tally.unreachable,
+        lambda run: run.epochs.stranded + run.decisions.count(run.decisions.unsent),
     ),
     Measure(
         "airtime_bound",
         "No schedule needs less `mbs_airtime`; empty if the scheduler gives no such bound.",
-        take=lambda epoch: formulas.claimed(epoch, "airtime_bound"),
+        take=lambda run: run.decisions.most(run.decisions.airtime_bound),
         summary=PER_EPOCH,
     ),
     Measure(

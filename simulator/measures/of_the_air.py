@@ -1,7 +1,6 @@
 """The measures that real time, D2D and pieces need. They are the columns that format 3 added, in their order."""
 
-from simulator.coding.instance import CLIENT, MBS
-from simulator.measures import formulas
+from simulator.measures import formulas, takes
 from simulator.measures.measure import (
     PER_EPOCH,
     BusiestHelper,
@@ -10,25 +9,27 @@ from simulator.measures.measure import (
     Measure,
     count,
 )
+from simulator.measures.requests import Stage
 from simulator.measures.statistics import ANY_NUMBER
+from simulator.measures.stretch import BY_CLIENT, BY_MBS
 
 MEASURES = (
     count(
         "already_late",
         "Unserved requests that were late before this epoch began.",
-        lambda epoch: epoch.already_late,
+        takes.already_late,
         summary=None,
     ),
     Measure(
         "last_served_time",
         "Simulated seconds when a request was last decoded, in this epoch or before; empty if none has been.",
-        take=lambda epoch: epoch.last_served_time,
+        take=lambda run: run.last_served[1],
     ),
     count(
         "blocked",
         "Requests that were not made, because their client's queue was full. In lock-step, a client that has just "
         "got a piece does not count.",
-        lambda epoch: epoch.tally.blocked,
+        lambda run: run.blocked.count(),
         "Blocked requests per epoch",
     ),
     Measure(
@@ -37,7 +38,7 @@ MEASURES = (
         "is what the requests that were never served would have cost.",
         "Airtime left out per epoch",
         "s",
-        lambda epoch: epoch.tally.airtime_left_out,
+        takes.airtime_left_out,
         summary=PER_EPOCH,
         possible=ANY_NUMBER,
     ),
@@ -46,16 +47,16 @@ MEASURES = (
         "Seconds from the epoch's start to the next one's.",
         "Length of an epoch",
         "s",
-        lambda epoch: epoch.duration,
+        lambda run: run.epochs.duration,
         summary=PER_EPOCH,
     ),
     count(
         "mbs_busy",
         "MBS channels on the air, old and new.",
-        lambda epoch: len(epoch.mbs_packets),
+        lambda run: run.mbs_on_air.count(),
         "MBS channels on the air",
     ),
-    count("on_air", "Pending because their packet has not ended.", lambda epoch: epoch.on_air),
+    count("on_air", "Pending because their packet has not ended.", lambda run: run.standing[Stage.ON_AIR]),
     Measure(
         "throughput",
         "Requests served a second, by anyone.",
@@ -69,7 +70,7 @@ MEASURES = (
         "The share of the capped channels' time that is on the air; empty without `macrocell.max_channels`.",
         "Utilisation of the MBS's channels",
         "%",
-        formulas.utilisation,
+        takes.utilisation,
         summary=Mean(over=lambda rows: rows["duration"]),
         compared=True,
     ),
@@ -88,13 +89,13 @@ MEASURES = (
     count(
         "served_d2d",
         "Requests decoded from another client's packet.",
-        lambda epoch: epoch.served_by.count(CLIENT),
+        lambda run: run.served.count(run.served.kind == BY_CLIENT),
         "Served by helpers per epoch",
     ),
     count(
         "d2d_channels",
         "Packets that clients started.",
-        lambda epoch: epoch.sent_by.count(CLIENT),
+        lambda run: run.packets.count(run.packets.kind == BY_CLIENT),
         "Helpers' packets per epoch",
     ),
     Measure(
@@ -108,13 +109,13 @@ MEASURES = (
     Measure(
         "mbs_bits",
         "Bits of the packets that the MBS started, padding included.",
-        take=lambda epoch: epoch.sent_by.count(MBS) * epoch.piece_bits,
+        take=lambda run: run.packets.count(run.packets.kind == BY_MBS) * run.cell.piece_bits,
     ),
     Measure(
         "served_bits",
         "Bits of the files served, by anyone, without padding. A file in pieces counts in equal parts as its missing "
         "pieces arrive, and is taken off again if its request expires.",
-        take=lambda epoch: 8 * (sum([request.size for request in epoch.tally.served]) + epoch.tally.bytes_ahead),
+        take=takes.served_bits,
     ),
     Measure(
         "mbs_load",
@@ -127,7 +128,7 @@ MEASURES = (
     Measure(
         "last_served_epoch",
         "The epoch in which a request was last decoded; empty if none has been.",
-        take=lambda epoch: epoch.last_served_epoch,
+        take=lambda run: run.last_served[0],
     ),
     Measure(
         "completion_epochs",
@@ -141,7 +142,7 @@ MEASURES = (
     Measure(
         "heard_in_vain",
         "The share of the clients that a packet reached while they waited, and that got nothing that they waited for.",
-        take=lambda epoch: epoch.tally.heard_in_vain / len(epoch.held.sizes),
+        take=lambda run: run.receptions.count(run.receptions.in_vain) / run.cell.clients,
     ),
     Measure(
         "decoding_delay",
@@ -159,20 +160,20 @@ MEASURES = (
         "femtocache need not serve it, as it sends one packet at a time.",
         "Hit ratio",
         "%",
-        formulas.hit_ratio,
+        takes.hit_ratio,
         summary=Mean(over=lambda rows: rows["requests"] - rows["local_hits"]),
         compared=True,
     ),
     count(
         "present",
         "Clients in the cell: all, unless they follow tracks. `side_info` and `covered` are over these.",
-        lambda epoch: epoch.held.clients,
+        lambda run: run.has_sets.clients,
         "Clients present",
     ),
     count(
         "abandoned",
         "Requests dropped because their client left the cell. They count as `expired`, and so as late.",
-        lambda epoch: len(epoch.tally.abandoned),
+        lambda run: takes.ended_as(run, Stage.ABANDONED),
     ),
     Measure(
         "local_hit_ratio",

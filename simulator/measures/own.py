@@ -1,16 +1,18 @@
 """Users' own measures: a function from a finished epoch to a number."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.coding import Instance, Schedule, View
 from simulator.coding.instance import CLIENT, FEMTOCACHE
 from simulator.errors import suggestion
 from simulator.measures.catalogue import BUILT_IN
-from simulator.measures.record import EpochRecord
+from simulator.measures.stretch import Stretch
 
 OTHER_COLUMNS = ("scheduler", "replication", "scheme", "runs", "versus")
 """The tables' columns that are not measures."""
@@ -47,6 +49,14 @@ class Served(NamedTuple):
     latency: float
 
 
+class LastEpoch(Protocol):
+    """What the network still has of the epoch that has just finished, unless everyone slept through it."""
+
+    view: View | None
+    schedule: Schedule | None
+    packets: Sequence[Any]
+
+
 @dataclass(frozen=True, repr=False)
 class FinishedEpoch:
     """What a measure of your own is given. Each built-in column of `epochs.csv` is an attribute too.
@@ -56,18 +66,21 @@ class FinishedEpoch:
     """
 
     row: Mapping[str, float]
-    _record: EpochRecord
-    _empty_view: Callable[[], View]
+    _stretch: Stretch
+    _epoch: LastEpoch | None
+    _empty_view: Callable[[int, float], View]
 
     @cached_property
     def view(self) -> View:
         """What the MBS knew. It is empty if there was nothing to decide."""
-        return self._empty_view() if self._record.view is None else self._record.view
+        if self._epoch and self._epoch.view is not None:
+            return self._epoch.view
+        return self._empty_view(self._stretch.epochs.epochs.start, self._stretch.epochs.start_time.item())
 
     @cached_property
     def schedule(self) -> Schedule:
         """The scheduler's answer, before any cap."""
-        return self._record.schedule or Schedule.from_groups(self.view.oldest)
+        return (self._epoch and self._epoch.schedule) or Schedule.from_groups(self.view.oldest)
 
     @property
     def instance(self) -> Instance:
@@ -86,7 +99,7 @@ class FinishedEpoch:
                 end_time=sent.end_time,
                 rate=sent.rate,
             )
-            for sent in self._record.tally.packets
+            for sent in (self._epoch.packets if self._epoch else ())
             if sent.sender.kind != CLIENT
         )
 
@@ -97,18 +110,17 @@ class FinishedEpoch:
             HelperPacket(
                 sent.sender.number, sent.pieces, tuple(sent.clients), sent.start_time, sent.end_time, sent.rate
             )
-            for sent in self._record.tally.packets
+            for sent in (self._epoch.packets if self._epoch else ())
             if sent.sender.kind == CLIENT
         )
 
     @property
     def served(self) -> tuple[Served, ...]:
         """The requests that were decoded, each with its `client`, `file`, `wait` and `latency`."""
-        record = self._record
-        return tuple(
-            Served(request.client, request.file, wait, latency)
-            for request, wait, latency in zip(record.tally.served, record.waits, record.latencies, strict=True)
-        )
+        run, served = self._stretch, self._stretch.served
+        whole = np.array([served.client, served.file, run.waits], int).tolist()
+        found = list(map(Served, *whole, run.latencies.tolist()))
+        return tuple(found[place] for place in np.lexsort((served.client, served.served_time)))
 
     def __getattr__(self, name: str) -> float:
         if name not in BUILT_IN.columns:

@@ -1,7 +1,9 @@
 """What each client asks for next, and the rules by which its requests queue."""
 
+import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import NamedTuple
@@ -11,9 +13,11 @@ import numpy as np
 from simulator.errors import SimulationError
 from simulator.models.popularity import Popularity
 
-UNLIMITED = ALL = 2**62
+UNLIMITED = ALL = NEVER = 2**62
 _CANDIDATES = 8
 """Draws that a client tries, from the whole library, before it draws among the files that it lacks."""
+_MOST_DRAWS = 50_000
+"""Numbers that are drawn at once, for as many epochs as they last. They are the same as if drawn epoch by epoch."""
 
 
 class Rules(NamedTuple):
@@ -52,6 +56,10 @@ class Demand(ABC):
     def is_blocked(self, client: int) -> bool:
         """Whether a client whose queue is full would have asked in this epoch, and will not make up for it."""
         return False
+
+    @abstractmethod
+    def next_call(self, epoch: int, last: int) -> int:
+        """An epoch from this one to the `last`, before which no request or new file comes. Those can be skipped."""
 
     @abstractmethod
     def start_epoch(self, epoch: int) -> Sequence[int]:
@@ -119,7 +127,8 @@ class RandomDemand(Demand):
             for client in taste.clients.tolist():
                 self.taste_of[client] = taste
         self.probabilities = np.array([taste.rules.probability for taste in self.taste_of])
-        self.draws = np.empty((len(self.taste_of), _CANDIDATES + 2))
+        self._drawn, self._block = range(0), np.empty((0, len(self.taste_of), _CANDIDATES + 2))  # epochs, and numbers
+        self._callers = defaultdict[int, set[int]](set)  # of those epochs that have any
         most = max([taste.rules.initial for taste in tastes if taste.rules.initial != ALL], default=0)
         self.initial_draws = initial_rng.random((len(self.taste_of), most))
         self._mix_popularity()
@@ -137,14 +146,33 @@ class RandomDemand(Demand):
         return self.taste_of[client].popularity
 
     def start_epoch(self, epoch: int) -> Sequence[int]:
-        self.epoch, draws = epoch, self.rng.random(out=self.draws)
+        if epoch not in self._drawn:
+            self._draw()
+        self.epoch, self.draws = epoch, self._block[epoch - self._drawn.start].data
+        self.callers = self._callers.pop(epoch, ())
         replaced: dict[int, None] = {}
         for taste in self.tastes:
             if epoch and taste.changes:
                 replaced |= dict.fromkeys(taste.next_popularity())
                 self._mix_popularity()
-        self.callers = set((draws[:, 0] < self.probabilities).nonzero()[0].tolist())
         return list(replaced)
+
+    def next_call(self, epoch: int, last: int) -> int:
+        if any(taste.changes for taste in self.tastes):
+            return epoch
+        if epoch not in self._drawn:
+            self._draw()
+        return min(next(iter(self._callers), self._drawn.stop), last)
+
+    def _draw(self) -> None:
+        """For twice as many epochs as the last time, so that a short run draws little in vain."""
+        shape = self._block.shape[1:]
+        epochs = max(min(2 * len(self._drawn), _MOST_DRAWS // math.prod(shape)), 1)
+        self._drawn = range(self._drawn.stop, self._drawn.stop + epochs)
+        self._block = self.rng.random((epochs, *shape))
+        places, clients = (each.tolist() for each in np.nonzero(self._block[:, :, 0] < self.probabilities))
+        for place, client in zip(places, clients, strict=True):
+            self._callers[self._drawn.start + place].add(client)
 
     def is_blocked(self, client: int) -> bool:
         return client in self.callers
@@ -166,7 +194,7 @@ class RandomDemand(Demand):
         taste = self.taste_of[client]
         held = () if taste.rules.repeats else has
         for column in range(2, 2 + _CANDIDATES):  # rejection sampling
-            file = bisect_right(taste.cumulative, self.draws.item(client, column))
+            file = bisect_right(taste.cumulative, self.draws[client, column])
             if file not in held and file not in pending:
                 return (file,)
         return taste.draw_except([*held, *pending], self.draws[client, 1])

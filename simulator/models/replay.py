@@ -51,6 +51,9 @@ class OrderedDemand(TraceDemand):
         self.files, self.initial, self.ends = trace.files, initial, trace.starts[1:].tolist()
         self.callers = {client: row for client, row in enumerate(trace.starts[:-1].tolist()) if row < self.ends[client]}
 
+    def next_call(self, epoch: int, last: int) -> int:
+        return epoch if self.callers else last
+
     def start_epoch(self, epoch: int) -> Sequence[int]:
         self.epoch = epoch
         return ()
@@ -81,6 +84,9 @@ class TimedDemand(TraceDemand):
         clients = (trace.starts.searchsorted(rows, side="right") - 1).astype(np.int32)
         # In order of time, as memoryviews, which are quick to slice.
         self.due, self.clients, self.files, self.taken = due[rows].data, clients.data, trace.files[rows].data, 0
+
+    def next_call(self, epoch: int, last: int) -> int:
+        return min([last, *self.due[self.taken : self.taken + 1]])
 
     def start_epoch(self, epoch: int) -> Sequence[int]:
         now = slice(self.taken, bisect_right(self.due, epoch, self.taken))

@@ -7,17 +7,17 @@ import simpy
 
 from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
-from simulator.measures.record import EpochRecord
 from simulator.measures.requests import Request
 from simulator.network.air.conditions import Conditions
-from simulator.network.backhaul.gateways import Gateways
-from simulator.network.clock import Clock, Epoch
-from simulator.network.nodes.client import Surroundings
+from simulator.network.backhaul.backhaul import Backhaul
+from simulator.network.clock import Clock, Epoch, Turn
 from simulator.network.nodes.controller import Controller
+from simulator.network.nodes.femtocache import Femtocache
 from simulator.network.nodes.log import Log
 from simulator.network.nodes.popularity import KnownPopularity, SeenPopularity
 from simulator.network.nodes.scheduling import Scheduling
-from simulator.network.recording.ledger import Ledger
+from simulator.network.nodes.surroundings import Surroundings
+from simulator.network.recording.journal import Journal
 from simulator.network.setup.caches import Caches
 from simulator.network.setup.library import Library
 from simulator.network.setup.population import make_clients, make_demand, make_helpers, make_stations
@@ -38,100 +38,131 @@ class Cell:
     def __init__(self, point: Point, replication: int) -> None:
         self.point, self.settings = point, (settings := point.settings)
         self.streams = streams = Streams(settings.seed, replication)
-        self.env = env = simpy.Environment()
+        self.env = simpy.Environment()
+        self.clock = clock = Clock(self.env, settings)
         self.library = library = Library(point, streams)
         self.conditions = conditions = Conditions(point, streams)
         self.demand = demand = make_demand(point, streams, conditions.present)
         is_seen = settings.macrocell.popularity == "seen"
         self.popularity = SeenPopularity(demand, streams.rng("file order")) if is_seen else KnownPopularity(demand)
+        self.log, self.journal = Log(point, library.pieces), Journal(point, library, conditions)
+        self.backhaul = backhaul = Backhaul(clock, settings, conditions, self.journal)
         senders = make_stations(point, library, conditions)
-        self.log, self.ledger = Log(point, library.pieces), Ledger(point, library, senders.mbs)
-        gateways = Gateways(env, settings, conditions, self.ledger)
-        log_can_lag = _log_can_lag(point)
-        self.awake = set(range(point.clients.count))
-        around = Surroundings(
-            demand, conditions, self.ledger, library.checksums, gateways.send, self.awake, log_can_lag
-        )
-        self.clients = list(make_clients(point, streams, library, around))
+        self.femtocaches = [Femtocache(clock, station, backhaul) for station in senders.femtocaches]
+        self.around = Surroundings(point, library, demand, conditions, self.journal, backhaul, self.femtocaches)
+        self.clients = list(make_clients(point, streams, clock, self.around))
+        self.overhearers = {client.number for client in self.clients if client.overhearing}
         if conditions.nearby:
             senders.helpers = make_helpers(self.clients, conditions.nearby)
-        self.scheduling = Scheduling(point, self.log, senders, self.popularity, conditions, self.ledger)
-        self.clock, self.spectrum = Clock(env, settings), self.scheduling.spectrum
-        self.controller = Controller(self.clock, gateways, self.scheduling, self.clients)
+        self.scheduling = Scheduling(point, self.log, senders, self.popularity, conditions)
+        self.spectrum = self.scheduling.spectrum
+        self.controller = Controller(clock, backhaul, self.scheduling, self.femtocaches, self.clients)
         self.caches = Caches(point, streams, library, senders.femtocaches, self.log, self.popularity)
         self.caches.place(conditions.links.in_range, epoch=0)
-        self.epochs_done, self.is_over, self.done = 0, False, False
+        self.is_over = self.done = False
+        self.env.run()  # every node falls asleep
 
-    def epochs(self, scheduler: Callable[[View], Schedule]) -> Iterator[EpochRecord]:
-        """Run the network, pausing as each epoch finishes."""
+    def epochs(self, scheduler: Callable[[View], Schedule], most: int = 1) -> Iterator[Epoch | None]:
+        """Run the network. It pauses after each epoch; or with None, after up to `most` that all sleep through."""
         while not self.done:
+            if self.sleep(most):
+                yield None
+                continue
             try:
                 view = self.begin()
-                yield self.finish(None if view is None else scheduler(view))
+                self.finish(None if view is None else scheduler(view))
             except FemtosimError as error:
-                raise type(error)(f"epoch {self.epochs_done}: {error}") from error
+                raise type(error)(f"epoch {self.journal.epoch}: {error}") from error
+            yield self.epoch
+
+    def sleep(self, most: int) -> int:
+        """Pass over up to so many epochs in which nothing concerns anybody. Returns how many there were."""
+        clock, first, start = self.clock, self.clock.number, self.clock.start
+        if first in self.around.alarms or not (self.conditions.are_still and self.controller.can_sleep()):
+            return 0
+        bits, seconds = self.backhaul.cost_of_sleeping()
+        if seconds > clock.length:  # the signalling delays each epoch
+            return 0
+        last = min(first + most, self.settings.epochs, self.caches.next_refresh(first), *self.around.alarms)
+        if ends := clock.skip(self.demand.next_call(first, last) - first, until=self.spectrum.first_end):
+            self.conditions.skip(len(ends))
+            self.journal.sleep([start, *ends], bits, self.demand.queued, self.scheduling.stranded)
+            self.done = clock.number == self.settings.epochs
+        return len(ends)
 
     def begin(self) -> View | None:
         """Start the next epoch, and run until the MBS needs a schedule. None if there is nothing to decide."""
-        self.epoch = epoch = self.clock.start_epoch(self.epoch if self.epochs_done else None)
-        env = self.env
-        self.spectrum.clear_ended(env.now)
-        self._change_the_world(epoch.number)
-        self.ledger.open(epoch)
-        callers, absent = self.demand.callers, self.conditions.absent
-        self.awake.update(set(callers) - absent if absent else callers, self.conditions.links_changed)
-        for client in sorted(self.awake):
-            env.process(self.clients[client].take_part(epoch))
-        self.leading = env.process(self.controller.lead(epoch))
-        env.run(epoch.heard)
+        self.epoch = epoch = self.clock.start_epoch()
+        self.spectrum.clear_ended(self.env.now)
+        has_changed, conditions, around = self._change_the_world(epoch.number), self.conditions, self.around
+        self.journal.open()
+        concerned = self.overhearers.union(self.demand.callers) - conditions.absent
+        concerned.update(
+            around.alarms.pop(epoch.number, ()), conditions.links_changed, around.waiting if has_changed else ()
+        )
+        started = self.env.timeout(0)
+        for client in sorted(concerned):
+            self.clients[client].wake(started)
+        for femtocache in () if self.backhaul.is_reliable else conditions.working:  # even an empty batch can queue
+            self.femtocaches[femtocache].wake(epoch.reported)
+        self.controller.wake(Turn(self.env, 0))
+        epoch.reported.succeed()
+        while epoch.view is None and not epoch.on_air.triggered:
+            self.env.step()
         return epoch.view
 
-    def finish(self, schedule: Schedule | None) -> EpochRecord:
+    def finish(self, schedule: Schedule | None) -> None:
         """Run the rest of the epoch under a checked schedule."""
-        epoch = self.epoch
-        epoch.schedule = schedule
-        epoch.scheduled.succeed()
-        self.env.run(self.leading)
-        self.awake -= {client for client in self.awake if not self.clients[client].end_epoch(epoch)}
-        record = self.ledger.close(
-            self.env.now, self.spectrum.packets, self._unlisted(), self.demand.queued, self.log.caches
-        )
-        self.epochs_done += 1
-        self.is_over = not self.ledger.unserved and self._nobody_will_ask()
-        self.done = self.is_over or self.epochs_done == self.settings.epochs
-        return record
+        epoch, clock = self.epoch, self.clock
+        if schedule:
+            epoch.schedule = schedule
+            epoch.scheduled.succeed()
+            clock.run_until(epoch.on_air)
+            self._note_who_is_passed_by(epoch)
+        clock.run_until(epoch.over)
+        unheard = () if self.backhaul.is_reliable else self._unheard()
+        self.journal.close(epoch, self.demand.queued, self.scheduling.stranded, unheard, self.log.caches)
+        self.is_over = not self.journal.unserved and self._nobody_will_ask()
+        self.done = self.is_over or self.journal.epoch == self.settings.epochs
 
     def close(self) -> None:
-        """Let what is under way arrive. A waiting process is a cycle, and would keep a large cell in memory."""
+        for node in (self.controller, *self.femtocaches, *self.clients):
+            node.stop()
         self.env.run()
 
-    def unserved(self) -> Iterator[Request]:
-        for client in self.clients:
-            yield from (*client.queue.pending.values(), *client.queue.backlog)
-
     def _nobody_will_ask(self) -> bool:
-        if (paths := self.point.paths) and round(self.epochs_done * self.point.mobility_step, 6) > paths.end:
+        if (paths := self.point.paths) and round(self.journal.epoch * self.point.mobility_step, 6) > paths.end:
             return True
         return self.demand.is_over(each.storage.files for each in self.clients)
 
-    def _unlisted(self) -> set[Request]:
+    def _note_who_is_passed_by(self, epoch: Epoch) -> None:
+        """The waiting clients that a packet reaches as they listen to none. The MBS's come last, and reach the most."""
+        for client in self.around.waiting - self.spectrum.listeners() - self.conditions.absent:
+            is_idle = self.clients[client].queue.pending and not self.clients[client].packet
+            if is_idle and any(not packet.failure_at(client) for packet in reversed(epoch.packets)):
+                self.journal.receptions.add(epoch.number, False, True)
+
+    def _unheard(self) -> list[Request]:
         """The pending requests that the MBS's log lacks, of the clients whose last report has not reached it."""
-        found = set()
-        for client in self.awake:
+        found: list[Request] = []
+        for client in self.around.waiting:
             if self.log.next_numbers[client] < self.clients[client].reports_sent:
                 queue, listed = self.clients[client].queue, self.log.requests.get(client, ())
-                found |= {*queue.pending.values()} - {queue.wanted.get(piece) for _, piece in listed}
+                found += {*queue.pending.values()} - {queue.wanted.get(piece) for _, piece in listed}
         return found
 
-    def _change_the_world(self, epoch: int) -> None:
-        """Move, fade and fail; publish new files; and refill the caches if that is due."""
-        self.conditions.advance(epoch)
+    def _change_the_world(self, epoch: int) -> bool:
+        """Move, fade and fail; publish new files; and refill the caches if that is due. Returns whether any did."""
+        has_changed = self.conditions.advance(epoch)
         for client in self.conditions.left:
             self.log.detach(client, self.clients[client].reports_sent)
         if replaced := self.demand.start_epoch(epoch):
             self._replace(replaced)
         if epoch and self.caches.are_refreshed and not self.point.is_control:
-            self.ledger.refreshed(self.caches.place(self.log.links.in_range, epoch))
+            fetched = self.caches.place(self.log.links.in_range, epoch)
+            self.journal.backhaul.add(epoch, 0, fetched * round(self.settings.library.piece_bits))
+            has_changed |= fetched > 0
+        return has_changed or bool(replaced)
 
     def _replace(self, files: Sequence[int]) -> None:
         """New files take over these numbers, and every copy of the old ones is dropped."""
@@ -143,13 +174,3 @@ class Cell:
         for client in self.clients:
             if not client.storage.held.keys().isdisjoint(pieces):
                 client.drop(files)
-
-
-def _log_can_lag(point: Point) -> bool:
-    """In real time a client can overhear, evict or walk on between its report and the packet that is scheduled from it.
-
-    That matters only if it sends, or listens while it waits.
-    """
-    settings, policies = point.settings, point.clients.values("overhearing")
-    can_change = settings.d2d or any(policy and policy.takes("wants") for policy in policies)
-    return bool(settings.faults.report_loss or settings.macrocell.deadline or (can_change and not settings.lockstep))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow.dataset import Expression, field
 
 from simulator.coding import Instance, View
@@ -17,8 +18,6 @@ from simulator.coding.links import NOMINAL, Links
 from simulator.coding.neighbours import Neighbours
 from simulator.errors import InputError
 from simulator.network.recording.tables import NOTHING
-
-_OF_REQUESTS = ("request_counts", "request_epochs", "request_files")
 
 
 class _Bits(NamedTuple):
@@ -76,10 +75,9 @@ class RecordedEpoch:
 
         Results in format 1 have no ages, and give this epoch.
         """
-        if (counts := self._row.get("request_counts")) is None:
-            return [[(self.epoch, file)] for file in self.wants.tolist()]
-        requests = zip(self._row["request_epochs"], self._row["request_files"], strict=True)
-        return [list(islice(requests, count)) for count in counts]
+        clients, asked, files = self._recording.logged(self.epoch)
+        requests = zip(asked.tolist(), files.tolist(), strict=True)
+        return [list(islice(requests, count)) for count in np.unique(clients, return_counts=True)[1].tolist()]
 
     @property
     def busy(self) -> np.ndarray:
@@ -186,11 +184,7 @@ class Recording:
             if row.get("snr"):
                 snr = np.array(row["snr"])
             if chosen is None or epoch in chosen:
-                wants, down = np.array(row["wants"], int), np.array(row["down"], int)
-                if row.get("asking") is None:
-                    asking, wants = np.flatnonzero(wants != NOTHING), wants[wants != NOTHING]
-                else:
-                    asking = np.array(row["asking"], int)
+                (asking, wants), down = self._asking(epoch), np.array(row["down"], int)
                 for name in matrices.keys() - {"has"}:  # one copy serves until the matrix changes
                     kept[name] = kept.get(name) or matrices[name].copy()
                 now = kept | {"has": matrices["has"].copy(asking)}
@@ -201,18 +195,40 @@ class Recording:
 
     def logged(self, epoch: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """`RecordedEpoch.waiting` as arrays: each entry's client, the epoch in which it was asked, and its file."""
-
-        def cell(name: str) -> np.ndarray | None:
-            values = self._instances[name][epoch].values if name in self._instances.column_names else None
-            return None if values is None else values.to_numpy().astype(int)
-
-        asking, wants, counts, asked, files = map(cell, ("asking", "wants", *_OF_REQUESTS))
-        assert wants is not None
-        if asking is None:
-            asking, wants = np.flatnonzero(wants != NOTHING), wants[wants != NOTHING]
-        if counts is None or asked is None or files is None:
+        asking, wants = self._asking(epoch)
+        if (counts := self._cell("request_counts", epoch)) is None:
             return asking, np.full(len(asking), epoch), wants
-        return asking.repeat(counts), asked, files
+        entries, ends = self._requests
+        places = (ends[epoch] - counts.cumsum()).repeat(counts) + np.arange(counts.sum())
+        return asking.repeat(counts), entries[0, places], entries[1, places]
+
+    @cached_property
+    def _requests(self) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+        """The stored requests, client by client; and for each epoch, where those of its asking clients end in them."""
+        stored, ends, owners = np.zeros(len(self.client_names), int), {}, [np.empty(0, int)]
+        for epoch in range(len(self)):
+            if (counts := self._cell("request_counts", epoch)) is not None:
+                asking, kept = self._asking(epoch)[0], self._cell("request_kept", epoch)
+                added = counts if kept is None else counts - kept
+                stored[asking] += added
+                ends[epoch] = asking, stored[asking]
+                owners.append(asking.repeat(added))
+        entries = np.array(
+            [pc.list_flatten(self._instances[name]) for name in ("request_epochs", "request_files")], int
+        )
+        starts, order = stored.cumsum() - stored, np.concatenate(owners).argsort(kind="stable")
+        return entries[:, order], {epoch: starts[asking] + end for epoch, (asking, end) in ends.items()}
+
+    def _asking(self, epoch: int) -> tuple[np.ndarray, np.ndarray]:
+        """The clients, and each one's oldest request."""
+        asking, wants = self._cell("asking", epoch), self._cell("wants", epoch)
+        assert wants is not None
+        return (np.flatnonzero(wants != NOTHING), wants[wants != NOTHING]) if asking is None else (asking, wants)
+
+    def _cell(self, column: str, epoch: int) -> np.ndarray | None:
+        """Earlier formats lack some columns."""
+        values = self._instances[column][epoch].values if column in self._instances.schema.names else None
+        return None if values is None else values.to_numpy().astype(int)
 
     def _neighbours(self, row: dict[str, Any], asking: np.ndarray, has: _Bits) -> Neighbours | None:
         if self.d2d_channel is None:

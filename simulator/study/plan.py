@@ -132,13 +132,14 @@ class Series:
         runs = dict(store.runs(self.key, self.replications))
         schemes, width = [json.loads(run.schemes) for run in runs.values()], len(self.measures.columns) + 1
         parts = [(run.rows, 8 * width * len(epochs)) for run, epochs in zip(runs.values(), schemes, strict=True)]
-        rows = np.frombuffer(b"".join(memoryview(both)[:size] for both, size in parts)).reshape(-1, width)
+        of_each = [np.frombuffer(both, count=size // 8).reshape(width, -1) for both, size in parts]
+        columns = np.hstack([np.empty((width, 0)), *of_each])
         return Sample(
             self.measures,
-            dict(zip(self.measures.columns, rows.T, strict=False)),
+            dict(zip(self.measures.columns, columns, strict=False)),
             np.repeat(np.array(list(runs), int), np.array(list(map(len, schemes)), int)),
             [scheme for run in schemes for scheme in run],
-            rows[:, -1],
+            columns[-1],
             sum(run.seconds for run in runs.values()),
             self.point.settings.warmup or 0,
             np.frombuffer(b"".join(both[size:] for both, size in parts), DETAIL),

@@ -64,7 +64,9 @@ def test_the_mbs_recovers_from_a_stale_log():
 
     changes = {"faults.report_loss": lost_for_a_while, "clients.storage": 12, "clients.initial_files": 12, "epochs": 40}
     cell = cells.cell(changes | {"faults.erasure": "none", "clients.overhearing": True, "requests.probability": 0.6})
-    failures = [len(epoch.tally.failures) for epoch in cells.epochs(cell)]
+    failures = [
+        sum("undecodable" in packet.outcomes.values() for packet in epoch.packets) for epoch in cells.epochs(cell)
+    ]
     assert sum(failures[:30]) > 0
     assert sum(failures[33:]) == 0
     for client, logged in zip(cell.clients, np.unpackbits(cell.log.has_bits, axis=1), strict=True):

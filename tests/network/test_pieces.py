@@ -152,7 +152,7 @@ def test_eviction_drops_whole_files_until_the_new_one_fits(write):
     rows = [("ann", *file) for file in [("a", 1), ("b", 2), ("c", 1), ("a", 1), ("d", 3), ("huge", 5)]]
     cell, held = cells.cell(replay(write, rows, **{"clients.storage": 2})), []
     for epoch in cells.epochs(cell):
-        if epoch.tally.served:
+        if epoch.packets and not cell.clients[0].queue.pending:
             held.append("".join(sorted(cell.log.piece_names[piece][0] for piece in cell.clients[0].storage.held)))
     assert held == ["a", "abb", "abbc", "addd", "addd"]
 

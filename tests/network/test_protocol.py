@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import simpy
 
 import simulator
 from benchmarks.baseline import faults, gvs_ggc
@@ -90,14 +91,11 @@ def test_a_slower_backhaul_raises_latency_by_the_predicted_amount(by_hand, chang
 def test_an_uplink_queues_messages_in_order_even_empty_ones():
     """An empty batch takes 2 s, and the MBS does not wait for it. So one of 4 s that follows at 1 s ends at 6 s."""
     cell = cells.cell({"backhaul": {"latency": 5, "rate": 64}, "macrocell.deadline": 0.5})
-    env, gateways = cell.env, cell.controller.gateways
     cell.conditions.advance(0)
-    env.process(gateways.collect(0))
-    env.run(1)
-    client = int(np.argmax(cell.conditions.gateways))
-    gateways.send(Report(client, 0, (), 0, (), (), None), 1)
-    env.run(env.process(gateways.collect(1)))
-    assert [batch.arrival for batch in gateways.batches] == [6 + 5]
+    cell.backhaul.send_up(0, 0, [])
+    cell.env.run(1)
+    cell.backhaul.send_up(0, 1, [Report(0, 0, [], (), (), None, words=4)])
+    assert [batch.arrival for batch in cell.backhaul.batches] == [2 + 5, 6 + 5]
 
 
 def test_clients_act_in_the_order_of_their_numbers_whatever_their_channels():
@@ -115,11 +113,50 @@ def test_clients_act_in_the_order_of_their_numbers_whatever_their_channels():
 
 
 def test_a_client_with_nothing_to_do_sleeps(monkeypatch):
-    awake, take_part = Counter(), Client.take_part
-    monkeypatch.setattr(Client, "take_part", lambda self, epoch: awake.update([epoch.number]) or take_part(self, epoch))
+    awake, ask = Counter(), Client.ask
+    monkeypatch.setattr(Client, "ask", lambda self, epoch: awake.update([epoch.number]) or ask(self, epoch))
     rows = cells.run({"clients.count": 500, "requests.probability": 0.01}).epochs
     for epoch in range(1, 6):  # it asks, and then reports the file that it has gained
         assert rows.requests[epoch] <= awake[epoch] <= rows.requests[epoch] + rows.requests[epoch - 1]
+
+
+def test_waiting_clients_and_the_mbs_sleep_through_a_long_packet(monkeypatch):
+    """Three clients queue for one channel, and a packet takes 24 epochs. Each asks, and later reports its file."""
+    awake, ask, record = Counter(), Client.ask, Log.record
+    monkeypatch.setattr(Client, "ask", lambda self, epoch: awake.update(["clients"]) or ask(self, epoch))
+    monkeypatch.setattr(Log, "record", lambda *arguments: awake.update(["mbs"]) or record(*arguments))
+    changes = {"lockstep": False, "epoch_length": 0.1, "epochs": 100, "macrocell.max_channels": 1, "clients.count": 3}
+    rows = cells.run(changes | {"requests": {"initial": 1, "probability": 0}, "femtocaches.count": 0}).epochs
+    assert (len(rows), rows.served_mbs.sum()) == (72, 3)
+    assert awake["clients"] == 3 + 2
+    assert awake["mbs"] <= 3 * 3
+
+
+@pytest.mark.parametrize("changes", [{}, {"lockstep": False, "epoch_length": 0.5, "epochs": 30, "d2d": True}])
+def test_each_node_is_one_process_for_the_whole_run(monkeypatch, changes):
+    started, process = [], simpy.Process.__init__
+    monkeypatch.setattr(
+        simpy.Process, "__init__", lambda self, *given: started.append(given[1]) or process(self, *given)
+    )
+    assert cells.run(changes | {"clients.overhearing": "always"}).epochs.served_fc.any()
+    stories = Counter(each.__qualname__ for each in started)
+    assert stories == {"Controller.run": 1, "Femtocache.run": 4, "Client.run": 15}
+
+
+def test_clients_that_have_waited_still_act_in_the_order_of_their_numbers():
+    acted, sent = [], []
+
+    def evict(held, client):
+        acted.append(client)
+        return min(held)
+
+    def odd_ones_later(instance, view):
+        chosen = view.instance((view.client % 2 == 0) | (view.epoch == 1))
+        sent.extend(view.clients_of(chosen))
+        return simulator.solve(chosen, "unicast")
+
+    cells.run({"clients": {"storage": 2, "eviction": evict}, "epochs": 2}, schedulers=[odd_ones_later])
+    assert acted == [*range(0, 15, 2), *range(15)] != sent
 
 
 def test_an_epoch_lasts_its_length_or_until_its_last_transmission():
@@ -157,11 +194,11 @@ def first_words(cause):
 
 @pytest.mark.parametrize("by_mbs", [True, False])
 def test_a_corrupted_packet_is_caught_even_as_the_run_ends(monkeypatch, by_mbs):
-    def corrupt(packet, *when, start=Packet.start):
-        start(packet, *when)
+    def corrupt(packet, encode=Packet.encode):
+        encode(packet)
         packet.payload ^= (packet.sender.kind == "mbs") == by_mbs
 
-    monkeypatch.setattr(Packet, "start", corrupt)
+    monkeypatch.setattr(Packet, "encode", corrupt)
     failure = cells.first_failure({"faults.report_loss": 0.1, "epochs": 1})
     assert re.fullmatch(r"epoch 0: client u\d+ decoded a corrupted packet: the checksum does not match", failure)
 

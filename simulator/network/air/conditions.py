@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Conditions:
     """The current epoch's conditions. A fault that is switched off is None, and so are the `signals` without a radio.
 
     Attributes:
+        are_still: whether nothing changes from epoch to epoch that a sleeping node would notice.
         gateways: the femtocache through which each client reports, or NO_GATEWAY.
         links: who reaches whom, at what rate.
         nearby: with D2D, the links between clients.
@@ -35,7 +37,7 @@ class Conditions:
     """
 
     def __init__(self, point: Point, streams: Streams) -> None:
-        settings, self.streams = point.settings, streams
+        settings, radio, self.streams = point.settings, point.settings.radio, streams
         femtocaches, clients, faults = settings.femtocaches.count, settings.clients.count, settings.faults
         self.cell_radius = radius = settings.macrocell.radius
         self.radii = np.array([np.inf if each is None else each for each in point.femtocaches.each("radius")])
@@ -52,13 +54,15 @@ class Conditions:
         self._radio = settings.radio and Radio(settings.radio, self.femtocache_positions, clients, streams)
         self._find_links(self._radio.advance(self.client_positions) if self._radio else None)
         self.nearby = Nearby(point, settings.d2d, streams) if settings.d2d else None
+        self.are_still = not (faults.outage or any(point.clients.values("mobility")) or (radio and radio.fading))
         self.down = np.full(femtocaches, point.is_control)
         self._outages = self._series(None if point.is_control else faults.outage, "outage", bool, (femtocaches,))
         self._erasures = erasures(point, streams, femtocaches + 1)
         self._report_losses = self._series(faults.report_loss, "report loss", bool, (clients,))
         self._report_delays = self._series(faults.report_delay, "report delay", float, (clients,))
 
-    def advance(self, epoch: int) -> None:
+    def advance(self, epoch: int) -> bool:
+        """Returns whether any link, or any gateway, can have changed."""
         self.links_changed: set[int] = set()
         has_shifted = self._move_and_fade() if epoch else True
         if self.nearby:
@@ -82,6 +86,12 @@ class Conditions:
         self.report_delays = next(self._report_delays)
         if self.report_delays is not None and self.report_delays.min() < 0:
             raise SimulationError("the delay model gave a negative delay")
+        return has_shifted or down is not None or bool(self.links_changed)
+
+    def skip(self, epochs: int) -> None:
+        """Pass over some epochs, if the conditions `are_still`. Their erasures are drawn all the same."""
+        for series in (self._erasures, *([self.nearby.erasures] if self.nearby else [])):
+            next(islice(series, epochs, epochs), None)
 
     def _move_and_fade(self) -> bool:
         """Returns whether any link can have changed."""

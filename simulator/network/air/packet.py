@@ -33,7 +33,7 @@ class Packet:
         epoch: the one in which it starts.
         is_void: whether nobody can use it: its sender lacked a piece, or one has been replaced since it started.
         interference: who else was sending on its band, each time that somebody started.
-        outcomes, overheard_by: what the ledger has noted of its listeners.
+        outcomes, overheard_by: what became of it at its listeners, for the recording.
     """
 
     def __init__(self, sender: Sender, clients: dict[int, int], rate: float, bits: float, epoch: int) -> None:
@@ -44,8 +44,10 @@ class Packet:
         self.overheard_by: list[int] = []
 
     def start(self, now: float, channel: int) -> None:
-        """The sender XORs its own copies. A helper may no longer hold what the MBS's log says."""
         self.channel, self.start_time, self.end_time = channel, now, now + self.duration
+
+    def encode(self) -> None:
+        """The sender XORs its own copies. A helper may no longer hold what the MBS's log says."""
         try:
             self.payload = encode(self.pieces, self.sender.holds)
         except KeyError:
@@ -66,4 +68,4 @@ class Packet:
         """Why it will not get through to a client. Ask as it starts: the conditions then hold for the whole packet."""
         if self.sender.is_erased_at(client):
             return ERASED
-        return None if self.reaches(client) else UNDECODABLE
+        return None if self.sender.rate_to(client) >= self.rate else UNDECODABLE

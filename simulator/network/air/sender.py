@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from simulator.coding import Schedule
+from simulator.coding.instance import SENDER_KINDS
+from simulator.measures.requests import Origin
 from simulator.network.air.conditions import Conditions
 from simulator.network.air.nearby import Nearby
 
@@ -16,12 +18,16 @@ class Sender(ABC):
     Attributes:
         kind: MBS, FEMTOCACHE or CLIENT.
         number: its number among those of its kind.
+        origin: the same two, as the journal has them.
     """
 
     kind: str
     number: int
     name: str
     holds: dict[int, int]
+
+    def __post_init__(self) -> None:
+        self.origin = Origin(SENDER_KINDS.index(self.kind), self.number)
 
     @abstractmethod
     def rate_to(self, client: int) -> float:

@@ -1,5 +1,6 @@
 """What is on the air. The MBS knows it, as it scheduled every packet."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import count
 
@@ -13,11 +14,13 @@ class Spectrum:
 
     Attributes:
         packets: those that were on the air when this epoch started, and those that have started since.
+        first_end: when the first of them ends.
     """
 
     def __init__(self, cap: int | None, nearby: Nearby | None) -> None:
         self.cap, self.nearby = cap, nearby
         self.packets: list[Packet] = []
+        self.first_end = math.inf
 
     def clear_ended(self, now: float) -> None:
         self.packets = [packet for packet in self.packets if packet.end_time > now]
@@ -39,6 +42,7 @@ class Spectrum:
         for packet in packets:
             packet.start(now, next(free) if packet.sender.kind == MBS else 0)
         self.packets += packets
+        self.first_end = min([packet.end_time for packet in self.packets], default=math.inf)
         if self.nearby and any(packet.sender.kind == CLIENT for packet in packets):
             on_air = [packet for packet in self.sent_by(CLIENT) if packet.end_time > now]
             sending = {packet.sender.number for packet in on_air}

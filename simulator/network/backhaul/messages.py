@@ -1,19 +1,26 @@
-"""What travels over the backhaul, and its size: a header of 128 bits, and 32 bits for each number in it."""
+"""What travels over the backhaul, and its size: a header of 128 bits, and 32 bits for each number in it, a *word*."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
-from simulator.coding.instance import CLIENT, FEMTOCACHE
 from simulator.network.air.packet import Packet
 
 HEADER_BITS = 128
 WORD_BITS = 32
 
-Listed = Sequence[tuple[int, int]]
-"""The pieces that a client waits for, oldest first, each after the epoch in which its file was asked for."""
+Listed = list[tuple[int, int]]
+"""The pieces that a client waits for, oldest first, each after the epoch in which its file was asked for.
+
+The client, its report, the MBS's log and a view can share one, so it is replaced and never edited.
+"""
+
+
+def without(listed: Listed, piece: int) -> Listed:
+    """Most schedulers send the first, and a slice is much quicker than a search."""
+    return listed[1:] if listed[0][1] == piece else [entry for entry in listed if entry[1] != piece]
 
 
 @dataclass
@@ -32,33 +39,30 @@ class Situation:
     near: dict[int, float]
     whole: list[int] | None
 
+    def words(self, changes: int) -> int:
+        """With those for the Has set, which has so many `changes`."""
+        covering = int(np.count_nonzero(self.in_range)) + len(self.near)
+        links = covering + (0 if self.rates is None else covering + 1)
+        return links + (changes if self.whole is None else len(self.whole))
 
-@dataclass
+
+@dataclass(slots=True)
 class Report:
     """A client's pending requests, and what has changed since its last report.
 
-    `number` counts the client's reports, so that the MBS notices a gap. `request_words` is what it takes
-    to list the `requests`.
+    `number` counts the client's reports, so that the MBS notices a gap.
     """
 
     client: int
     number: int
     requests: Listed
-    request_words: int
     gained: Sequence[int]
     lost: Sequence[int]
     situation: Situation | None
-
-    def words(self) -> int:
-        pieces, links = len(self.gained) + len(self.lost), 0
-        if situation := self.situation:
-            pieces = pieces if situation.whole is None else len(situation.whole)
-            covering = int(np.count_nonzero(situation.in_range)) + len(situation.near)
-            links = covering + (0 if situation.rates is None else covering + 1)
-        return 2 + (self.request_words or 2) + pieces + links
+    words: int
 
 
-@dataclass
+@dataclass(slots=True)
 class Batch:
     """Reports made in `epoch`, passed on by one gateway, and the time of their `arrival` at the MBS."""
 
@@ -68,14 +72,38 @@ class Batch:
     arrival: float
 
 
-def instruction_words(packets: Iterable[Packet], told: Iterable[int], gateways: Sequence[int]) -> dict[int, int]:
-    """The size of each gateway's instruction: two words for each listener or helper, and one for each piece to XOR."""
-    words: dict[int, int] = defaultdict(int)
-    for client in told:
-        words[gateways[client]] += 2
-    for packet in packets:
-        if packet.sender.kind == FEMTOCACHE:
-            words[packet.sender.number] += len(packet.pieces)
-        elif packet.sender.kind == CLIENT:
-            words[gateways[packet.sender.number]] += 2 + len(packet.pieces)
-    return words
+class Addressee(Protocol):
+    """A client, as an instruction sees it."""
+
+    def tune(self, packet: Packet) -> None: ...
+
+    def prepare_to_send(self, packet: Packet) -> None: ...
+
+
+@dataclass(slots=True)
+class Instruction:
+    """What one gateway is told.
+
+    Attributes:
+        packet: what it is to transmit itself.
+        listeners, helpers: those of its clients that are to listen to a packet, and to send one.
+        reminders: how many others are asked for their whole Has set.
+    """
+
+    packet: Packet | None = None
+    listeners: list[tuple[Addressee, Packet]] = field(default_factory=list)
+    helpers: list[tuple[Addressee, Packet]] = field(default_factory=list)
+    reminders: int = 0
+
+    def words(self) -> int:
+        """Two for each client to tell, and one for each piece to XOR."""
+        pieces = sum([len(packet.pieces) for _, packet in self.helpers]) + len(
+            self.packet.pieces if self.packet else ()
+        )
+        return 2 * (len(self.listeners) + len(self.helpers) + self.reminders) + pieces
+
+    def pass_on(self) -> None:
+        for client, packet in self.helpers:
+            client.prepare_to_send(packet)
+        for client, packet in self.listeners:
+            client.tune(packet)

@@ -1,65 +1,109 @@
 """The MBS's controller: it collects reports, has its log scheduled, instructs everyone and starts the packets.
 
-The steps are numbered as in docs/model.md. Steps 1 and 6 are the clients', in `client.py`.
+The steps are numbered as in docs/model.md. The others are in `client.py` and `femtocache.py`.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from simpy.events import ProcessGenerator
 
-from simulator.coding.instance import CLIENT
+from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.network.air.packet import Packet
-from simulator.network.backhaul.gateways import Gateways
-from simulator.network.backhaul.messages import instruction_words
-from simulator.network.clock import Clock, Epoch
+from simulator.network.backhaul.backhaul import Backhaul
+from simulator.network.backhaul.messages import Instruction
+from simulator.network.clock import Clock, Epoch, Turn
 from simulator.network.nodes.client import Client
+from simulator.network.nodes.femtocache import Femtocache
+from simulator.network.nodes.node import Node
 from simulator.network.nodes.scheduling import Scheduling
 
 
-class Controller:
-    """It knows of the clients only what is in its log."""
+class Controller(Node):
+    """It knows of the clients only what is in its log.
 
-    def __init__(self, clock: Clock, gateways: Gateways, scheduling: Scheduling, clients: Sequence[Client]) -> None:
-        self.env, self.clock, self.gateways, self.scheduling = clock.env, clock, gateways, scheduling
-        self.log, self.spectrum, self.ledger = scheduling.log, scheduling.spectrum, scheduling.ledger
-        self.clients = clients
+    Attributes:
+        is_undecided: whether the scheduler may want to send more, even if nothing changes.
+    """
 
-    def lead(self, epoch: Epoch) -> ProcessGenerator:
-        # Step 2: the femtocaches, as gateways, pass on the clients' reports.
-        batches = yield from self.gateways.collect(epoch.number)
-        # Step 3: enter them in the log, and build from it the instance that the scheduler is shown, as a view.
-        self.log.record(batches, epoch.number)
-        epoch.view = self.scheduling.offer(epoch, self.env.now)
-        epoch.heard.succeed()
-        yield epoch.scheduled  # the simulation pauses while the scheduler runs, so that users can step through it
-        if epoch.view is not None and epoch.schedule is not None:  # in real time, there may be nothing to decide
-            epoch.packets, epoch.dropped = self.scheduling.packets(epoch.view, epoch.schedule)
-            self.log.mark_scheduled(epoch.packets, epoch.number)
-            yield self.env.timeout(self.scheduling.seconds)
-        # Step 4: tell each sender what to send, and each client what to listen to.
-        yield from self.instruct(epoch.packets)
-        # Step 5: the packets start together.
-        self.spectrum.start(epoch.packets, self.env.now)
-        self.ledger.started(epoch.packets)
-        epoch.on_air.succeed()
-        # Step 6: the listeners decode. In lock-step, the epoch lasts until the last of them has.
-        yield self.clock.end_of(epoch, self.spectrum.packets)
-        # Between epochs: the clients give up the requests that expire, and so does the log.
-        self.log.expire(epoch.number)
+    def __init__(
+        self,
+        clock: Clock,
+        backhaul: Backhaul,
+        scheduling: Scheduling,
+        femtocaches: Sequence[Femtocache],
+        clients: Sequence[Client],
+    ) -> None:
+        super().__init__(clock)
+        self.backhaul, self.scheduling, self.femtocaches, self.clients = backhaul, scheduling, femtocaches, clients
+        self.log, self.spectrum, self.is_undecided = scheduling.log, scheduling.spectrum, False
 
-    def instruct(self, packets: Sequence[Packet]) -> ProcessGenerator:
+    def run(self) -> ProcessGenerator:
+        while True:
+            yield self.alarm
+            epoch = self.clock.epoch
+            # Steps 1 and 2: the clients have reported, and the femtocaches have passed that on. Wait until it arrives.
+            epoch.is_starting = False
+            batches = yield from self.backhaul.collect()
+            # Step 3: enter the reports in the log, and show the scheduler a view of it.
+            self.log.record(batches, epoch.number)
+            epoch.view = self.scheduling.offer(epoch, self.env.now)
+            if epoch.view is not None:  # in real time, there may be nothing to decide
+                yield epoch.scheduled  # the simulation pauses while the scheduler runs, so users can step through it
+                assert epoch.schedule
+                epoch.packets, epoch.dropped = self.scheduling.packets(epoch.view, epoch.schedule)
+                self.log.mark_scheduled(epoch.packets, epoch.number)
+                if self.scheduling.seconds:
+                    yield Turn(self.env, self.scheduling.seconds)
+            # Step 4: tell each sender what to send, and each client what to listen to.
+            yield from self.instruct(epoch)
+            # Step 5: the packets start together. The MBS XORs its own.
+            self.spectrum.start(epoch.packets, self.env.now)
+            for packet in epoch.packets:
+                if packet.sender.kind == MBS:
+                    packet.encode()
+            epoch.on_air.succeed()
+            # Step 6: the listeners decode. In lock-step, the epoch lasts until the last of them has.
+            yield self.clock.end_epoch(self.spectrum.packets)
+            # Between epochs: the clients give up the requests that expire, and so does the log.
+            self.log.expire(epoch.number)
+            self.is_undecided = epoch.view is not None and bool(self.log.requests)
+
+    def instruct(self, epoch: Epoch) -> ProcessGenerator:
         """Step 4. A *stale* client, of which a report was missed, is asked for its whole Has set, even if it waits on.
 
         Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
         """
-        log, clients = self.log, self.clients
-        listeners = {client for packet in packets for client in packet.clients}
-        stale = {client for client in log.stale if client in listeners or client in log.requests}
-        yield from self.gateways.deliver(instruction_words(packets, listeners | stale, log.gateways))
-        for packet in packets:
-            if packet.sender.kind == CLIENT:
-                clients[packet.sender.number].prepare_to_send(packet)
-            for client in packet.clients:
-                clients[client].tune(packet)
+        log, instructions = self.log, self._instructions(epoch.packets)
+        listeners = {client for packet in epoch.packets for client in packet.clients} if log.stale else set()
+        stale = [client for client in log.stale if client in listeners or client in log.requests]
         for client in stale:
-            clients[client].report_whole = True
+            instructions[log.gateways[client]].reminders += client not in listeners
+        yield from self.backhaul.deliver(instructions)
+        for gateway, instruction in instructions.items():
+            if gateway in self.backhaul.conditions.working:
+                self.femtocaches[gateway].instruct(instruction)
+            else:  # the MBS itself tells the clients that have no working gateway
+                instruction.pass_on()
+        for client in stale:
+            self.clients[client].report_whole = True
+        epoch.instructed.succeed()
+
+    def _instructions(self, packets: Sequence[Packet]) -> dict[int, Instruction]:
+        instructions, gateways, clients = defaultdict[int, Instruction](Instruction), self.log.gateways, self.clients
+        for packet in packets:
+            sender = packet.sender
+            if sender.kind == FEMTOCACHE:
+                instructions[sender.number].packet = packet
+            elif sender.kind == CLIENT:
+                instructions[gateways[sender.number]].helpers.append((clients[sender.number], packet))
+            for client in packet.clients:
+                instructions[gateways[client]].listeners.append((clients[client], packet))
+        return instructions
+
+    def can_sleep(self) -> bool:
+        """Whether the coming epochs repeat the last until a client speaks, a packet ends or the world changes.
+
+        In lock-step a scheduler is called in every epoch, and may count them.
+        """
+        return not (self.clock.lockstep or self.is_undecided) and self.backhaul.is_reliable

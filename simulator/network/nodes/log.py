@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from simulator.models.coverage import NO_GATEWAY
 from simulator.network.air.links import LinkTable
 from simulator.network.air.packet import Packet
 from simulator.network.air.sender import Sender, Station
-from simulator.network.backhaul.messages import Batch, Listed, Report, Situation
+from simulator.network.backhaul.messages import Batch, Listed, Report, Situation, without
 from simulator.scenario.point import Point
 
 
@@ -35,6 +36,7 @@ class Log:
         clients, femtocaches = len(self.client_names), len(self.femtocache_names)
         settings, local_rates = point.settings, point.femtocaches.each("rate")
         self.has_bits = np.zeros((clients, (len(pieces) + 7) // 8), np.uint8)
+        self._has_bytes: Any = self.has_bits.data  # the same bytes, of which single ones are quicker to change
         self.links = LinkTable(
             in_range=np.zeros((clients, femtocaches), bool),
             rates=np.zeros((clients, femtocaches + 1)) if settings.radio else None,
@@ -61,7 +63,7 @@ class Log:
                     self._enter(report, batch, epoch)
 
     def _enter(self, report: Report, batch: Batch, epoch: int) -> None:
-        client, requests, lost = report.client, report.requests, report.lost
+        client, requests, lost, has_bits = report.client, report.requests, report.lost, self._has_bytes
         if report.number > self.next_numbers[client]:
             self.stale.add(client)
         self.next_numbers[client], self.gateways[client] = report.number + 1, batch.gateway
@@ -73,9 +75,9 @@ class Log:
         if client in self.stale:  # the report that was missed may have told of losing a piece that is now wanted
             lost = [*lost, *(piece for _, piece in requests)]
         for piece in report.gained:
-            self.has_bits[client, piece >> 3] |= 128 >> (piece & 7)
+            has_bits[client, piece >> 3] |= 128 >> (piece & 7)
         for piece in lost:
-            self.has_bits[client, piece >> 3] &= 255 ^ 128 >> (piece & 7)
+            has_bits[client, piece >> 3] &= 255 ^ 128 >> (piece & 7)
         if report.situation:
             self._enter_situation(client, report.situation)
 
@@ -118,7 +120,7 @@ class Log:
         """These pieces are being sent. If a packet does not get through, its client reports the piece again."""
         for packet in packets:
             for client, piece in packet.clients.items():
-                self._list(client, [entry for entry in self.requests[client] if entry[1] != piece])
+                self._list(client, without(self.requests[client], piece))
                 if self._reports_can_be_late:
                     self._scheduled[client][piece] = epoch
 
@@ -127,11 +129,16 @@ class Log:
         for client in [client for client in self.requests if self.rules[client].expire]:
             self._list(client, self._unexpired(client, self.requests[client], epoch + 1))
 
-    def rate(self, sender: Sender, client: int) -> float:
-        """The bit/s that the client last reported from this sender; 0 if it is out of reach."""
-        if isinstance(sender, Station):
-            return self.links.rate(client, sender.column)
-        return self.near[client][sender.number]
+    def slowest_in_reach(self, sender: Sender, listeners: dict[int, int]) -> float:
+        """Remove the listeners that last reported no rate from this sender. Returns the others' lowest, or 0."""
+        if not isinstance(sender, Station):
+            return min([self.near[client][sender.number] for client in listeners])
+        if self.links.rates is None:
+            return self.links.nominal[sender.column]
+        rates = {client: self.links.rates.item(client, sender.column) for client in listeners}
+        for client in [client for client, rate in rates.items() if not rate]:
+            del listeners[client], rates[client]
+        return min(rates.values(), default=0.0)
 
     def beyond_the_mbs(self, clients: Iterable[int]) -> list[int]:
         rates = self.links.rates

@@ -1,11 +1,12 @@
 """A client's unserved requests."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
-from simulator.measures.requests import Request
-from simulator.network.backhaul.messages import WORD_BITS, Listed
+from simulator.coding.pieces import Pieces
+from simulator.measures.requests import Request, Stage
+from simulator.network.backhaul.messages import WORD_BITS, Listed, without
 
 
 class Queue:
@@ -16,16 +17,16 @@ class Queue:
     Attributes:
         wanted: each piece that a pending request lacks, and that request.
         on_air: the one of them that is being received. It is not reported again, and its request is not dropped.
-        has_news: whether it is getting, or has got, a piece that the MBS did not send it.
+        words: what it takes to report the pending requests.
     """
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, words_by_file: Sequence[int]) -> None:
+        self.size, self.words, self._words_by_file = size, 0, words_by_file
         self.pending: dict[int, Request] = {}
         self.backlog: list[Request] = []
         self.wanted: dict[int, Request] = {}
         self.on_air: int | None = None
-        self.has_news = False
+        self._listed: Listed = []
 
     def take_next(self) -> Request | None:
         """Remove and return the backlog's oldest request that need not wait for a pending one."""
@@ -35,40 +36,49 @@ class Queue:
                 return request
         return None
 
-    def wait_for(self, request: Request, pieces: Iterable[int]) -> None:
-        self.pending[request.file] = request
+    def wait_for(self, request: Request, pieces: Sequence[int]) -> None:
+        """Some pieces that were not wanted yet."""
+        if request.file not in self.pending:
+            self.pending[request.file] = request
+            self.words += self._words_by_file[request.file]
+        listed = self._listed.copy()
         for piece in pieces:
             self.wanted[piece] = request
+            listed.append((request.asked_epoch, piece))
+        if self._listed and self._listed[-1][0] > request.asked_epoch:
+            listed.sort(key=itemgetter(0))
+        self._listed = listed
 
-    def expect(self, piece: int) -> Request | None:
-        """A packet with this piece has started. Returns the request that lacks it, if any does."""
-        if request := self.wanted.get(piece):
-            self.on_air = piece
+    def got(self, piece: int) -> Request | None:
+        """Returns the request that wanted the piece, if any did. It is no longer pending if that was its last."""
+        if request := self.wanted.pop(piece, None):
+            self._listed = without(self._listed, piece)
+            request.missing -= 1
+            if not request.missing:
+                self._remove(request)
         return request
 
-    def request_on_air(self) -> Request | None:
-        return None if self.on_air is None else self.wanted[self.on_air]
+    def to_report(self) -> Listed:
+        return self._listed if self.on_air is None else without(self._listed, self.on_air)
 
     def is_waiting(self) -> bool:
-        """Whether it lacks anything but the piece on the air."""
-        return bool(self.backlog) or len(self.wanted) > (self.on_air is not None)
-
-    def listed(self) -> tuple[Listed, int]:
-        """The wanted pieces, and the words that report them: two a request, and a bit for each of several pieces."""
-        listed, words = [], 0
-        for piece, request in self.wanted.items():
-            if piece != self.on_air:
-                listed.append((request.asked_epoch, piece))
-        for request in self.pending.values():
-            words += 2 if request.pieces == 1 else 2 + math.ceil(request.pieces / WORD_BITS)
-        listed.sort(key=itemgetter(0))
-        return listed, words
+        """Whether it wants anything but the piece on the air."""
+        return len(self.wanted) > (self.on_air is not None)
 
     def drop_asked_by(self, epoch: int) -> Iterator[Request]:
-        """Remove the waiting requests that were made in this epoch or before."""
-        spared = self.request_on_air()
-        if old := [each for each in self.pending.values() if each.asked_epoch <= epoch and each is not spared]:
+        """Remove the requests that were made in this epoch or before, unless they are on the air."""
+        if old := [each for each in self.pending.values() if each.asked_epoch <= epoch and each.stage != Stage.ON_AIR]:
             self.wanted = {piece: each for piece, each in self.wanted.items() if each not in old}
-            yield from [self.pending.pop(request.file) for request in old]
+            self._listed = [entry for entry in self._listed if entry[1] in self.wanted]
+            yield from [self._remove(request) for request in old]
         while self.backlog and self.backlog[0].asked_epoch <= epoch:
             yield self.backlog.pop(0)
+
+    def _remove(self, request: Request) -> Request:
+        self.words -= self._words_by_file[request.file]
+        return self.pending.pop(request.file)
+
+
+def words_by_file(pieces: Pieces) -> list[int]:
+    """A request takes two words in a report, and a bit for each piece if its file has several."""
+    return [2 if count == 1 else 2 + math.ceil(count / WORD_BITS) for count in pieces.counts.tolist()]

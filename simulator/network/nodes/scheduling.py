@@ -18,7 +18,6 @@ from simulator.network.clock import Epoch
 from simulator.network.nodes.log import Log
 from simulator.network.nodes.popularity import KnownPopularity
 from simulator.network.nodes.supply import Requests, Supply
-from simulator.network.recording.ledger import Ledger
 from simulator.scenario.point import Point
 
 
@@ -27,6 +26,7 @@ class Scheduling:
 
     Attributes:
         seconds: the simulated time that the scheduler takes.
+        stranded: how many requests in the log no sender could serve, even if all were free.
     """
 
     def __init__(
@@ -36,10 +36,9 @@ class Scheduling:
         senders: Senders,
         popularity: KnownPopularity,
         conditions: Conditions,
-        ledger: Ledger,
     ) -> None:
         self.settings, self.log, self.senders, self.popularity = point.settings, log, senders, popularity
-        self.conditions, self.ledger, macrocell = conditions, ledger, point.settings.macrocell
+        self.conditions, self.stranded, macrocell = conditions, 0, point.settings.macrocell
         self.seconds, self.spectrum = macrocell.scheduling_time, Spectrum(macrocell.max_channels, conditions.nearby)
         self.more_to_come = not point.measures_completion
         self.may_ask_again = self.more_to_come and any(rules.queue > 1 for rules in log.rules)
@@ -54,33 +53,27 @@ class Scheduling:
         """
         log, spectrum, lockstep = self.log, self.spectrum, self.settings.lockstep
         self.popularity.observe(log)
-        self._tell_unreachable()
+        self.stranded = self._count_stranded()
         if not (free := log.requests.keys() - spectrum.listeners()) and not lockstep:
             return None
         supply = self._supply(spectrum.packets)
         requests = supply.reachable(free)
         if lockstep or (requests and (spectrum.free_channels() != 0 or supply.can_offload(requests))):
-            return self._view(epoch, now, supply, requests)
+            return self._view(epoch.number, epoch.start_time, now, supply, requests)
         return None
 
-    def empty_view(self, epoch: Epoch) -> View:
+    def empty_view(self, epoch: int, start_time: float) -> View:
         """For users' code that looks at an epoch in which there was nothing to decide."""
-        return self._view(epoch, epoch.start_time, self._supply(), {})
+        return self._view(epoch, start_time, start_time, self._supply(), {})
 
     def packets(self, view: View, schedule: Schedule) -> tuple[list[Packet], list[int]]:
         """The schedule in the cell's terms, and the clients of the packets that the cap drops."""
         instance, bits, packets = schedule.instance, self.settings.library.piece_bits, []
         in_cell, wants = view.clients_of(instance), instance.wants.tolist()
         for sender, group in self.senders.of(schedule):
-            listeners, rates = {}, []
-            for client in group:
-                if rate := self.log.rate(sender, in_cell[client]):
-                    listeners[in_cell[client]] = wants[client]
-                    rates.append(rate)
-                else:
-                    self.ledger.unreachable(1)
-            if listeners:
-                packets.append(Packet(sender, listeners, min(rates), bits, view.epoch))
+            listeners = {in_cell[client]: wants[client] for client in group}
+            if rate := self.log.slowest_in_reach(sender, listeners):
+                packets.append(Packet(sender, listeners, rate, bits, view.epoch))
         if view.max_channels is None or schedule.mbs_channels <= view.max_channels:
             return packets, []
         from_mbs = _most_pressing([packet for packet in packets if packet.sender.kind == MBS], view, schedule)
@@ -90,16 +83,17 @@ class Scheduling:
     def _supply(self, on_air: Sequence[Packet] = ()) -> Supply:
         return Supply(self.log, self.settings.d2d, self.conditions.up, on_air)
 
-    def _tell_unreachable(self) -> None:
-        """The requests that no sender could serve, even if all were free. A stale entry may just lack its rates."""
-        log = self.log
+    def _count_stranded(self) -> int:
+        """A stale entry may just lack its rates."""
+        log, count = self.log, 0
         if clients := [client for client in log.beyond_the_mbs(log.requests) if client not in log.stale]:
             reached = self._supply().reachable(clients)
             for client in clients:
                 stranded = {*log.requests[client]}.difference(reached.get(client, ()))
-                self.ledger.unreachable(len({log.pieces.file_of.item(piece) for _, piece in stranded}))
+                count += len({log.pieces.file_of.item(piece) for _, piece in stranded})
+        return count
 
-    def _view(self, epoch: Epoch, now: float, supply: Supply, requests: Requests) -> View:
+    def _view(self, epoch: int, start_time: float, now: float, supply: Supply, requests: Requests) -> View:
         cap, free = self.spectrum.cap, self.spectrum.free_channels()
         return View(
             oldest=supply.instance(requests, None if cap is None else Cap(cap, free or 0)),
@@ -107,12 +101,12 @@ class Scheduling:
             listed=list(requests.values()),
             _popularity=self.popularity.now(),
             _patience=self.patience,
-            epoch=epoch.number,
+            epoch=epoch,
             time=now,
             max_channels=free,
-            start_time=epoch.start_time,
+            start_time=start_time,
             epoch_length=None if self.settings.lockstep else self.settings.epoch_length,
-            _busy=self._busy(epoch, list(requests)) if self.spectrum.packets else None,
+            _busy=self._busy(start_time, list(requests)) if self.spectrum.packets else None,
             more_to_come=self.more_to_come,
             _pieces=self.log.pieces,
             _erasures=self.erasures,
@@ -120,8 +114,8 @@ class Scheduling:
             _may_ask_again=self.may_ask_again,
         )
 
-    def _busy(self, epoch: Epoch, clients: list[int]) -> Busy:
-        until = np.full(len(self.log.caches), epoch.start_time, float)
+    def _busy(self, start_time: float, clients: list[int]) -> Busy:
+        until = np.full(len(self.log.caches), start_time, float)
         for packet in self.spectrum.sent_by(FEMTOCACHE):
             until[packet.sender.number] = packet.end_time
         channels = np.array(sorted(packet.end_time for packet in self.spectrum.sent_by(MBS)))
@@ -130,6 +124,9 @@ class Scheduling:
 
 def _most_pressing(packets: list[Packet], view: View, schedule: Schedule) -> list[Packet]:
     """Those with the oldest requests first, and then the fullest."""
-    ages = view.age[view.requests_of(schedule.instance)].tolist()
-    age = dict(zip(view.clients_of(schedule.instance), ages, strict=True))
-    return sorted(packets, key=lambda packet: (-max(age[client] for client in packet.clients), -len(packet.clients)))
+    if (instance := schedule.instance) is view.oldest:
+        epochs = [listed[0][0] for listed in view.listed]
+    else:
+        epochs = (view.epoch - view.age[view.requests_of(instance)]).tolist()
+    asked = dict(zip(view.clients_of(instance), epochs, strict=True))
+    return sorted(packets, key=lambda packet: (min([asked[client] for client in packet.clients]), -len(packet.clients)))

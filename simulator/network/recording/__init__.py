@@ -1,1 +1,1 @@
-"""Observing a run: the ledger that the nodes tell what happened, and the tables that are written from it."""
+"""Observing a run: the journal that the nodes append to, and the tables that are written from it."""

@@ -1,35 +1,21 @@
 """Rows that become compressed Arrow bytes as they come, so that a long run holds few Python objects."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Generic, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 import pyarrow as pa
 
-Row = TypeVar("Row")
 
-_ROWS_PER_BATCH = 1000
-
-
-class ArrowRows(Generic[Row]):
-    """`columns` gives each column's values for some rows, by its name."""
-
-    def __init__(self, schema: pa.Schema, columns: Callable[[list[Row]], Mapping[str, Sequence[Any]]]) -> None:
-        self.schema, self.columns, self.sink = schema, columns, pa.BufferOutputStream()
+class ArrowRows:
+    def __init__(self, schema: pa.Schema) -> None:
+        self.schema, self.sink = schema, pa.BufferOutputStream()
         options = pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
         self.writer = pa.ipc.new_stream(self.sink, schema, options=options)
-        self.rows: list[Row] = []
 
-    def extend(self, rows: Iterable[Row]) -> None:
-        self.rows += rows
-        if len(self.rows) >= _ROWS_PER_BATCH:
-            self._flush()
-
-    def _flush(self) -> None:
-        self.writer.write_batch(pa.RecordBatch.from_pydict(self.columns(self.rows), self.schema))
-        self.rows = []
+    def write(self, columns: Mapping[str, Any]) -> None:
+        self.writer.write_batch(pa.RecordBatch.from_pydict(columns, self.schema))
 
     def finish(self) -> bytes:
         """The Arrow stream."""
-        self._flush()
         self.writer.close()
         return self.sink.getvalue().to_pybytes()

@@ -1,13 +1,14 @@
 """An epoch's row of `instances.parquet`: what the scheduler saw, stored as its changes from the epoch before."""
 
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from simulator.coding.instance import FEMTOCACHE
-from simulator.measures.record import EpochRecord
 from simulator.network.cell import Cell
+from simulator.network.clock import Epoch
 from simulator.network.recording.tables import NOTHING
 
 Cells = dict[str, Any]
@@ -15,6 +16,8 @@ Cells = dict[str, Any]
 
 _LARGE, _FEW = 500, 0.1
 """Where so few of a large cell's clients ask or report, only they are listed, so that idle ones cost nothing."""
+_LONG_ROW = 200
+"""Of Has sets with more bytes than this, only the bytes that change are stored."""
 
 
 class Snapshots:
@@ -22,19 +25,24 @@ class Snapshots:
 
     def __init__(self, cell: Cell) -> None:
         self.conditions, self.log, self.d2d = cell.conditions, cell.log, cell.settings.d2d
+        self.spectrum = cell.spectrum
         self.few = _FEW * len(cell.clients) if len(cell.clients) > _LARGE else 0
         self.largest_radius = max(
             np.inf if each is None else each for each in cell.point.femtocaches.values("radius") or [0]
         )
         self.bits: dict[str, np.ndarray] = {"has": np.zeros_like(self.log.has_bits)}  # each matrix as last recorded
+        self.listed: dict[int, Sequence[tuple[int, int]]] = {}  # each client's requests as last recorded
         self.last: dict[str, object] = {}
 
-    def take(self, epoch: EpochRecord) -> Cells:
+    def take(self, epoch: Epoch | None) -> Cells:
+        """All but the epoch and its start. Epochs that everyone sleeps through are None, and all alike."""
         log, conditions, signals = self.log, self.conditions, self.conditions.signals
-        row = {"epoch": epoch.number, "start_time": epoch.start_time, "down": conditions.down.nonzero()[0].tolist()}
+        earlier = set(self.spectrum.sent_by(FEMTOCACHE)).difference(epoch.packets if epoch else ())
+        row: Cells = {"down": conditions.down.nonzero()[0].tolist(), "asking": [], "wants": []}
+        row["busy"] = sorted(packet.sender.number for packet in earlier)
+        if not epoch:
+            return row
         row |= self._requests(epoch) | self._has_sets() | (self._fixed() if epoch.number == 0 else {})
-        earlier = [packet.sender for packet in epoch.packets if packet.epoch < epoch.number]
-        row["busy"] = sorted(sender.number for sender in earlier if sender.kind == FEMTOCACHE)
         if self._is_new("positions", conditions.client_positions):
             row["client_positions"] = _flat(conditions.client_positions)
         if signals and self._is_new("signals", signals):
@@ -60,21 +68,22 @@ class Snapshots:
             "d2d_range": self.d2d and self.d2d.range,
         }
 
-    def _requests(self, epoch: EpochRecord) -> Cells:
+    def _requests(self, epoch: Epoch) -> Cells:
         """Each client's oldest request; all its requests, unless each has just one new one; and those scheduled."""
         if epoch.view is None or epoch.schedule is None:
-            return {"asking": [], "wants": []}
+            return {}
         view, instance = epoch.view, epoch.schedule.instance
-        asking, cells = view.clients_of(view.oldest), Cells()
+        asking, cells = view.clients_of(view.oldest), Cells(asking=None)
         if len(asking) < self.few:
             cells |= {"asking": asking, "wants": view.oldest.wants.tolist()}
         else:
             cells["wants"] = np.full(len(self.log.client_names), NOTHING, np.int32)
             cells["wants"][asking] = view.oldest.wants
-        requests = [request for listed in view.listed for request in listed]
-        if len(requests) > len(view.listed) or any(asked != epoch.number for asked, _ in requests):
-            cells["request_counts"] = list(map(len, view.listed))
-            cells["request_epochs"], cells["request_files"] = zip(*requests, strict=True)
+        if any(len(listed) > 1 or listed[0][0] != epoch.number for listed in view.listed):
+            kept = list(map(self._kept, asking, view.listed))
+            added = [entry for listed, count in zip(view.listed, kept, strict=True) for entry in listed[count:]]
+            cells |= {"request_counts": list(map(len, view.listed)), "request_kept": kept}
+            cells |= {"request_epochs": [asked for asked, _ in added], "request_files": [file for _, file in added]}
         if neighbours := view.oldest.neighbours:
             cells["d2d_senders"] = neighbours.numbers[neighbours.sender].tolist()
             cells["d2d_listeners"], cells["d2d_rates"] = neighbours.listener.tolist(), neighbours.rate
@@ -82,14 +91,22 @@ class Snapshots:
             cells["scheduled"] = view.requests_of(instance).tolist()
         return cells
 
+    def _kept(self, client: int, listed: Sequence[tuple[int, int]]) -> int:
+        """How many of a client's first requests are the last that were recorded for it. A long queue changes little."""
+        old, self.listed[client] = self.listed.get(client, ()), listed
+        if old is listed:
+            return len(listed)
+        first = old.index(listed[0]) if listed[0] in old else len(old)
+        return len(old) - first if old[first:] == listed[: len(old) - first] else 0
+
     def _has_sets(self) -> Cells:
         now, known = self.log.has_bits, self.bits["has"]
         if not (clients := sorted({report.client for report in self.log.reports})):
             return {}
-        if len(clients) >= self.few:
+        if len(clients) >= self.few and now.shape[1] <= _LONG_ROW:
             return {"has": self._flips("has", now)}
         flips, known[clients] = known[clients] ^ now[clients], now[clients]
-        rows, columns = flips.nonzero()
+        rows, columns = np.divmod(np.flatnonzero(flips != 0), now.shape[1])
         places = np.array(clients)[rows] * now.shape[1] + columns
         return {"has": zlib.compress(flips[rows, columns].data, 1), "has_bytes": places.tolist()} if len(rows) else {}
 

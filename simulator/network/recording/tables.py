@@ -11,10 +11,13 @@ file in it is a piece. Its columns hold:
     has, caches, covers: the entries of that matrix that differ from the epoch before, as `numpy.packbits` along each
         row, compressed by zlib; null if none does.
     asking, has_bytes: these save space in a cell of over 500 clients. If under a tenth of them ask, `asking` lists
-        them, and `wants` has entries only for them. If under a tenth report, `has_bytes` lists the bytes of the
-        flattened matrix that `has` holds. Otherwise null. In an epoch with nothing to decide, `asking` is empty.
+        them, and `wants` has entries only for them. If under a tenth report, or the library is large, `has_bytes`
+        lists the bytes of the flattened matrix that `has` holds. Otherwise null. In an epoch with nothing to decide,
+        `asking` is empty.
     request_counts, request_epochs, request_files: how many requests each asking client has in the log, and when and
         for what they were made; null if each has one new request.
+    request_kept: since format 4, how many of each one's first requests are the last that those columns gave for it.
+        They are not given again.
     scheduled: the requests that the scheduler chose, by their numbers in its view; null if it took each one's oldest.
     rates: with the radio on, the log's rates: a double for each client and sender, stored like `has`.
     snr: with the radio on, each client's signal-to-noise ratio from the MBS, in dB; null if none has changed.
@@ -79,6 +82,7 @@ SCHEMAS = {
             "d2d_senders": _NUMBERS,
             "d2d_listeners": _NUMBERS,
             "d2d_rates": pa.list_(pa.float64()),
+            "request_kept": _NUMBERS,
         }
     ),
     "requests": pa.schema(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simulator.models.demand import NEVER
 from simulator.models.placement import explicit
 from simulator.network.air.sender import Sender
 from simulator.network.nodes.log import Log
@@ -57,6 +58,10 @@ class Caches:
                 self.femtocaches[number].holds = contents[key]
         before, self.log.caches = self.log.caches, caches
         return int((caches & ~before).sum())
+
+    def next_refresh(self, epoch: int) -> int:
+        """The first epoch, from this one on, in which a placement is due."""
+        return min([epoch + -epoch % group.refresh for group in self.groups if group.refresh], default=NEVER)
 
     def _choose(self, group: _Group, in_range: np.ndarray) -> Iterator[np.ndarray]:
         placing, rooms, order = group.placing, self.rooms[group.members], self.popularity.order

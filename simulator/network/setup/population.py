@@ -16,9 +16,12 @@ from simulator.models.replay import OrderedDemand, TimedDemand
 from simulator.network.air.conditions import Conditions
 from simulator.network.air.nearby import Nearby
 from simulator.network.air.sender import Helper, Senders, Station
-from simulator.network.nodes.client import Client, Surroundings
+from simulator.network.clock import Clock
+from simulator.network.nodes.client import Client
 from simulator.network.nodes.overhearing import Overhearing
+from simulator.network.nodes.queue import Queue, words_by_file
 from simulator.network.nodes.storage import BoundedStorage, Storage
+from simulator.network.nodes.surroundings import Surroundings
 from simulator.network.setup.library import Library
 from simulator.network.setup.placing import Placing
 from simulator.network.setup.streams import Streams, owned
@@ -47,7 +50,8 @@ def make_demand(point: Point, streams: Streams, present: np.ndarray | None = Non
     return RandomDemand([*tastes], *rngs)
 
 
-def make_clients(point: Point, streams: Streams, library: Library, around: Surroundings) -> Iterator[Client]:
+def make_clients(point: Point, streams: Streams, clock: Clock, around: Surroundings) -> Iterator[Client]:
+    library, words = around.library, words_by_file(around.library.pieces)
     members, has_sets = point.clients, _first_has_sets(point, streams, library.pieces, around.demand)
     evict, overhear = (_policies(members, key, streams) for key in ("eviction", "overhearing"))
     by_pieces, while_waiting = _takes(members, "placement", "pieces"), _takes(members, "overhearing", "wants")
@@ -60,8 +64,7 @@ def make_clients(point: Point, streams: Streams, library: Library, around: Surro
             else BoundedStorage(has, library.pieces, room, evict(number), by_pieces[number])
         )
         overhearing = Overhearing(policy, while_waiting[number]) if (policy := overhear(number)) else None
-        around.ledger.holds(number, len(has))
-        yield Client(number, name, rules, storage, overhearing, around)
+        yield Client(clock, number, name, rules, Queue(rules.queue, words), storage, overhearing, around)
 
 
 def make_stations(point: Point, library: Library, conditions: Conditions) -> Senders:

@@ -5,11 +5,11 @@ import logging
 import math
 import pickle
 import time
-from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.choices.scheduling import checked_scheduler
@@ -17,11 +17,11 @@ from simulator.choices.user_code import describe
 from simulator.coding import Schedule, View
 from simulator.errors import FemtosimError
 from simulator.garbage import rarer_garbage_collection
-from simulator.measures.by_class import ClassMeter
 from simulator.measures.details import details_of
 from simulator.measures.meter import Meter
 from simulator.measures.own import column_of
 from simulator.network.cell import Cell
+from simulator.network.recording.journal import MOST_EPOCHS
 from simulator.scenario import Point
 from simulator.study.identity import versions
 from simulator.study.workers.imported import Imported, noting_imports, own_code
@@ -45,7 +45,7 @@ class Finished(NamedTuple):
     """A run's result as it is stored.
 
     Attributes:
-        rows: doubles: for each epoch its measures, and then the scheduler's CPU seconds. The run's details follow them.
+        rows: doubles: each measure's value in every epoch, then the scheduler's CPU seconds, then the run's details.
         schemes: a JSON list.
         recording: an Arrow stream for each recorded table.
         imports: the further files that the user's code imported.
@@ -85,28 +85,30 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
         from simulator.network.recording.recorder import Recorder
 
         recorder = Recorder(cell)
-    rows, details, schemes = array("d"), bytearray(), []
-    for epoch in cell.epochs(scheduler):
+    columns, details, decided = [], [], {}
+    for epoch in cell.epochs(scheduler, 1 if meter.own else MOST_EPOCHS):
         if recorder:
-            recorder.record(epoch)
-        schemes.append(str(epoch.schedule.scheme) if epoch.schedule else "")
-        rows.fromlist(meter.row(epoch))
-        rows.append(scheduler.seconds if epoch.schedule else math.nan)
-        details += details_of(epoch, run.replication, cell.unserved() if cell.done else ())
+            recorder.watch(epoch)
+        if epoch and epoch.schedule:
+            decided[epoch.number] = str(epoch.schedule.scheme), scheduler.seconds
+        if cell.done or meter.own or cell.journal.is_full:
+            stretch = cell.journal.take()
+            if recorder:
+                recorder.record(stretch)
+            columns.append(meter.columns(stretch, epoch, cell.scheduling.empty_view))
+            details.append(details_of(stretch, run.replication, cell.journal.carried if cell.done else None))
         if on_progress:
-            on_progress((epoch.number + 1) / run.point.settings.epochs)
+            on_progress(cell.journal.epoch / settings.epochs)
     recording = recorder.finish() if recorder else {}
     cell.close()
-    return Finished(rows.tobytes() + details, json.dumps(schemes), time.perf_counter() - start, recording)
+    schemes, seconds = zip(*(decided.get(epoch, ("", math.nan)) for epoch in range(cell.journal.epoch)), strict=True)
+    rows = b"".join(part.data for part in (np.hstack(columns), np.array(seconds), *details))
+    return Finished(rows, json.dumps(schemes), time.perf_counter() - start, recording)
 
 
 def meter_for(cell: Cell) -> Meter:
-    point, own = cell.point, enumerate(cell.settings.measures)
-    return Meter(
-        {column_of(choice): cell.streams.bind(choice, "measures", number) for number, choice in own},
-        ClassMeter(point.classes, point.clients.class_of, point.femtocaches.class_of),
-        lambda: cell.scheduling.empty_view(cell.epoch),
-    )
+    own = {column_of(each): cell.streams.bind(each, "measures", n) for n, each in enumerate(cell.settings.measures)}
+    return Meter(own, cell.point.classes)
 
 
 class _Timed:
