@@ -86,7 +86,8 @@ class Measure:
         """The same formula, on the columns that `select` puts under the names that it uses."""
         summary = self.summary
         if callable(summary):
-            return replace(self, summary=lambda rows: summary(select(rows)))
+            parts: Parts = lambda rows: summary(select(rows))  # noqa: E731
+            return replace(self, summary=PerBitDelivered(parts) if isinstance(summary, PerBitDelivered) else parts)
         if isinstance(summary, Mean) and (over := summary.over):
             return replace(self, summary=Mean(lambda rows: over(select(rows))))
         return self
@@ -97,6 +98,16 @@ class Mean:
     """The mean of the measure's column: per epoch, or with epochs weighted by the count that each is `over`."""
 
     over: Callable[[Columns], Any] | None = None
+
+
+@dataclass(frozen=True)
+class PerBitDelivered:
+    """A ratio of these `parts`, whose denominator is `served_bits`."""
+
+    parts: Parts
+
+    def __call__(self, columns: Columns) -> tuple[Any, Any]:
+        return self.parts(columns)
 
 
 @dataclass(frozen=True)

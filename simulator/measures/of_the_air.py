@@ -7,6 +7,7 @@ from simulator.measures.measure import (
     LatencyQuantile,
     Mean,
     Measure,
+    PerBitDelivered,
     count,
 )
 from simulator.measures.requests import Stage
@@ -119,9 +120,10 @@ MEASURES = (
     ),
     Measure(
         "mbs_load",
-        "`mbs_bits` for each of the `served_bits`. It can compare files of any size, in any number of pieces.",
+        "`mbs_bits` for each of the `served_bits`. It can compare files of any size, in any number of pieces. Pieces "
+        "that came in the warm-up are not taken off.",
         "MBS bits per bit delivered",
-        summary=lambda rows: (rows["mbs_bits"], rows["served_bits"]),
+        summary=PerBitDelivered(lambda rows: (rows["mbs_bits"], rows["served_bits"])),
         by_epoch=False,
         compared=True,
     ),

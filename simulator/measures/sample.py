@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from simulator.measures.details import DETAIL, HELPER, LATENCY, UNSERVED
+from simulator.measures.details import DETAIL, HELPER, LATENCY, UNSERVED, WASTED
 from simulator.measures.formulas import ends_run
-from simulator.measures.measure import BusiestHelper, Catalogue, LatencyQuantile, SavedAgainstControl
+from simulator.measures.measure import BusiestHelper, Catalogue, LatencyQuantile, PerBitDelivered, SavedAgainstControl
 from simulator.measures.percentile import Percentile, Times, percentile_difference
 from simulator.measures.statistics import Interval, difference_interval, ratio_interval, saving_interval
 
@@ -56,7 +56,14 @@ class Sample:
             helpers = (self._details(HELPER, run)["value"].astype(int) for run in runs[:, None])
             sent = [np.bincount(each, minlength=1).max() for each in helpers]
             return np.array([sent, np.bincount(groups, minlength=len(runs))], float)
-        return np.array([np.bincount(groups, part, len(runs)) for part in self.measures[measure].parts(columns)])
+        top, bottom = (np.bincount(groups, part, len(runs)) for part in self.measures[measure].parts(columns))
+        if isinstance(how, PerBitDelivered):
+            # What came in the warm-up was not counted, so it is not taken off either if its request then expires.
+            wasted = self._details(WASTED, runs)
+            early = wasted[wasted["epoch"] - wasted["count"] < self.warmup]
+            bottom = bottom + np.bincount(runs.searchsorted(early["replication"]), early["value"], len(runs))
+            bottom[bottom < 1] = 0  # all that came was wasted, but for rounding
+        return np.array([top, bottom])
 
     def interval(self, measure: str) -> Interval:
         """Not cut to the measure's range, so that its width shows how well the measure is known."""

@@ -1,4 +1,4 @@
-"""Measures that real time could get wrong, against closed forms and cases worked out by hand."""
+"""Measures that real time or pieces could get wrong, against closed forms and cases worked out by hand."""
 
 import numpy as np
 import pytest
@@ -59,3 +59,14 @@ def test_ticks_do_not_drift_whatever_a_packet_takes(seconds, epochs_each):
     rows = cells.run(changes | ALONE | {"macrocell.rate": 240e6 / seconds}).epochs
     assert rows.start_time.to_numpy() == pytest.approx(np.arange(400), abs=1e-9, rel=0)
     assert rows.served_mbs.sum() == 400 // epochs_each
+
+
+@pytest.mark.parametrize(("lucky", "pieces", "load"), [(0, 8, np.nan), (0, 7, np.nan), (1, 8, (3 * 2 + 5) / 5)])
+def test_pieces_of_the_warmup_are_not_taken_off_the_bits_delivered(lucky, pieces, load):
+    """Each client gets a piece an epoch. All but the lucky give up after 5 pieces, of which 3 came in the warm-up."""
+    classes = [{"name": "hasty", "count": 3}, {"name": "lucky", "count": lucky, "requests": {"patience": 20}}]
+    changes = {"epochs": 9, "warmup": 3, "library.pieces": pieces, "clients": {"classes": classes, "count": "auto"}}
+    changes |= {"requests": {"initial": 1, "probability": 0, "patience": 4, "expire": True}}
+    assert cells.run(
+        changes | {"femtocaches.count": 0, "clients.initial_files": 0, "schedulers": "unicast"}
+    ).summary.mbs_load[0] == pytest.approx(load, nan_ok=True)

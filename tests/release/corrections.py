@@ -39,4 +39,6 @@ CORRECTIONS = [
     Correction("0.3.0", "mixed", "gvs-ggc", rows="`macrocell.max_channels` != 'none'"),
     # It took a request under way at the end for infinitely slow, and its interval was too narrow.
     Correction("0.3.0", columns=("latency_p95",)),
+    # Pieces that came in the warm-up were taken off the bits delivered, though they had not been counted.
+    Correction("0.3.0", "pieces|mixed", columns=("mbs_load",)),
 ]

@@ -61,10 +61,11 @@ def pin_corrections(folder):
     for scenario in SCENARIOS:
         for name, table in tables(scenario).items():
             released = pd.read_csv(HERE / RELEASES[-1] / (file := f"{scenario}.{name}.csv.gz"))
+            table = table[list(released)].head(len(released) if name == "differences" else len(table))
             try:
-                assert_same(as_stored(table)[list(released)], released)
+                assert_same(as_stored(table), released)
             except AssertionError:
-                store(table[list(released)], folder / file)
+                store(table, folder / file)
 
 
 if __name__ == "__main__":
