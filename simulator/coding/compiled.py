@@ -1,42 +1,72 @@
-"""How hot loops are compiled. Importing Numba takes a while, so kernel modules are imported where they are called."""
+"""How hot loops are compiled. Importing Numba takes a while, so kernel modules are imported where they are called.
+
+A kernel's annotations are its one signature. An array whose type starts with `Read` may be read-only.
+"""
 
 import inspect
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 from zlib import crc32
 
 import numba
+import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
+from numba.types import Array, NamedUniTuple, Tuple, boolean, float64, int64, uint8
 
 from simulator.coding.kernel_cache import SafeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+Ints = Annotated[np.ndarray, Array(int64, 1, "C")]
+IntRows = Annotated[np.ndarray, Array(int64, 2, "C")]
+Floats = Annotated[np.ndarray, Array(float64, 1, "C")]
+ReadInts = Annotated[np.ndarray, Array(int64, 1, "C", readonly=True)]
+ReadIntRows = Annotated[np.ndarray, Array(int64, 2, "C", readonly=True)]
+ReadFloats = Annotated[np.ndarray, Array(float64, 1, "C", readonly=True)]
+ReadFloatRows = Annotated[np.ndarray, Array(float64, 2, "C", readonly=True)]
+ReadBools = Annotated[np.ndarray, Array(boolean, 1, "C", readonly=True)]
+ReadBoolRows = Annotated[np.ndarray, Array(boolean, 2, "C", readonly=True)]
+ReadByteRows = Annotated[np.ndarray, Array(uint8, 2, "C", readonly=True)]
 
-def kernel(function: Function, *signature: Any) -> Function:
-    """Compile `function` on its first call, and keep the machine code on disk.
+
+def kernel(function: Function) -> Function:
+    """Compile `function` when it is first needed, and keep the machine code on disk.
 
     Numba keeps it beside the source or, for a read-only install, in the user's cache folder.
     """
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
-    if not is_jitted(compiled):  # NUMBA_DISABLE_JIT is set
-        return function
+    if not is_jitted(compiled):  # NUMBA_DISABLE_JIT is set. Words are to wrap around, as they do when compiled.
+        return np.errstate(over="ignore")(function)
     compiled.femtosim_checksum = _checksum_of_imports(function)
     try:
         compiled._cache = SafeCache(function, compiled.femtosim_checksum)
     except RuntimeError:
         warnings.warn("no folder can hold compiled code, so every run compiles; set NUMBA_CACHE_DIR", stacklevel=1)
-    if signature:
-        compiled.compile(*signature)
-        compiled.disable_compile()
+
+    def compile_once(_: object) -> Any:
+        """Numba would compile anew for each constant, narrower integer or read-only array that it is given."""
+        hints = get_type_hints(function, include_extras=True)
+        with global_compiler_lock:
+            if not compiled.signatures:
+                type(compiled).compile(
+                    compiled, tuple(_type(hints[name]) for name in inspect.getfullargspec(function).args)
+                )
+                compiled.disable_compile()
+        return compiled
+
+    compiled.compile = compile_once
     return cast(Function, compiled)
 
 
-def typed_kernel(*argument_types: Any) -> Callable[[Function], Function]:
-    """A kernel that is compiled once, on import, and not again for each constant or read-only array it is given."""
-    return lambda function: kernel(function, argument_types)
+def _type(annotation: Any) -> Any:
+    if hasattr(annotation, "_fields"):  # a named tuple of arrays
+        return NamedUniTuple(int64[::1], len(annotation._fields), annotation)
+    if get_origin(annotation) is tuple:
+        return Tuple([_type(each) for each in get_args(annotation)])
+    return {int: int64, float: float64, bool: boolean}.get(annotation) or annotation.__metadata__[0]
 
 
 def _checksum_of_imports(function: Callable[..., Any]) -> int:

@@ -255,18 +255,14 @@ class Instance:
         """The conflict graph's complement, for kernels: a row of 64-bit words for each client, without itself."""
         from simulator.coding import kernels
 
-        bits = kernels.codable_bits(self.wants, self.packed_has)
-        bits.setflags(write=False)
-        return bits
+        return read_only(kernels.codable_bits(self.wants, self.packed_has), np.int64)
 
     @cached_property
     def servable_bits(self) -> np.ndarray:
         """`can_serve`, for kernels: a row of 64-bit words for each femtocache."""
         from simulator.coding import kernels
 
-        bits = kernels.servable_bits(self.wants, self.caches, self.covers)
-        bits.setflags(write=False)
-        return bits
+        return read_only(kernels.servable_bits(self.wants, self.caches, self.covers), np.int64)
 
     @cached_property
     def conflicts(self) -> np.ndarray:

@@ -1,47 +1,53 @@
 """Compiled loops over an instance's Has and Wants sets, and the bitsets that all kernels share.
 
 A bitset is a row of int64 words: member m is bit `m & 63` of word `m >> 6`. Words are signed because Numba turns
-a mix of signed and unsigned integers into floats.
+a mix of signed and unsigned integers into floats. A bit is made an `np.int64` before it is shifted into a word, so that
+kernels give the same words with NUMBA_DISABLE_JIT=1.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import int64
+from numba import config, int64
 from numba.core.cgutils import false_bit
 from numba.extending import intrinsic
 
-from simulator.coding.compiled import kernel, typed_kernel
+from simulator.coding.compiled import (
+    Ints,
+    ReadBoolRows,
+    ReadByteRows,
+    ReadInts,
+    kernel,
+)
 from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RANGE, SPARSE, UNDECODABLE
 
-_BITSET = int64[::1]
-_READ_BITSET = _BITSET.copy(readonly=True)
-READ_BITSETS = int64[:, ::1].copy(readonly=True)
 
-
-def _instruction(emit: Any) -> Any:
-    """A function of one word, for kernels, that is a single machine instruction."""
+def _instruction(emit: Any, plain: Callable[[int], int]) -> Any:
+    """A function of one word, for kernels, that is a single machine instruction; or `plain`, if nothing is compiled."""
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return lambda word: plain(int(word) % 2**64)
     return intrinsic(lambda typing, word: (int64(int64), lambda context, llvm, types, words: emit(llvm, words[0])))
 
 
-bit_count = _instruction(lambda llvm, word: llvm.ctpop(word))
-lowest_bit = _instruction(lambda llvm, word: llvm.cttz(word, false_bit))
+bit_count = _instruction(lambda llvm, word: llvm.ctpop(word), int.bit_count)
+lowest_bit = _instruction(lambda llvm, word: llvm.cttz(word, false_bit), lambda word: (word & -word).bit_length() - 1)
 
 
-@typed_kernel(_READ_BITSET, int64)
-def contains(bitset: np.ndarray, member: int) -> int:
+@kernel
+def contains(bitset: ReadInts, member: int) -> int:
     """1 if `member` is in `bitset`, and 0 if not."""
     return bitset[member >> 6] >> (member & 63) & 1
 
 
-@typed_kernel(_BITSET, int64)
-def flip(bitset: np.ndarray, member: int) -> None:
+@kernel
+def flip(bitset: Ints, member: int) -> None:
     """Add `member` if it is absent, and remove it if it is present."""
-    bitset[member >> 6] ^= 1 << (member & 63)
+    bitset[member >> 6] ^= np.int64(1) << (member & 63)
 
 
-@typed_kernel(_READ_BITSET, int64)
-def next_member(bitset: np.ndarray, after: int) -> int:
+@kernel
+def next_member(bitset: ReadInts, after: int) -> int:
     """The lowest member above `after`, or -1 if there is none."""
     keep = -1 << ((after + 1) & 63)
     for word in range((after + 1) >> 6, len(bitset)):
@@ -51,8 +57,8 @@ def next_member(bitset: np.ndarray, after: int) -> int:
     return -1
 
 
-@typed_kernel(_READ_BITSET, _READ_BITSET)
-def count_common(first: np.ndarray, second: np.ndarray) -> int:
+@kernel
+def count_common(first: ReadInts, second: ReadInts) -> int:
     """The size of the intersection."""
     count = 0
     for word in range(len(first)):
@@ -60,15 +66,15 @@ def count_common(first: np.ndarray, second: np.ndarray) -> int:
     return count
 
 
-@typed_kernel(_BITSET, _READ_BITSET, _READ_BITSET)
-def intersect(result: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+@kernel
+def intersect(result: Ints, first: ReadInts, second: ReadInts) -> None:
     """Make `result` the intersection. It may be one of the other two."""
     for word in range(len(result)):
         result[word] = first[word] & second[word]
 
 
 @kernel
-def _transpose(block: np.ndarray) -> None:
+def _transpose(block: Ints) -> None:
     """Transpose 64 by 64 bits in place, by swapping the off-diagonal quarters of ever smaller squares."""
     width, mask = 32, 0xFFFFFFFF
     while width:
@@ -82,7 +88,7 @@ def _transpose(block: np.ndarray) -> None:
 
 
 @kernel
-def codable_bits(wants: np.ndarray, packed_has: np.ndarray) -> np.ndarray:
+def codable_bits(wants: ReadInts, packed_has: ReadByteRows) -> np.ndarray:
     """Row a has client b != a if each of the two holds or wants the file that the other wants."""
     clients, files = len(wants), 8 * packed_has.shape[1]
     words = (clients + 63) >> 6
@@ -95,10 +101,10 @@ def codable_bits(wants: np.ndarray, packed_has: np.ndarray) -> np.ndarray:
             if read_for[file] != word:
                 holders = 0
                 for b in range(len(held)):
-                    holders |= (held[b, file >> 3] >> (7 - (file & 7)) & 1) << b
+                    holders |= np.int64(held[b, file >> 3] >> (7 - (file & 7)) & 1) << b
                 accepting[file], read_for[file] = holders, word
         for b in range(len(held)):
-            accepting[wants[64 * word + b]] |= 1 << b
+            accepting[wants[64 * word + b]] |= np.int64(1) << b
         for a in range(clients):
             rows[a, word] = accepting[wants[a]]
 
@@ -116,7 +122,7 @@ def codable_bits(wants: np.ndarray, packed_has: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def servable_bits(wants: np.ndarray, caches: np.ndarray, covers: np.ndarray) -> np.ndarray:
+def servable_bits(wants: ReadInts, caches: ReadBoolRows, covers: ReadBoolRows) -> np.ndarray:
     """Row c has the clients that femtocache c covers and whose wanted file it caches."""
     femtocaches, clients = covers.shape
     rows = np.zeros((femtocaches, (clients + 63) >> 6), np.int64)
@@ -124,18 +130,18 @@ def servable_bits(wants: np.ndarray, caches: np.ndarray, covers: np.ndarray) -> 
         for word in range(rows.shape[1]):
             covered, bits = covers[c, 64 * word : 64 * word + 64], 0
             for bit in range(len(covered)):
-                bits |= covered[bit] << bit
+                bits |= np.int64(covered[bit]) << bit
             rows[c, word] = bits
             while bits:
                 bit = lowest_bit(bits)
-                bits ^= 1 << bit
-                rows[c, word] ^= (not caches[c, wants[64 * word + bit]]) << bit
+                bits &= bits - 1
+                rows[c, word] ^= np.int64(not caches[c, wants[64 * word + bit]]) << bit
     return rows
 
 
 @kernel
 def first_fault(
-    wants: np.ndarray, packed_has: np.ndarray, caches: np.ndarray, covers: np.ndarray, channels: np.ndarray
+    wants: ReadInts, packed_has: ReadByteRows, caches: ReadBoolRows, covers: ReadBoolRows, channels: Ints
 ) -> tuple[int, int, int]:
     """A fault of the schedule, its client and the file at issue."""
     highest = 0
@@ -155,7 +161,7 @@ def first_fault(
 
 
 @kernel
-def first_undecodable(wants: np.ndarray, packed_has: np.ndarray, channels: np.ndarray) -> tuple[int, int]:
+def first_undecodable(wants: ReadInts, packed_has: ReadByteRows, channels: Ints) -> tuple[int, int]:
     """A client, and a file on its channel that it neither wants nor holds; (-1, -1) if there is none.
 
     `channels` must be numbered from 0 without large gaps.

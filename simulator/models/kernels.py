@@ -1,12 +1,26 @@
 """Who covers whom. In NumPy, the distances from 100,000 clients to 1,000 femtocaches would take 1.6 GB."""
 
-import numpy as np
+from typing import Annotated
 
-from simulator.coding.compiled import kernel
+import numpy as np
+from numba import boolean
+
+from simulator.coding.compiled import (
+    ReadBoolRows,
+    ReadBools,
+    ReadFloatRows,
+    ReadFloats,
+    kernel,
+)
 
 
 @kernel
-def find_in_range(clients: np.ndarray, femtocaches: np.ndarray, squared_radii: np.ndarray, found: np.ndarray) -> None:
+def find_in_range(
+    clients: ReadFloatRows,
+    femtocaches: ReadFloatRows,
+    squared_radii: ReadFloats,
+    found: Annotated[np.ndarray, boolean[:, ::1]],
+) -> None:
     """Set `found[client, femtocache]` to whether the client is within the femtocache's radius."""
     for u in range(len(clients)):
         x, y = clients[u, 0], clients[u, 1]
@@ -15,7 +29,9 @@ def find_in_range(clients: np.ndarray, femtocaches: np.ndarray, squared_radii: n
 
 
 @kernel
-def nearest_usable(clients: np.ndarray, femtocaches: np.ndarray, in_range: np.ndarray, down: np.ndarray) -> np.ndarray:
+def nearest_usable(
+    clients: ReadFloatRows, femtocaches: ReadFloatRows, in_range: ReadBoolRows, down: ReadBools
+) -> np.ndarray:
     """For each client, the first of the nearest femtocaches that are `in_range` and not `down`; -1 if there is none."""
     nearest = np.full(len(clients), -1)
     for u in range(len(clients)):

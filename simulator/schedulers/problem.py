@@ -46,7 +46,6 @@ class Problem(NamedTuple):
         servable = np.zeros((self.femtocaches, 64 * codable.shape[1]), bool)
         servable[:, : len(clients)] = self.servable[:, clients >> 6] >> (clients & 63) & 1
         rows = np.packbits(servable.ravel(), bitorder="little").view("<i8").reshape(self.femtocaches, codable.shape[1])
-        codable.flags.writeable = rows.flags.writeable = False  # As the kernels were compiled.
         return Problem(codable, rows, self.mbs_codes)
 
     @property

@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    Ints,
+    ReadIntRows,
+    kernel,
+)
 from simulator.coding.kernels import flip, intersect, next_member
 
 
 @kernel
-def subgraph(codable: np.ndarray, clients: np.ndarray) -> np.ndarray:
+def subgraph(codable: ReadIntRows, clients: Ints) -> np.ndarray:
     """The codable graph among `clients`, with vertex v for `clients[v]`."""
     vertex = np.zeros(len(codable), np.int64)
     inside, mates = np.zeros(codable.shape[1], np.int64), np.zeros(codable.shape[1], np.int64)

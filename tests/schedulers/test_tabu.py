@@ -8,6 +8,7 @@ from hypothesis import given
 from benchmarks.colouring import CHROMATIC_NUMBERS, read_dimacs
 from benchmarks.measure import fresh_instance, graph_instance, reference_content, reference_rows, search_until, solve
 from simulator.coding import Instance
+from simulator.schedulers.helpers.graph import NO_HELPERS
 from simulator.schedulers.problem import Problem
 from simulator.schedulers.search.channels_kernels import search
 from tests.schedulers.test_heuristics import checked
@@ -36,7 +37,18 @@ def test_a_move_leaves_the_least_weight_waiting(instance, seed):
     least = min(outcomes, default=(None,))[0]
 
     channels, new_weights = before.copy(), weights.copy()
-    search(*Problem.of(instance), best, channels, new_weights, tabu_until, 0, rng.integers(2**63, size=1), 0, -1)
+    search(
+        *Problem.of(instance)[:3],
+        NO_HELPERS,
+        best,
+        channels,
+        new_weights,
+        tabu_until,
+        0,
+        rng.integers(2**63, size=1),
+        0,
+        -1,
+    )
     assert channels.tolist() in ([after for weight, after in outcomes if weight == least] or [before.tolist()])
     if outcomes:
         evicted = (channels < 0) & (before >= 0)

@@ -28,7 +28,6 @@ def conflict_bound(problem: Problem) -> int:
         helper, client = entries(problem.helpers.audience)
         servable = np.pad(servable, ((0, problem.helpers.helpers), (0, 0)))
         np.bitwise_or.at(servable, (problem.femtocaches + helper, client >> 6), 1 << (client & 63))
-    conflicts.flags.writeable = False  # As the kernel was compiled.
     bound = 0
     # Try once among all clients, and once among those that only the MBS can serve.
     for ignored in (np.zeros(0, int), unpack(np.bitwise_or.reduce(servable))):

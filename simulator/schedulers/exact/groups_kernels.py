@@ -3,9 +3,16 @@
 Groups are written one after another into an array `found`, each as its vertices and then END.
 """
 
-import numpy as np
+from typing import Annotated
 
-from simulator.coding.compiled import kernel
+import numpy as np
+from numba import int64
+
+from simulator.coding.compiled import (
+    IntRows,
+    Ints,
+    kernel,
+)
 from simulator.coding.kernels import count_common, flip, intersect, next_member
 
 END = -1
@@ -15,7 +22,7 @@ CANDIDATES, EXCLUDED, BRANCHES = range(3)
 
 
 @kernel
-def greedy_groups(graph: np.ndarray, weights: np.ndarray, floor: int, found: np.ndarray) -> int:
+def greedy_groups(graph: IntRows, weights: Ints, floor: int, found: Ints) -> int:
     """Grow a group from each vertex in turn, by the lowest vertices that fit, and keep those that weigh `floor`.
 
     Returns the length written. It stops once the groups tried, kept or not, might fill `found`.
@@ -41,7 +48,7 @@ def greedy_groups(graph: np.ndarray, weights: np.ndarray, floor: int, found: np.
 
 
 @kernel
-def _cover(graph: np.ndarray, weights: np.ndarray, room: int, left: np.ndarray, scratch: np.ndarray) -> None:
+def _cover(graph: IntRows, weights: Ints, room: int, left: Ints, scratch: IntRows) -> None:
     """Take vertices out of `left`, such that no group among those taken out weighs `room` or more.
 
     They are covered by sets of pairwise conflicting vertices. Each set pays one amount towards the weights of all its
@@ -70,7 +77,7 @@ def _cover(graph: np.ndarray, weights: np.ndarray, room: int, left: np.ndarray, 
 
 
 @kernel
-def choose_branches(graph: np.ndarray, weights: np.ndarray, room: int, node: np.ndarray, scratch: np.ndarray) -> None:
+def choose_branches(graph: IntRows, weights: Ints, room: int, node: IntRows, scratch: IntRows) -> None:
     """Set the node's branches, so that each maximal extension that weighs `room` or more holds one of them.
 
     Two sets will do, and it takes the smaller: the candidates left by `_cover`, or those in conflict with a pivot.
@@ -91,12 +98,12 @@ def choose_branches(graph: np.ndarray, weights: np.ndarray, room: int, node: np.
 
 @kernel
 def walk(
-    graph: np.ndarray,
-    weights: np.ndarray,
-    nodes: np.ndarray,
-    path: np.ndarray,
-    scratch: np.ndarray,
-    found: np.ndarray,
+    graph: IntRows,
+    weights: Ints,
+    nodes: Annotated[np.ndarray, int64[:, :, ::1]],
+    path: Ints,
+    scratch: IntRows,
+    found: Ints,
     depth: int,
     floor: int,
     rising: bool,

@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    Ints,
+    ReadIntRows,
+    ReadInts,
+    kernel,
+)
 from simulator.coding.kernels import flip, intersect, next_member
 
 
 @kernel
-def first_fit(codable: np.ndarray, channels: np.ndarray, channel: int) -> None:
+def first_fit(codable: ReadIntRows, channels: Ints, channel: int) -> None:
     """Greedy graph colouring (GGC) in client order, with colours from `channel` up.
 
     Filling one colour at a time gives the same colours as giving each client in turn the first that fits.
@@ -29,7 +34,7 @@ def first_fit(codable: np.ndarray, channels: np.ndarray, channel: int) -> None:
 
 
 @kernel
-def one_per_file(wants: np.ndarray, files: int, channels: np.ndarray, channel: int) -> None:
+def one_per_file(wants: ReadInts, files: int, channels: Ints, channel: int) -> None:
     """A channel for each wanted file, from `channel` up."""
     carrier = np.full(files, -1)
     for client in range(len(channels)):

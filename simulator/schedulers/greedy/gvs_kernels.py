@@ -5,12 +5,22 @@ femtocache's other vertices except its *mates*, whose clients are codable with i
 is a sum over its client, plus one over its femtocache, minus one over its mates.
 """
 
-import numpy as np
+from typing import Annotated
 
-from simulator.coding.compiled import kernel, typed_kernel
-from simulator.coding.kernels import READ_BITSETS, contains, count_common, flip, intersect, next_member
+import numpy as np
+from numba import uint32
+
+from simulator.coding.compiled import (
+    IntRows,
+    Ints,
+    ReadIntRows,
+    kernel,
+)
+from simulator.coding.kernels import contains, count_common, flip, intersect, next_member
 
 _LOW_BITS = 30
+_Numbers = Annotated[np.ndarray, uint32[::1]]
+_Vertices = tuple[_Numbers, _Numbers, Ints]  # each one's femtocache, its client, and the number of its mates
 
 
 @kernel
@@ -23,12 +33,7 @@ def wide_product(small: int, large: int) -> tuple[int, int]:
 
 @kernel
 def _take_isolated(
-    alive: np.ndarray,
-    vertices: tuple[np.ndarray, np.ndarray, np.ndarray],
-    free: np.ndarray,
-    size: np.ndarray,
-    client_sum: np.ndarray,
-    channels: np.ndarray,
+    alive: IntRows, vertices: _Vertices, free: Ints, size: Ints, client_sum: Ints, channels: Ints
 ) -> int:
     """Serve and remove all vertices without a neighbour, as `_drop_neighbours` would, and return how many are left.
 
@@ -54,12 +59,12 @@ def _take_isolated(
 
 @kernel
 def _drop_neighbours(
-    codable: np.ndarray,
-    alive: np.ndarray,
-    vertices: tuple[np.ndarray, np.ndarray, np.ndarray],
-    size: np.ndarray,
-    copies: np.ndarray,
-    client_sum: np.ndarray,
+    codable: ReadIntRows,
+    alive: IntRows,
+    vertices: _Vertices,
+    size: Ints,
+    copies: Ints,
+    client_sum: Ints,
     sender: int,
     served: int,
 ) -> int:
@@ -89,8 +94,8 @@ def _drop_neighbours(
     return kept
 
 
-@typed_kernel(READ_BITSETS, READ_BITSETS)
-def gvs(codable: np.ndarray, servable: np.ndarray) -> np.ndarray:
+@kernel
+def gvs(codable: ReadIntRows, servable: ReadIntRows) -> np.ndarray:
     """The femtocache that serves each client, or -1: take the heaviest vertex, drop its neighbours, and repeat.
 
     With free(v) = V - degree(v), the weight of v is free(v) times the sum of free over the other vertices that are

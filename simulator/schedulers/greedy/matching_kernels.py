@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    IntRows,
+    ReadIntRows,
+    ReadInts,
+    kernel,
+)
 from simulator.coding.kernels import flip, lowest_bit, next_member
 
 
 @kernel
-def maximum_matching(options: np.ndarray) -> np.ndarray:
+def maximum_matching(options: IntRows) -> np.ndarray:
     """The femtocache matched to each item, or -1, where femtocache c may take one item of the bitset `options[c]`."""
     femtocaches, words = options.shape
     owner, reached_from = np.full(64 * words, -1), np.full(64 * words, -1)
@@ -36,7 +41,7 @@ def maximum_matching(options: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def match_files(wants: np.ndarray, files: int, servable: np.ndarray) -> np.ndarray:
+def match_files(wants: ReadInts, files: int, servable: ReadIntRows) -> np.ndarray:
     """The femtocache that serves each client, or -1, when as many as possible each take over one whole file."""
     requests = np.zeros(files, np.int64)
     for file in wants:

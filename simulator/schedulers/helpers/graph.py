@@ -51,6 +51,7 @@ class HelperGraph(NamedTuple):
         return int(self.audience[0]) - 1
 
 
+NO_HELPERS = HelperGraph(*np.ones((4, 1), np.int64))
 _made = WeakKeyDictionary[Instance, HelperGraph]()
 
 

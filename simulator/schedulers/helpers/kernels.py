@@ -6,20 +6,20 @@ entries at its end. A channel's `load` is above 0 if and only if it has a listen
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    Floats,
+    Ints,
+    ReadFloats,
+    ReadIntRows,
+    kernel,
+)
 from simulator.coding.kernels import contains, next_member
 from simulator.schedulers.helpers.graph import HelperGraph
 
 
 @kernel
 def find_rivals(
-    graph: HelperGraph,
-    codable: np.ndarray,
-    channels: np.ndarray,
-    load: np.ndarray,
-    client: int,
-    helper: int,
-    rivals: np.ndarray,
+    graph: HelperGraph, codable: ReadIntRows, channels: Ints, load: Ints, client: int, helper: int, rivals: Ints
 ) -> int:
     """List in `rivals` those who must leave their helpers if `client`, who has none, is to listen to `helper`.
 
@@ -53,7 +53,7 @@ def find_rivals(
 
 
 @kernel
-def enlist(graph: HelperGraph, codable: np.ndarray, weights: np.ndarray, channels: np.ndarray) -> None:
+def enlist(graph: HelperGraph, codable: ReadIntRows, weights: Floats, channels: Ints) -> None:
     """Move clients of positive weight to helpers, until no more fit. Those who already listen to one stay.
 
     The next helper is the one whose group has the most weight, times that weight's share of all that it serves or jams.
@@ -87,7 +87,7 @@ def enlist(graph: HelperGraph, codable: np.ndarray, weights: np.ndarray, channel
 
 
 @kernel
-def _leader(scores: np.ndarray) -> tuple[int, float]:
+def _leader(scores: Floats) -> tuple[int, float]:
     """The first with the highest score, and the highest score of the others."""
     leader, second = 0, 0.0
     for helper in range(1, len(scores)):
@@ -100,13 +100,13 @@ def _leader(scores: np.ndarray) -> tuple[int, float]:
 @kernel
 def _grow_group(
     graph: HelperGraph,
-    codable: np.ndarray,
-    weights: np.ndarray,
-    channels: np.ndarray,
-    load: np.ndarray,
+    codable: ReadIntRows,
+    weights: Floats,
+    channels: Ints,
+    load: Ints,
     helper: int,
-    group: np.ndarray,
-    rivals: np.ndarray,
+    group: Ints,
+    rivals: Ints,
 ) -> int:
     """Fill `group` with clients that can all join `helper`, and return their number.
 
@@ -138,10 +138,10 @@ def _grow_group(
 @kernel
 def relieve(
     graph: HelperGraph,
-    codable: tuple[np.ndarray, np.ndarray],
-    servable: np.ndarray,
-    airtimes: np.ndarray,
-    channels: np.ndarray,
+    codable: tuple[ReadIntRows, ReadIntRows],
+    servable: ReadIntRows,
+    airtimes: ReadFloats,
+    channels: Ints,
 ) -> None:
     """Silence each helper whose listeners all fit elsewhere, and move to a femtocache each listener that fits one.
 
@@ -188,14 +188,14 @@ def relieve(
 @kernel
 def _place(
     graph: HelperGraph,
-    codable: tuple[np.ndarray, np.ndarray],
-    servable: np.ndarray,
-    lengths: np.ndarray,
+    codable: tuple[ReadIntRows, ReadIntRows],
+    servable: ReadIntRows,
+    lengths: ReadFloats,
     airtime: float,
-    channels: np.ndarray,
-    load: np.ndarray,
+    channels: Ints,
+    load: Ints,
     client: int,
-    scratch: np.ndarray,
+    scratch: Ints,
 ) -> int:
     """A channel that `client` can join: a femtocache's, else the MBS's, else a sending helper's; or -1."""
     for at_mbs in range(2):

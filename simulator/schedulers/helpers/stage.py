@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simulator.coding import Instance, Schedule
-from simulator.coding.instance import read_only
 from simulator.coding.schedule import UNSERVED, helper_channel
 from simulator.schedulers.helpers.graph import HelperGraph
 from simulator.schedulers.problem import Objective
@@ -109,4 +108,4 @@ def _codable(instance: Instance, codes: bool) -> np.ndarray:
 
     if codes:
         return instance.codable_bits
-    return read_only(codable_bits(instance.wants, read_only(np.zeros_like(instance.packed_has), np.uint8)), np.int64)
+    return codable_bits(instance.wants, np.zeros_like(instance.packed_has))

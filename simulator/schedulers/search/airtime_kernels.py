@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    Floats,
+    IntRows,
+    Ints,
+    ReadIntRows,
+    kernel,
+)
 from simulator.coding.kernels import contains, flip, lowest_bit, next_member
 
 _BETTER = 1 - 1e-9  # A smaller saving may be only rounding.
@@ -15,17 +21,17 @@ _LOAD, _LENGTH, _RATIO, _CUT = range(4)
 
 @kernel
 def search(
-    codable: np.ndarray,
-    servable: np.ndarray,
-    airtimes: np.ndarray,
+    codable: ReadIntRows,
+    servable: ReadIntRows,
+    airtimes: Floats,
     unreachable: int,
     first_mbs: int,
-    best: np.ndarray,
-    channels: np.ndarray,
-    weights: np.ndarray,
-    tabu_until: np.ndarray,
+    best: Ints,
+    channels: Ints,
+    weights: Floats,
+    tabu_until: IntRows,
     move: int,
-    draws: np.ndarray,
+    draws: Ints,
     cost: float,
 ) -> None:
     """Make a move for each random 63-bit number in `draws`. `cost` is the airtime of `best`, and is above 0.
@@ -96,7 +102,7 @@ def search(
                 mates = codable[client, word]
                 while mates:
                     mate = 64 * word + lowest_bit(mates)
-                    mates ^= 1 << (mate & 63)
+                    mates &= mates - 1
                     kept[channels[mate]] += weights[mate]
                     slowest[channels[mate]] = min(slowest[channels[mate]], mate)
             for turn in range(count):
@@ -135,7 +141,7 @@ def search(
 
 
 @kernel
-def _survey(members: np.ndarray, airtimes: np.ndarray, weights: np.ndarray, facts: np.ndarray) -> None:
+def _survey(members: Ints, airtimes: Floats, weights: Floats, facts: Floats) -> None:
     """Bring one channel's facts up to date. A cut evicts its slowest few clients."""
     client = next_member(members, -1)
     facts[_LOAD], facts[_LENGTH], facts[_RATIO] = 0, airtimes[client], np.inf

@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    IntRows,
+    Ints,
+    ReadIntRows,
+    kernel,
+)
 from simulator.coding.kernels import contains, flip, lowest_bit
 from simulator.schedulers.helpers.graph import HelperGraph
 from simulator.schedulers.helpers.kernels import find_rivals
@@ -15,16 +20,16 @@ _TENURE = 10  # An evicted client may not return for a random number of moves, u
 
 @kernel
 def search(
-    codable: np.ndarray,
-    servable: np.ndarray,
+    codable: ReadIntRows,
+    servable: ReadIntRows,
     mbs_codes: bool,
-    helpers: HelperGraph | None,
-    best: np.ndarray,
-    channels: np.ndarray,
-    weights: np.ndarray,
-    tabu_until: np.ndarray,
+    helpers: HelperGraph,
+    best: Ints,
+    channels: Ints,
+    weights: Ints,
+    tabu_until: IntRows,
     move: int,
-    draws: np.ndarray,
+    draws: Ints,
     enough: int,
     most_senders: int,
 ) -> None:
@@ -37,15 +42,13 @@ def search(
     `tabu_until[client, channel & 63]` is the move from which the client may evict others from the channel again.
 
     If `most_senders` is not negative, `best` has `enough` channels and one more helper that sends, and the search
-    closes helpers' channels instead. Numba compiles nothing about helpers if they are None.
+    closes helpers' channels instead.
     """
     (clients, words), femtocaches = codable.shape, len(servable)
     count = femtocaches
     for channel in best:
         count = max(count, channel + 1)
-    size = count + 1  # The last entry is for clients at -1, and the helpers' come before it.
-    if helpers is not None:
-        size += helpers.audience[0] - 1
+    size = count + helpers.audience[0]  # The last entry is for clients at -1, and the helpers' come before it.
     members, load, cost = np.zeros((count, words), np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
     waiting, waiters, rivals = np.zeros(clients, np.int64), 0, np.zeros(clients, np.int64)
     for client in range(clients):
@@ -61,7 +64,7 @@ def search(
     target, opening = -1, 0
     for draw in draws:
         move += 1
-        if helpers is not None and most_senders >= 0:
+        if most_senders >= 0:
             waiters, most_senders, opening = limit_senders(
                 helpers, channels, load, waiting, waiters, most_senders, target
             )
@@ -84,7 +87,7 @@ def search(
                 least, slot, target = cheapest - weights[client], candidate, first_channel
                 while cost[target] != cheapest:
                     target = target + 1 if target + 1 < count else 0
-            if helpers is not None and helpers.options[client] < helpers.options[client + 1]:
+            if helpers.audience[0] > 1 and helpers.options[client] < helpers.options[client + 1]:
                 state = channels, weights, tabu_until, move, load
                 limit = min(cheapest, least + weights[client])
                 cheapest, channel = cheapest_helper(helpers, codable, *state, client, draw, opening, limit, rivals)
@@ -97,7 +100,7 @@ def search(
         waiters -= 1
         waiting[slot] = waiting[waiters]
         evicted = 0
-        if helpers is not None and target < 0:
+        if target < 0:
             evicted = find_rivals(helpers, codable, channels, load, client, -2 - target, rivals)
         else:
             for word in range(words):
@@ -125,17 +128,17 @@ def search(
 
 @kernel
 def _price(
-    codable: np.ndarray,
-    servable: np.ndarray,
+    codable: ReadIntRows,
+    servable: ReadIntRows,
     mbs_codes: bool,
-    channels: np.ndarray,
-    weights: np.ndarray,
-    tabu_until: np.ndarray,
+    channels: Ints,
+    weights: Ints,
+    tabu_until: IntRows,
     move: int,
-    load: np.ndarray,
+    load: Ints,
     count: int,
     client: int,
-    cost: np.ndarray,
+    cost: Ints,
 ) -> int:
     """Set `cost` to the weight that `client` would evict from each channel, where it may go; return the least."""
     for channel in range(count):
@@ -144,7 +147,7 @@ def _price(
         mates = codable[client, word]
         while mates:
             mate = 64 * word + lowest_bit(mates)
-            mates ^= 1 << (mate & 63)
+            mates &= mates - 1
             if mbs_codes or channels[mate] < len(servable):
                 cost[channels[mate]] -= weights[mate]
     for channel in range(len(servable)):
@@ -157,9 +160,7 @@ def _price(
 
 
 @kernel
-def _close_lightest(
-    channels: np.ndarray, members: np.ndarray, load: np.ndarray, waiting: np.ndarray, femtocaches: int, last: int
-) -> int:
+def _close_lightest(channels: Ints, members: IntRows, load: Ints, waiting: Ints, femtocaches: int, last: int) -> int:
     """Empty the lightest MBS channel into `waiting`, give its number to channel `last`, and count the waiters."""
     closed = last
     for channel in range(femtocaches, last):

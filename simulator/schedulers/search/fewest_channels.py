@@ -20,6 +20,7 @@ import numpy as np
 from simulator.coding import Instance
 from simulator.coding.schedule import UNSERVED
 from simulator.schedulers.greedy.stages import count_mbs_channels
+from simulator.schedulers.helpers.graph import NO_HELPERS
 from simulator.schedulers.helpers.stage import relieved, rescued
 from simulator.schedulers.problem import Problem
 
@@ -65,7 +66,7 @@ class TabuSearch:
         draws = self.rng.integers(2**63, size=min(moves, 1 + _SLICE // (100 + self.problem.clients)))
         state = self.best, self._channels, self._weights, self._tabu_until, self._move
         codable, servable, mbs_codes, helpers = self.problem
-        search(codable, servable, mbs_codes, helpers, *state, draws, enough, most_senders)
+        search(codable, servable, mbs_codes, helpers or NO_HELPERS, *state, draws, enough, most_senders)
         self._move += len(draws)
         return len(draws)
 

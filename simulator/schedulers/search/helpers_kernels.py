@@ -1,8 +1,12 @@
 """What the tabu search for channels needs to know of helpers. Arrays by channel are as in `helpers/kernels.py`."""
 
-import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    IntRows,
+    Ints,
+    ReadIntRows,
+    kernel,
+)
 from simulator.schedulers.helpers.graph import HelperGraph
 from simulator.schedulers.helpers.kernels import find_rivals
 
@@ -12,17 +16,17 @@ _OPTIONS = 8  # The most helpers that a move considers for one client.
 @kernel
 def cheapest_helper(
     graph: HelperGraph,
-    codable: np.ndarray,
-    channels: np.ndarray,
-    weights: np.ndarray,
-    tabu_until: np.ndarray,
+    codable: ReadIntRows,
+    channels: Ints,
+    weights: Ints,
+    tabu_until: IntRows,
     move: int,
-    load: np.ndarray,
+    load: Ints,
     client: int,
     draw: int,
     opening: int,
     least: int,
-    rivals: np.ndarray,
+    rivals: Ints,
 ) -> tuple[int, int]:
     """The least weight that `client` would evict at a helper, and that channel; (`least`, -1) unless it is below that.
 
@@ -43,7 +47,7 @@ def cheapest_helper(
 
 @kernel
 def limit_senders(
-    graph: HelperGraph, channels: np.ndarray, load: np.ndarray, waiting: np.ndarray, waiters: int, most: int, last: int
+    graph: HelperGraph, channels: Ints, load: Ints, waiting: Ints, waiters: int, most: int, last: int
 ) -> tuple[int, int, int]:
     """Empty the lightest helper's channel into `waiting` if over `most` send, or if nobody waits, which lowers `most`.
 
@@ -64,7 +68,7 @@ def limit_senders(
 
 
 @kernel
-def _lightest_sender(graph: HelperGraph, load: np.ndarray, spared: int) -> tuple[int, int]:
+def _lightest_sender(graph: HelperGraph, load: Ints, spared: int) -> tuple[int, int]:
     """The lightest channel that a helper sends on, other than `spared` if there is one; and how many helpers send."""
     lightest, senders = spared, 0
     for channel in range(-graph.audience[0], -1):

@@ -4,22 +4,27 @@ import math
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    IntRows,
+    Ints,
+    ReadIntRows,
+    kernel,
+)
 from simulator.coding.kernels import bit_count, lowest_bit
-from simulator.schedulers.waiting.plan_kernels import hand_over, shift
+from simulator.schedulers.waiting.plan_kernels import Channel, Channels, Clients, Request, Requests, hand_over, shift
 
 _TRIES = 3  # The channels that an evicted request tries before it takes one of its own.
 
 
 @kernel
 def anneal(
-    requests: np.ndarray,
-    channels: np.ndarray,
-    clients: np.ndarray,
-    codable: np.ndarray,
-    servers: np.ndarray,
+    requests: Requests,
+    channels: Channels,
+    clients: Clients,
+    codable: ReadIntRows,
+    servers: IntRows,
     femtocaches: int,
-    draws: np.ndarray,
+    draws: Ints,
     temperature: float,
 ) -> None:
     """Try a move for each random 63-bit number in `draws`, and keep it by Metropolis's rule.
@@ -74,7 +79,7 @@ def anneal(
 
 
 @kernel
-def _rival(requests: np.ndarray, codable: np.ndarray, number: int, member: int) -> int:
+def _rival(requests: Requests, codable: ReadIntRows, number: int, member: int) -> int:
     """The first request in a channel's list, from `member` on, that is not codable with this one; or -1."""
     while member >= 0 and codable[number, member >> 6] >> (member & 63) & 1:
         member = requests[member]["next"]
@@ -82,7 +87,7 @@ def _rival(requests: np.ndarray, codable: np.ndarray, number: int, member: int) 
 
 
 @kernel
-def _member(bitsets: np.ndarray, row: int, rank: int) -> int:
+def _member(bitsets: ReadIntRows, row: int, rank: int) -> int:
     """The member of a bitset that has `rank` members below it."""
     word = 0
     while rank >= bit_count(bitsets[row, word]):
@@ -105,7 +110,7 @@ def _scramble(draw: int) -> int:
 
 @kernel
 def _propose(
-    requests: np.ndarray, codable: np.ndarray, servers: np.ndarray, femtocaches: int, number: int, draw: int
+    requests: Requests, codable: ReadIntRows, servers: IntRows, femtocaches: int, number: int, draw: int
 ) -> int:
     """A random channel for a request: a femtocache's, or a mate's. -1 stands for an MBS channel of its own."""
     request, kind, pick = requests[number], draw & 15, draw >> 4 & 0xFFFFF
@@ -118,7 +123,7 @@ def _propose(
 
 
 @kernel
-def _may_use(request: np.void, channel: np.void, servers: np.ndarray, number: int) -> bool:
+def _may_use(request: Request, channel: Channel, servers: IntRows, number: int) -> bool:
     """Whether the channel's sender can serve the request, and in time."""
     femtocache = channel["femtocache"]
     if femtocache < 0:
@@ -129,7 +134,7 @@ def _may_use(request: np.void, channel: np.void, servers: np.ndarray, number: in
 
 
 @kernel
-def _unused(channels: np.ndarray, count: int, draw: int) -> int:
+def _unused(channels: Channels, count: int, draw: int) -> int:
     """An empty one of the last `count` channels, which are the MBS's."""
     place = (draw & 0xFFFFFF) * count >> 24
     while channels[len(channels) - 1 - place]["first"] >= 0:

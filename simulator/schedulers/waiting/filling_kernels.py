@@ -2,18 +2,22 @@
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    Floats,
+    IntRows,
+    Ints,
+    ReadByteRows,
+    ReadFloats,
+    ReadIntRows,
+    ReadInts,
+    kernel,
+)
 from simulator.coding.kernels import contains, intersect, next_member
 
 
 @kernel
 def fill(
-    codable: np.ndarray,
-    servable: np.ndarray,
-    client: np.ndarray,
-    lengths: np.ndarray,
-    order: np.ndarray,
-    channels: np.ndarray,
+    codable: ReadIntRows, servable: ReadIntRows, client: Ints, lengths: ReadFloats, order: Ints, channels: Ints
 ) -> None:
     """Put each request at -1 whose client is free, in `order`, on the first femtocache or open channel that fits.
 
@@ -46,7 +50,7 @@ def fill(
 
 
 @kernel
-def known_files(client: np.ndarray, file: np.ndarray, packed_has: np.ndarray) -> np.ndarray:
+def known_files(client: Ints, file: ReadInts, packed_has: ReadByteRows) -> np.ndarray:
     """For each client, a bitset of the requests for files that it holds or wants. Only those can share its packet."""
     known, rows = packed_has.copy(), np.zeros((len(packed_has), (len(file) + 63) >> 6), np.int64)
     for request in range(len(file)):
@@ -55,23 +59,23 @@ def known_files(client: np.ndarray, file: np.ndarray, packed_has: np.ndarray) ->
         for word in range(rows.shape[1]):
             bits = 0
             for bit, wanted in enumerate(file[64 * word : 64 * word + 64]):
-                bits |= (known[place, wanted >> 3] >> (7 - (wanted & 7)) & 1) << bit
+                bits |= np.int64(known[place, wanted >> 3] >> (7 - (wanted & 7)) & 1) << bit
             rows[place, word] = bits
     return rows
 
 
 @kernel
 def heaviest_group(
-    client: np.ndarray,
-    file: np.ndarray,
-    packed_has: np.ndarray,
-    known: np.ndarray,
-    allowed: np.ndarray,
-    seeds: np.ndarray,
-    weights: np.ndarray,
-    tolls: np.ndarray,
-    lengths: np.ndarray,
-    group: np.ndarray,
+    client: Ints,
+    file: ReadInts,
+    packed_has: ReadByteRows,
+    known: IntRows,
+    allowed: ReadInts,
+    seeds: Ints,
+    weights: Floats,
+    tolls: Floats,
+    lengths: ReadFloats,
+    group: Ints,
 ) -> tuple[int, float]:
     """Grow a group of `allowed` requests from each seed, and put the heaviest for its length in `group`.
 

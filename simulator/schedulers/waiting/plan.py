@@ -24,20 +24,6 @@ _HOT, _COLD = 0.1, 0.02  # The first and the last temperature.
 _HORIZON = 8  # The coming turns of each femtocache that are planned.
 _STEPS, _SLICE = 16, 50_000  # The fewest temperatures, and the most moves between two returns to Python.
 
-_REQUEST = np.dtype(
-    [(name, np.int32) for name in ("client", "channel", "previous", "next", "mates", "servers", "reach", "turns")]
-    + [(name, bool) for name in ("must", "urgent", "fixed", "dependant")]
-    + [("price", float), ("delay", float), ("length", float)],
-    align=True,
-)
-_CHANNEL = np.dtype(
-    [(name, np.int32) for name in ("first", "musts", "femtocache", "epoch", "dependants")]
-    + [("timed", bool)]
-    + [(name, float) for name in ("tariff", "price", "cost")],
-    align=True,
-)
-_CLIENT = np.dtype([("channels", np.int32), ("must", np.int32), ("clash", float)], align=True)
-
 
 class Plan:
     """Each request has a channel: a femtocache's in this epoch or a coming one, or one of the MBS's.
@@ -61,6 +47,8 @@ class Plan:
     """
 
     def __init__(self, pending: Pending, objective: Objective = "channels") -> None:
+        from simulator.schedulers.waiting.plan_kernels import CHANNEL, REQUEST
+
         self.pending, count = pending, len(pending)
         can_serve = pending.view.can_serve_later[:, pending.numbers]
         self.femtocaches, horizon = len(can_serve), int(np.clip(pending.slack.max(), 0, _HORIZON))
@@ -68,7 +56,7 @@ class Plan:
         self._servers = np.zeros((count, 8 * (self.femtocaches // 64 + 1)), np.uint8)
         self._servers[:, : (self.femtocaches + 7) // 8] = np.packbits(can_serve.T, axis=1, bitorder="little")
 
-        self.requests = requests = np.zeros(count, _REQUEST)
+        self.requests = requests = np.zeros(count, REQUEST)
         reached = in_reach(pending.whole)
         requests["client"], requests["urgent"] = pending.client, pending.urgent & reached
         requests["must"][pending.firsts(np.flatnonzero(requests["urgent"]))] = True
@@ -90,7 +78,7 @@ class Plan:
             requests["delay"][~reached] = np.where(pending.urgent, _STRANDED, _AT_RISK / left)[~reached]
         requests["delay"] *= requests["length"]
 
-        self._blank = np.zeros(self.first_mbs + 2 * count, _CHANNEL)
+        self._blank = np.zeros(self.first_mbs + 2 * count, CHANNEL)
         self._blank["first"] = self._blank["femtocache"] = self._blank["epoch"] = -1
         self._blank["tariff"] = 1
         self._blank["timed"][self.first_mbs :] = objective == "airtime"
@@ -107,10 +95,10 @@ class Plan:
     def improve(self, moves: int, rng: np.random.Generator, reheat: bool = True) -> None:
         """Anneal, from the plan as it is. Without `reheat` it starts half way down, and so keeps most of the plan."""
         from simulator.schedulers.waiting.annealing_kernels import anneal
-        from simulator.schedulers.waiting.plan_kernels import book_all
+        from simulator.schedulers.waiting.plan_kernels import CLIENT, book_all
 
         requests, channels = self.requests, self._blank.copy()
-        clients = np.zeros(len(self.pending.view.oldest.clients), _CLIENT)
+        clients = np.zeros(len(self.pending.view.oldest.clients), CLIENT)
         clients["must"] = -1
         clients["must"][requests["client"][requests["must"]]] = np.flatnonzero(requests["must"])
         # Forbidding a client two channels would block too many moves. `this_epoch` drops any second one that is left.

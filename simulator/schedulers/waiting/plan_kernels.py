@@ -1,15 +1,39 @@
 """The cost of a `Plan`, kept up to date as requests move. A channel's requests form a doubly linked list."""
 
 import math
+from typing import Annotated
 
 import numpy as np
+from numba import from_dtype
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    ReadIntRows,
+    kernel,
+)
 from simulator.coding.kernels import count_common
+
+REQUEST = np.dtype(
+    [(name, np.int32) for name in ("client", "channel", "previous", "next", "mates", "servers", "reach", "turns")]
+    + [(name, bool) for name in ("must", "urgent", "fixed", "dependant")]
+    + [("price", float), ("delay", float), ("length", float)],
+    align=True,
+)
+CHANNEL = np.dtype(
+    [(name, np.int32) for name in ("first", "musts", "femtocache", "epoch", "dependants")]
+    + [("timed", bool)]
+    + [(name, float) for name in ("tariff", "price", "cost")],
+    align=True,
+)
+CLIENT = np.dtype([("channels", np.int32), ("must", np.int32), ("clash", float)], align=True)
+Request = Annotated[np.void, from_dtype(REQUEST)]
+Channel = Annotated[np.void, from_dtype(CHANNEL)]
+Requests = Annotated[np.ndarray, from_dtype(REQUEST)[::1]]
+Channels = Annotated[np.ndarray, from_dtype(CHANNEL)[::1]]
+Clients = Annotated[np.ndarray, from_dtype(CLIENT)[::1]]
 
 
 @kernel
-def _cost(channel: np.void) -> float:
+def _cost(channel: Channel) -> float:
     """What a channel adds to the plan's cost. One of a later epoch costs less, as requests to come will share it."""
     if channel["first"] < 0:
         return 0.0
@@ -19,7 +43,7 @@ def _cost(channel: np.void) -> float:
 
 
 @kernel
-def _timed_cost(requests: np.ndarray, channel: np.void) -> float:
+def _timed_cost(requests: Requests, channel: Channel) -> float:
     """`_cost` for each moment of an MBS channel, among those who still listen. Its list has the slowest first."""
     member, cost, price, share = channel["first"], 0.0, 0.0, 0.0
     if member >= 0 and _is_sent(channel):
@@ -33,13 +57,13 @@ def _timed_cost(requests: np.ndarray, channel: np.void) -> float:
 
 
 @kernel
-def _is_sent(channel: np.void) -> bool:
+def _is_sent(channel: Channel) -> bool:
     """Whether it is on the air in this epoch. An MBS channel is if it has a request that must be served."""
     return bool((channel["epoch"] == 0) | (channel["musts"] > 0))
 
 
 @kernel
-def _listen(request: np.void, clients: np.ndarray, change: int) -> float:
+def _listen(request: Request, clients: Clients, change: int) -> float:
     """Count a request in (1) or out (-1) of this epoch, and return the change in cost."""
     client = clients[request["client"]]
     clashes = max(client["channels"], client["channels"] + change) > 1
@@ -48,7 +72,7 @@ def _listen(request: np.void, clients: np.ndarray, change: int) -> float:
 
 
 @kernel
-def _book(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, number: int, change: int) -> float:
+def _book(requests: Requests, channels: Channels, clients: Clients, number: int, change: int) -> float:
     """Put a request on (1) or take it off (-1) the channel that its record names, and return the change in cost."""
     request = requests[number]
     channel = channels[request["channel"]]
@@ -85,7 +109,7 @@ def _book(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, numbe
 
 
 @kernel
-def book_all(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, codable: np.ndarray) -> None:
+def book_all(requests: Requests, channels: Channels, clients: Clients, codable: ReadIntRows) -> None:
     """Enter every request on its channel, and count its mates. The channels and clients must be blank."""
     for number in range(len(requests)):
         requests[number]["mates"] = count_common(codable[number], codable[number])
@@ -93,7 +117,7 @@ def book_all(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, co
 
 
 @kernel
-def shift(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, number: int, target: int) -> float:
+def shift(requests: Requests, channels: Channels, clients: Clients, number: int, target: int) -> float:
     """Move a request to the channel `target`, and return the change in cost."""
     rise = _book(requests, channels, clients, number, -1)
     requests[number]["channel"] = target
@@ -101,7 +125,7 @@ def shift(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, numbe
 
 
 @kernel
-def hand_over(requests: np.ndarray, channels: np.ndarray, clients: np.ndarray, old: int, new: int) -> float:
+def hand_over(requests: Requests, channels: Channels, clients: Clients, old: int, new: int) -> float:
     """Make `new` its client's request that must be served in place of `old`, and return the change in cost."""
     rise = _book(requests, channels, clients, old, -1) + _book(requests, channels, clients, new, -1)
     requests[old]["must"], requests[new]["must"] = False, True

@@ -4,7 +4,12 @@ import math
 
 import numpy as np
 
-from simulator.coding.compiled import kernel
+from simulator.coding.compiled import (
+    Floats,
+    Ints,
+    ReadFloatRows,
+    kernel,
+)
 
 _PASSES = 3
 _BINS, _BINS_AN_OCTAVE = 32, 3
@@ -12,15 +17,15 @@ _BINS, _BINS_AN_OCTAVE = 32, 3
 
 @kernel
 def choose_queues(
-    starts: np.ndarray,
-    request: np.ndarray,
-    sender: np.ndarray,
-    seconds: np.ndarray,
-    weight: np.ndarray,
-    own_cost: np.ndarray,
-    slowness: np.ndarray,
-    home: np.ndarray,
-    cost: np.ndarray,
+    starts: Ints,
+    request: Ints,
+    sender: Ints,
+    seconds: Floats,
+    weight: Floats,
+    own_cost: Floats,
+    slowness: Floats,
+    home: Ints,
+    cost: Floats,
 ) -> None:
     """Set each request's `home`, which starts at -1, to its cheapest link, and its `cost` to what it adds there.
 
@@ -55,7 +60,7 @@ def choose_queues(
 
 
 @kernel
-def _delay(queue: np.ndarray, weight: float, seconds: float) -> float:
+def _delay(queue: ReadFloatRows, weight: float, seconds: float) -> float:
     delay = 0.0
     for place in range(_BINS):
         delay += min(weight * queue[place, 0], queue[place, 1] * seconds)

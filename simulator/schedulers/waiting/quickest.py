@@ -14,7 +14,7 @@ import numpy as np
 
 from simulator.coding import Instance, Schedule, View
 from simulator.coding.draft import Link
-from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS, read_only
+from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.schedulers.problem import pack
 from simulator.schedulers.waiting.ranked import Ranked, places
 from simulator.schedulers.waiting.turns import airtimes
@@ -189,7 +189,7 @@ class _Decision:
         from simulator.schedulers.waiting.filling_kernels import heaviest_group, known_files
 
         ranked, (request, client, _, seconds, _) = self.ranked, links
-        requests = client, read_only(ranked.view.file[ranked.numbers[request]], np.int64), ranked.asking.packed_has
+        requests = client, ranked.view.file[ranked.numbers[request]], ranked.asking.packed_has
         known, members = known_files(*requests), np.zeros(len(request), np.int64)
         seeds = (toll - worth / seconds).argsort(kind="stable")
         seeds = seeds[(is_home | must_wait & (worth > toll * seconds))[seeds]]

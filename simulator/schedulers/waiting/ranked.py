@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from simulator.coding import Instance, Schedule, View
-from simulator.coding.instance import read_only
 from simulator.coding.schedule import UNSERVED, helper_channel
 from simulator.schedulers.helpers.stage import densely, helper_groups
 from simulator.schedulers.waiting import turns
@@ -61,7 +60,7 @@ class Ranked:
 
     def firsts(self, requests: np.ndarray) -> np.ndarray:
         """Of these requests, in their order, the first of each client."""
-        return read_only(requests[np.sort(np.unique(self.client[requests], return_index=True)[1])], np.int64)
+        return requests[np.sort(np.unique(self.client[requests], return_index=True)[1])]
 
     def helped(self, weights: np.ndarray) -> np.ndarray:
         """A helper's channel for each request, or -1. Each client tries its heaviest that a helper could serve."""
