@@ -32,12 +32,12 @@ ReadBoolRows = Annotated[np.ndarray, Array(boolean, 2, "C", readonly=True)]
 ReadByteRows = Annotated[np.ndarray, Array(uint8, 2, "C", readonly=True)]
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, is_inner: bool = False) -> Function:
     """Compile `function` when it is first needed, and keep the machine code on disk.
 
     Numba keeps it beside the source or, for a read-only install, in the user's cache folder.
     """
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, no_cpython_wrapper=is_inner)(function)
     if not is_jitted(compiled):  # NUMBA_DISABLE_JIT is set. Words are to wrap around, as they do when compiled.
         return np.errstate(over="ignore")(function)
     compiled.femtosim_checksum = _checksum_of_imports(function)
@@ -58,7 +58,14 @@ def kernel(function: Function) -> Function:
         return compiled
 
     compiled.compile = compile_once
+    if is_inner:  # a call from Python then raises a TypeError, where it would crash
+        compiled._insert = lambda *_: None
     return cast(Function, compiled)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only kernels can call. It compiles much sooner."""
+    return kernel(function, is_inner=True)
 
 
 def _type(annotation: Any) -> Any:

@@ -13,13 +13,7 @@ from numba import config, int64
 from numba.core.cgutils import false_bit
 from numba.extending import intrinsic
 
-from simulator.coding.compiled import (
-    Ints,
-    ReadBoolRows,
-    ReadByteRows,
-    ReadInts,
-    kernel,
-)
+from simulator.coding.compiled import Ints, ReadBoolRows, ReadByteRows, ReadInts, inner_kernel, kernel
 from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RANGE, SPARSE, UNDECODABLE
 
 
@@ -73,7 +67,7 @@ def intersect(result: Ints, first: ReadInts, second: ReadInts) -> None:
         result[word] = first[word] & second[word]
 
 
-@kernel
+@inner_kernel
 def _transpose(block: Ints) -> None:
     """Transpose 64 by 64 bits in place, by swapping the off-diagonal quarters of ever smaller squares."""
     width, mask = 32, 0xFFFFFFFF
@@ -99,7 +93,7 @@ def codable_bits(wants: ReadInts, packed_has: ReadByteRows) -> np.ndarray:
         held = packed_has[64 * word : 64 * word + 64]
         for file in wants:
             if read_for[file] != word:
-                holders = 0
+                holders = np.int64(0)
                 for b in range(len(held)):
                     holders |= np.int64(held[b, file >> 3] >> (7 - (file & 7)) & 1) << b
                 accepting[file], read_for[file] = holders, word
@@ -128,7 +122,7 @@ def servable_bits(wants: ReadInts, caches: ReadBoolRows, covers: ReadBoolRows) -
     rows = np.zeros((femtocaches, (clients + 63) >> 6), np.int64)
     for c in range(femtocaches):
         for word in range(rows.shape[1]):
-            covered, bits = covers[c, 64 * word : 64 * word + 64], 0
+            covered, bits = covers[c, 64 * word : 64 * word + 64], np.int64(0)
             for bit in range(len(covered)):
                 bits |= np.int64(covered[bit]) << bit
             rows[c, word] = bits
@@ -160,7 +154,7 @@ def first_fault(
     return (UNDECODABLE if listener >= 0 else NO_FAULT), listener, lacking
 
 
-@kernel
+@inner_kernel
 def first_undecodable(wants: ReadInts, packed_has: ReadByteRows, channels: Ints) -> tuple[int, int]:
     """A client, and a file on its channel that it neither wants nor holds; (-1, -1) if there is none.
 

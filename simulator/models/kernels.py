@@ -5,13 +5,7 @@ from typing import Annotated
 import numpy as np
 from numba import boolean
 
-from simulator.coding.compiled import (
-    ReadBoolRows,
-    ReadBools,
-    ReadFloatRows,
-    ReadFloats,
-    kernel,
-)
+from simulator.coding.compiled import ReadBoolRows, ReadBools, ReadFloatRows, ReadFloats, kernel
 
 
 @kernel

@@ -2,11 +2,7 @@
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    Ints,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import Ints, ReadIntRows, kernel
 from simulator.coding.kernels import flip, intersect, next_member
 
 

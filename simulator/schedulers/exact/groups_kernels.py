@@ -8,11 +8,7 @@ from typing import Annotated
 import numpy as np
 from numba import int64
 
-from simulator.coding.compiled import (
-    IntRows,
-    Ints,
-    kernel,
-)
+from simulator.coding.compiled import IntRows, Ints, inner_kernel, kernel
 from simulator.coding.kernels import count_common, flip, intersect, next_member
 
 END = -1
@@ -47,7 +43,7 @@ def greedy_groups(graph: IntRows, weights: Ints, floor: int, found: Ints) -> int
     return written
 
 
-@kernel
+@inner_kernel
 def _cover(graph: IntRows, weights: Ints, room: int, left: Ints, scratch: IntRows) -> None:
     """Take vertices out of `left`, such that no group among those taken out weighs `room` or more.
 

@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    Ints,
-    ReadIntRows,
-    ReadInts,
-    kernel,
-)
+from simulator.coding.compiled import Ints, ReadIntRows, ReadInts, kernel
 from simulator.coding.kernels import flip, intersect, next_member
 
 

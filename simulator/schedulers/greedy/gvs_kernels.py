@@ -10,12 +10,7 @@ from typing import Annotated
 import numpy as np
 from numba import uint32
 
-from simulator.coding.compiled import (
-    IntRows,
-    Ints,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import IntRows, Ints, ReadIntRows, inner_kernel, kernel
 from simulator.coding.kernels import contains, count_common, flip, intersect, next_member
 
 _LOW_BITS = 30
@@ -31,7 +26,7 @@ def wide_product(small: int, large: int) -> tuple[int, int]:
     return small * (large >> _LOW_BITS) + (low >> _LOW_BITS), low & low_mask
 
 
-@kernel
+@inner_kernel
 def _take_isolated(
     alive: IntRows, vertices: _Vertices, free: Ints, size: Ints, client_sum: Ints, channels: Ints
 ) -> int:
@@ -57,7 +52,7 @@ def _take_isolated(
     return kept
 
 
-@kernel
+@inner_kernel
 def _drop_neighbours(
     codable: ReadIntRows,
     alive: IntRows,

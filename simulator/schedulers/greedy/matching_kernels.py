@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    IntRows,
-    ReadIntRows,
-    ReadInts,
-    kernel,
-)
+from simulator.coding.compiled import IntRows, ReadIntRows, ReadInts, kernel
 from simulator.coding.kernels import flip, lowest_bit, next_member
 
 

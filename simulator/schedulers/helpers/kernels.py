@@ -6,18 +6,12 @@ entries at its end. A channel's `load` is above 0 if and only if it has a listen
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    Floats,
-    Ints,
-    ReadFloats,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import Floats, Ints, ReadFloats, ReadIntRows, inner_kernel, kernel
 from simulator.coding.kernels import contains, next_member
 from simulator.schedulers.helpers.graph import HelperGraph
 
 
-@kernel
+@inner_kernel
 def find_rivals(
     graph: HelperGraph, codable: ReadIntRows, channels: Ints, load: Ints, client: int, helper: int, rivals: Ints
 ) -> int:
@@ -86,7 +80,7 @@ def enlist(graph: HelperGraph, codable: ReadIntRows, weights: Floats, channels: 
             scores[helper] = 0
 
 
-@kernel
+@inner_kernel
 def _leader(scores: Floats) -> tuple[int, float]:
     """The first with the highest score, and the highest score of the others."""
     leader, second = 0, 0.0
@@ -97,7 +91,7 @@ def _leader(scores: Floats) -> tuple[int, float]:
     return leader, second
 
 
-@kernel
+@inner_kernel
 def _grow_group(
     graph: HelperGraph,
     codable: ReadIntRows,
@@ -185,7 +179,7 @@ def relieve(
         singly = not moved
 
 
-@kernel
+@inner_kernel
 def _place(
     graph: HelperGraph,
     codable: tuple[ReadIntRows, ReadIntRows],

@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    Floats,
-    IntRows,
-    Ints,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import Floats, IntRows, Ints, ReadIntRows, inner_kernel, kernel
 from simulator.coding.kernels import contains, flip, lowest_bit, next_member
 
 _BETTER = 1 - 1e-9  # A smaller saving may be only rounding.
@@ -140,7 +134,7 @@ def search(
             _survey(members[target], airtimes, weights, facts[target])
 
 
-@kernel
+@inner_kernel
 def _survey(members: Ints, airtimes: Floats, weights: Floats, facts: Floats) -> None:
     """Bring one channel's facts up to date. A cut evicts its slowest few clients."""
     client = next_member(members, -1)

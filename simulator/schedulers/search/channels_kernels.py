@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    IntRows,
-    Ints,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import IntRows, Ints, ReadIntRows, inner_kernel, kernel
 from simulator.coding.kernels import contains, flip, lowest_bit
 from simulator.schedulers.helpers.graph import HelperGraph
 from simulator.schedulers.helpers.kernels import find_rivals
@@ -126,7 +121,7 @@ def search(
                 best[client] = channels[client]
 
 
-@kernel
+@inner_kernel
 def _price(
     codable: ReadIntRows,
     servable: ReadIntRows,
@@ -159,7 +154,7 @@ def _price(
     return least
 
 
-@kernel
+@inner_kernel
 def _close_lightest(channels: Ints, members: IntRows, load: Ints, waiting: Ints, femtocaches: int, last: int) -> int:
     """Empty the lightest MBS channel into `waiting`, give its number to channel `last`, and count the waiters."""
     closed = last

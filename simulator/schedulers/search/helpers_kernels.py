@@ -1,19 +1,13 @@
 """What the tabu search for channels needs to know of helpers. Arrays by channel are as in `helpers/kernels.py`."""
 
-
-from simulator.coding.compiled import (
-    IntRows,
-    Ints,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import IntRows, Ints, ReadIntRows, inner_kernel
 from simulator.schedulers.helpers.graph import HelperGraph
 from simulator.schedulers.helpers.kernels import find_rivals
 
 _OPTIONS = 8  # The most helpers that a move considers for one client.
 
 
-@kernel
+@inner_kernel
 def cheapest_helper(
     graph: HelperGraph,
     codable: ReadIntRows,
@@ -45,7 +39,7 @@ def cheapest_helper(
     return least, best
 
 
-@kernel
+@inner_kernel
 def limit_senders(
     graph: HelperGraph, channels: Ints, load: Ints, waiting: Ints, waiters: int, most: int, last: int
 ) -> tuple[int, int, int]:
@@ -67,7 +61,7 @@ def limit_senders(
     return waiters, most, 0 if senders < most else load[lightest] if senders else 1 << 62
 
 
-@kernel
+@inner_kernel
 def _lightest_sender(graph: HelperGraph, load: Ints, spared: int) -> tuple[int, int]:
     """The lightest channel that a helper sends on, other than `spared` if there is one; and how many helpers send."""
     lightest, senders = spared, 0

@@ -4,12 +4,7 @@ import math
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    IntRows,
-    Ints,
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import IntRows, Ints, ReadIntRows, inner_kernel, kernel
 from simulator.coding.kernels import bit_count, lowest_bit
 from simulator.schedulers.waiting.plan_kernels import Channel, Channels, Clients, Request, Requests, hand_over, shift
 
@@ -78,7 +73,7 @@ def anneal(
             shift(requests, channels, clients, number, source)
 
 
-@kernel
+@inner_kernel
 def _rival(requests: Requests, codable: ReadIntRows, number: int, member: int) -> int:
     """The first request in a channel's list, from `member` on, that is not codable with this one; or -1."""
     while member >= 0 and codable[number, member >> 6] >> (member & 63) & 1:
@@ -86,7 +81,7 @@ def _rival(requests: Requests, codable: ReadIntRows, number: int, member: int) -
     return member
 
 
-@kernel
+@inner_kernel
 def _member(bitsets: ReadIntRows, row: int, rank: int) -> int:
     """The member of a bitset that has `rank` members below it."""
     word = 0
@@ -99,7 +94,7 @@ def _member(bitsets: ReadIntRows, row: int, rank: int) -> int:
     return int(64 * word + lowest_bit(bits))
 
 
-@kernel
+@inner_kernel
 def _scramble(draw: int) -> int:
     """Another random 63-bit number from this one: a step of Knuth's 64-bit congruential generator, folded."""
     # Only unsigned words wrap around. Numba leaves a signed overflow undefined, and its versions differ on it.
@@ -108,7 +103,7 @@ def _scramble(draw: int) -> int:
     return draw ^ draw >> 32
 
 
-@kernel
+@inner_kernel
 def _propose(
     requests: Requests, codable: ReadIntRows, servers: IntRows, femtocaches: int, number: int, draw: int
 ) -> int:
@@ -122,7 +117,7 @@ def _propose(
     return int(requests[_member(codable, number, pick * request["mates"] >> 20)]["channel"])
 
 
-@kernel
+@inner_kernel
 def _may_use(request: Request, channel: Channel, servers: IntRows, number: int) -> bool:
     """Whether the channel's sender can serve the request, and in time."""
     femtocache = channel["femtocache"]
@@ -133,7 +128,7 @@ def _may_use(request: Request, channel: Channel, servers: IntRows, number: int) 
     return bool(in_time & (servers[number, femtocache >> 6] >> (femtocache & 63) & 1))
 
 
-@kernel
+@inner_kernel
 def _unused(channels: Channels, count: int, draw: int) -> int:
     """An empty one of the last `count` channels, which are the MBS's."""
     place = (draw & 0xFFFFFF) * count >> 24

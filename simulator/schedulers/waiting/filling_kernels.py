@@ -57,7 +57,7 @@ def known_files(client: Ints, file: ReadInts, packed_has: ReadByteRows) -> np.nd
         known[client[request], file[request] >> 3] |= 128 >> (file[request] & 7)
     for place in range(len(known)):
         for word in range(rows.shape[1]):
-            bits = 0
+            bits = np.int64(0)
             for bit, wanted in enumerate(file[64 * word : 64 * word + 64]):
                 bits |= np.int64(known[place, wanted >> 3] >> (7 - (wanted & 7)) & 1) << bit
             rows[place, word] = bits

@@ -6,10 +6,7 @@ from typing import Annotated
 import numpy as np
 from numba import from_dtype
 
-from simulator.coding.compiled import (
-    ReadIntRows,
-    kernel,
-)
+from simulator.coding.compiled import ReadIntRows, inner_kernel, kernel
 from simulator.coding.kernels import count_common
 
 REQUEST = np.dtype(
@@ -32,7 +29,7 @@ Channels = Annotated[np.ndarray, from_dtype(CHANNEL)[::1]]
 Clients = Annotated[np.ndarray, from_dtype(CLIENT)[::1]]
 
 
-@kernel
+@inner_kernel
 def _cost(channel: Channel) -> float:
     """What a channel adds to the plan's cost. One of a later epoch costs less, as requests to come will share it."""
     if channel["first"] < 0:
@@ -42,7 +39,7 @@ def _cost(channel: Channel) -> float:
     return float(channel["tariff"] * channel["price"] / math.sqrt(1.0 + channel["price"] ** 2))
 
 
-@kernel
+@inner_kernel
 def _timed_cost(requests: Requests, channel: Channel) -> float:
     """`_cost` for each moment of an MBS channel, among those who still listen. Its list has the slowest first."""
     member, cost, price, share = channel["first"], 0.0, 0.0, 0.0
@@ -56,13 +53,13 @@ def _timed_cost(requests: Requests, channel: Channel) -> float:
     return cost
 
 
-@kernel
+@inner_kernel
 def _is_sent(channel: Channel) -> bool:
     """Whether it is on the air in this epoch. An MBS channel is if it has a request that must be served."""
     return bool((channel["epoch"] == 0) | (channel["musts"] > 0))
 
 
-@kernel
+@inner_kernel
 def _listen(request: Request, clients: Clients, change: int) -> float:
     """Count a request in (1) or out (-1) of this epoch, and return the change in cost."""
     client = clients[request["client"]]
@@ -71,7 +68,7 @@ def _listen(request: Request, clients: Clients, change: int) -> float:
     return float(change * (clashes * client["clash"] - request["delay"]))
 
 
-@kernel
+@inner_kernel
 def _book(requests: Requests, channels: Channels, clients: Clients, number: int, change: int) -> float:
     """Put a request on (1) or take it off (-1) the channel that its record names, and return the change in cost."""
     request = requests[number]
@@ -116,7 +113,7 @@ def book_all(requests: Requests, channels: Channels, clients: Clients, codable: 
         _book(requests, channels, clients, number, 1)
 
 
-@kernel
+@inner_kernel
 def shift(requests: Requests, channels: Channels, clients: Clients, number: int, target: int) -> float:
     """Move a request to the channel `target`, and return the change in cost."""
     rise = _book(requests, channels, clients, number, -1)
@@ -124,7 +121,7 @@ def shift(requests: Requests, channels: Channels, clients: Clients, number: int,
     return rise + _book(requests, channels, clients, number, 1)
 
 
-@kernel
+@inner_kernel
 def hand_over(requests: Requests, channels: Channels, clients: Clients, old: int, new: int) -> float:
     """Make `new` its client's request that must be served in place of `old`, and return the change in cost."""
     rise = _book(requests, channels, clients, old, -1) + _book(requests, channels, clients, new, -1)

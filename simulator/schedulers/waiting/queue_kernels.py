@@ -4,12 +4,7 @@ import math
 
 import numpy as np
 
-from simulator.coding.compiled import (
-    Floats,
-    Ints,
-    ReadFloatRows,
-    kernel,
-)
+from simulator.coding.compiled import Floats, Ints, ReadFloatRows, inner_kernel, kernel
 
 _PASSES = 3
 _BINS, _BINS_AN_OCTAVE = 32, 3
@@ -59,7 +54,7 @@ def choose_queues(
             cost[request[link]] = own_cost[link] + slowness[sender[link]] * max(delay, 0.0)
 
 
-@kernel
+@inner_kernel
 def _delay(queue: ReadFloatRows, weight: float, seconds: float) -> float:
     delay = 0.0
     for place in range(_BINS):
