@@ -6,7 +6,7 @@ from statistics import mean
 import simulator
 from benchmarks.measure import Row, duration, print_table, side_by_side, solve, timed
 from simulator.coding import Instance
-from simulator.schedulers.search.airtime_problem import rank
+from simulator.schedulers.problem import rank
 
 SEED = 2  # The search's constants were chosen on seed 1.
 DRAWS = {10: 40, 30: 12}

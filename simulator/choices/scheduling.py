@@ -14,8 +14,8 @@ from simulator.coding import Instance, Schedule, View, check_schedule
 from simulator.documents.text import Place, from_python
 from simulator.documents.validation import Invalid
 from simulator.errors import InputError, ScheduleError, SimulationError
-from simulator.schedulers import MBS_ALONE, SCHEDULERS
-from simulator.schedulers.helpers.cap import oldest_with_a_sender
+from simulator.schedulers import BLIND_TO_THE_CAP, MBS_ALONE, SCHEDULERS
+from simulator.schedulers.helpers.cap import oldest_with_a_sender, use_idle_senders
 
 SCHEDULER = OneOf(SCHEDULERS, shared={"label": Option(TypeAdapter(Name), None)})
 _PLAIN = (int, float, str, bool)
@@ -51,6 +51,7 @@ def _choose(scheduler: str | Callable[..., Schedule], options: Mapping[Any, Any]
 def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) -> Callable[[View | Instance], Schedule]:
     scheduler, takes_view = choice.bind(rng), choice.takes("view")
     needs_local_requests = not takes_view and choice.name not in MBS_ALONE
+    is_blind = choice.function in BLIND_TO_THE_CAP
 
     def schedule(problem: View | Instance) -> Schedule:
         if takes_view and not isinstance(problem, View):
@@ -60,6 +61,10 @@ def checked_scheduler(choice: Choice, rng: Callable[[], np.random.Generator]) ->
             instance = oldest_with_a_sender(problem)
         try:
             answer = scheduler(instance, view=problem) if takes_view else scheduler(instance)
+            if is_blind:
+                answer = use_idle_senders(
+                    answer, choice.name != "broadcast" and not answer.scheme.startswith("uncoded")
+                )
             check_schedule(scheduled_instance(problem, answer) if isinstance(problem, View) else instance, answer)
         except SimulationError as error:
             raise ScheduleError(str(error)) from error

@@ -6,7 +6,9 @@ A kernel's annotations are its one signature. An array whose type starts with `R
 import inspect
 import warnings
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 from zlib import crc32
 
@@ -50,7 +52,7 @@ def kernel(function: Function, is_inner: bool = False) -> Function:
         """Numba would compile anew for each constant, narrower integer or read-only array that it is given."""
         hints = get_type_hints(function, include_extras=True)
         with global_compiler_lock:
-            if not compiled.signatures:
+            if not compiled.overloads:
                 type(compiled).compile(
                     compiled, tuple(_type(hints[name]) for name in inspect.getfullargspec(function).args)
                 )
@@ -66,6 +68,14 @@ def kernel(function: Function, is_inner: bool = False) -> Function:
 def inner_kernel(function: Function) -> Function:
     """A kernel that only kernels can call. It compiles much sooner."""
     return kernel(function, is_inner=True)
+
+
+@cache
+def compile_now(*modules: ModuleType) -> None:
+    """Compile or load these modules' kernels, ahead of a time limit."""
+    for each in (each for module in modules for each in vars(module).values() if is_jitted(each)):
+        if not each.targetoptions["no_cpython_wrapper"]:
+            each.compile(())
 
 
 def _type(annotation: Any) -> Any:

@@ -102,8 +102,11 @@ class Draft:
 
     def _packet_for(self, link: Link, channel: int | None) -> int | None:
         """The sender's number or the MBS's channel; None if the link cannot be added."""
-        if not isinstance(link, Link) or link.kind not in self._packets or not 0 <= link.request < len(self._places):
+        is_known = isinstance(link, Link) and link.kind in self._packets and 0 <= link.request < len(self._places)
+        if not is_known or (link.kind == FEMTOCACHE and link.sender not in self._asking.femtocaches):
             raise ScheduleError(f"a draft takes one of the links of its own view, not {link!r}")
+        if not isinstance(channel, int | np.integer | None):
+            raise ScheduleError(f"a draft's channel is a whole number, not {channel!r}")
         request, kind, sender, _ = link
         place, file, packets = self._places.item(request), self._files.item(request), self._packets[kind]
         if place in self._served:

@@ -42,7 +42,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
     if fault != NO_FAULT:
         femtocache = instance.femtocache_names[channels[client]] if fault in (OUT_OF_RANGE, NOT_CACHED) else ""
         reason = {
-            NOT_SERVED: "is not served",
+            NOT_SERVED: "is not served; to let requests wait, take a parameter `view` and build on view.draft()",
             OUT_OF_RANGE: f"is out of the range of {femtocache}",
             NOT_CACHED: f"wants {files[file]}, which {femtocache} does not cache",
             UNDECODABLE: f"cannot decode {files[instance.wants[client]]}: "

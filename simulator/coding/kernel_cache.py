@@ -4,16 +4,23 @@ import logging
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from typing import Any
 from zlib import crc32
 
 import numba
 from numba.core import caching, dispatcher, serialize
 
-_QUICK = 2
-"""So many kernels compile in a moment, such as those that a first run adds to a first `solve`."""
-_compiled = count()
+_SUBJECTS = {
+    "greedy.gvs_kernels": "the paper's schedulers",
+    "helpers.kernels": "the choice of helpers",
+    "search.channels_kernels": "tabu search",
+    "search.airtime_kernels": "tabu search on airtime",
+    "exact.groups_kernels": "the exact schedulers",
+    "waiting.annealing_kernels": "patient",
+    "waiting.queue_kernels": "quickest",
+    "coding.kernels": "the rules of coding",
+}
+"""What a module's kernels are for, until that has been announced. The other modules compile in a moment."""
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
@@ -50,19 +57,16 @@ class SafeCache(caching.FunctionCache):
             with suppress(OSError):
                 self.flush()
         if compiled is None:
-            _say_if_slow()
+            self._announce()
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):
             super().save_overload(signature, compiled)
 
-
-def _say_if_slow() -> None:
-    if next(_compiled) == _QUICK:
-        logging.getLogger("femtosim").info(
-            "compiling the inner loops, which takes about 10 s and is kept for later runs"
-        )
+    def _announce(self) -> None:
+        if subject := _SUBJECTS.pop(".".join(self._py_func.__module__.split(".")[-2:]), None):
+            logging.getLogger("femtosim").info(f"compiling {subject}, which takes a few seconds and is done only once")
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 from simulator.coding import Instance, Schedule, View
 from simulator.episode import check_point, start
 from simulator.errors import InputError
-from simulator.gym.draft import FEATURES, Draft, Observation, Policy, schedule_with
+from simulator.gym.slots import FEATURES, Observation, Policy, Slots, schedule_with
 from simulator.limits import MAX_REPLICATIONS
 from simulator.scenario import Scenario, load_scenario
 
@@ -93,7 +93,7 @@ class DeliveryEnv(gymnasium.Env):
     def _start(self, replication: int) -> None:
         self._replication, self._actions, self._terminated = replication, list[int](), False
         self.episode = start(self.scenario, replication, point=self.point)
-        self.draft = Draft(self.episode.view, self.slots)
+        self.draft = Slots(self.episode.view, self.slots)
 
     def _act(self, action: int) -> dict[str, Any] | None:
         """The epoch's row, if the action ends the epoch."""
@@ -101,7 +101,7 @@ class DeliveryEnv(gymnasium.Env):
         if not self.draft.add(action):
             row = self.episode.step(self.draft.schedule()) | {"overdue": self.draft.overdue()}
             self._terminated, view = self.episode._ending() if self.episode.done else (False, self.episode.view)
-            self.draft = Draft(view, self.slots)
+            self.draft = Slots(view, self.slots)
         self._actions.append(action)
         return row
 

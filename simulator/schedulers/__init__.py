@@ -10,7 +10,6 @@ from simulator.schedulers.greedy.onc_broadcast import onc_broadcast
 from simulator.schedulers.greedy.rate_greedy import rate_greedy
 from simulator.schedulers.greedy.separate import separate
 from simulator.schedulers.greedy.unicast import unicast
-from simulator.schedulers.helpers.cap import minding_the_cap
 from simulator.schedulers.search.tabu import tabu
 from simulator.schedulers.waiting.idnc import idnc
 from simulator.schedulers.waiting.max_weight import max_weight
@@ -21,21 +20,23 @@ SCHEDULERS = Registry("scheduler", "instance", offers=("view",))
 SCHEDULERS.update(
     {
         "no-fc": no_fc,
-        "broadcast": minding_the_cap(broadcast, codes=False),
-        "separate": minding_the_cap(separate),
-        "gvs-ggc": minding_the_cap(gvs_ggc),
-        "onc-broadcast": minding_the_cap(onc_broadcast),
-        "onc-broadcast-exact": minding_the_cap(onc_broadcast_exact),
-        "tabu": minding_the_cap(tabu),
-        "optimal": minding_the_cap(optimal),
+        "broadcast": broadcast,
+        "separate": separate,
+        "gvs-ggc": gvs_ggc,
+        "onc-broadcast": onc_broadcast,
+        "onc-broadcast-exact": onc_broadcast_exact,
+        "tabu": tabu,
+        "optimal": optimal,
         "max-weight": max_weight,
         "patient": patient,
         "unicast": unicast,
-        "rate-greedy": minding_the_cap(rate_greedy),
+        "rate-greedy": rate_greedy,
         "idnc": idnc,
         "quickest": Quickest,
     }
 )
 MBS_ALONE = ("unicast", "no-fc")
+BLIND_TO_THE_CAP = (broadcast, separate, gvs_ggc, onc_broadcast, onc_broadcast_exact, tabu, optimal, rate_greedy)
+"""Those that use helpers and take no view. `helpers/cap.py` mends their schedules."""
 
-__all__ = ["MBS_ALONE", "SCHEDULERS", "no_fc"]
+__all__ = ["BLIND_TO_THE_CAP", "MBS_ALONE", "SCHEDULERS", "no_fc"]

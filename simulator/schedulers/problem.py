@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from simulator.coding import Instance
+from simulator.coding import Instance, Schedule
 from simulator.schedulers.helpers.graph import HelperGraph
 
 Objective = Literal["channels", "airtime"]
@@ -60,6 +60,16 @@ class Problem(NamedTuple):
 def in_reach(instance: Instance) -> np.ndarray:
     """For each client, whether the MBS can send to it."""
     return np.isfinite(instance.airtimes)
+
+
+def is_stranded(schedule: Schedule) -> np.ndarray:
+    """For each client, whether it is on an MBS channel although it is out of the MBS's reach."""
+    return ~in_reach(schedule.instance) & (schedule.channels >= len(schedule.instance.caches))
+
+
+def rank(schedule: Schedule, objective: Objective = "airtime") -> tuple[int, float]:
+    """The stranded clients, which come first, and then the cost."""
+    return int(is_stranded(schedule).sum()), schedule.mbs_airtime if objective == "airtime" else schedule.mbs_channels
 
 
 def slowest_first(instance: Instance) -> np.ndarray:

@@ -98,7 +98,8 @@ def test_solve_names_a_users_scheduler_that_breaks_the_model(femtosim, write):
     assert (done.status, done.out, done.err) == (
         1,
         "",
-        "hi\nscheduler mine.py:go broke the model: client u1 is not served\n",
+        "hi\nscheduler mine.py:go broke the model: client u1 is not served; "
+        "to let requests wait, take a parameter `view` and build on view.draft()\n",
     )
 
 

@@ -2,12 +2,17 @@
 
 import os
 import runpy
-from itertools import count
+import subprocess
+import sys
 
+import numpy as np
 import pytest
 from numba.core import caching
 
+import simulator
 from simulator.choices.user_code import UserFunction
+from simulator.coding import kernel_cache
+from tests.conftest import ROOT
 
 
 @pytest.fixture
@@ -45,11 +50,62 @@ def test_an_index_whose_code_was_never_written_does_not_give_the_old_code(load, 
     assert (load(), load()) == ((2, 1), (2, 0))
 
 
-def test_the_wait_is_announced_once_and_not_for_a_kernel_or_two(load, monkeypatch):
-    monkeypatch.setattr("simulator.coding.kernel_cache._compiled", count())
+def test_what_is_being_compiled_is_named_once(load, monkeypatch):
+    monkeypatch.setitem(kernel_cache._SUBJECTS, "coding.test_kernel_cache", "the answer")
     monkeypatch.setattr("logging.Logger.info", lambda _, message: said.append(message))
     said = []
-    assert [load(value) and len(said) for value in (1, 2, 3, 4)] == [0, 0, 1, 1]
+    assert [load(value) for value in (1, 2)] == [(1, 1), (2, 1)]
+    assert [message.partition(",")[0] for message in said] == ["compiling the answer"]
+
+
+def test_a_kernel_compiles_once_whatever_it_is_given(write):
+    source = """
+        from simulator.coding.compiled import ReadInts, inner_kernel, kernel
+        @inner_kernel
+        def entry(values: ReadInts, place: int): return values[place]
+        @kernel
+        def ends(values: ReadInts, last: int): return entry(values, 0) + entry(values, 1 > 0) + entry(values, last)
+    """
+    kernels, values = runpy.run_path(str(write("mine.py", source)), run_name=__name__), np.arange(3, 7)
+    assert kernels["ends"](values, np.int32(2)) == 12
+    values.setflags(write=False)
+    assert kernels["ends"](values, 3) == 13
+    assert [len(kernels[name].signatures) for name in ("entry", "ends")] == [1, 1]
+    for name, wrong in (("ends", values.astype(float)), ("entry", values)):
+        with pytest.raises(TypeError):
+            kernels[name](wrong, 0)
+
+
+def every_kernels_answers():
+    """The packets of schedulers that together use every kernel, on more clients than a word has bits."""
+    scenario = {
+        "library": {"files": 12},
+        "macrocell": {"radius": 200},
+        "femtocaches": {"count": 3, "radius": 90, "cache": 5},
+        "clients": {"count": 70, "initial_files": 3},
+        "requests": {"patience": 2},
+        "radio": True,
+        "d2d": {"range": 25},
+    }
+    view = simulator.start(scenario).view
+    small = view.instance(np.arange(12))
+    schedules = [
+        *(simulator.solve(view, name) for name in ("onc-broadcast", "max-weight", "quickest")),
+        *(simulator.solve(view, "tabu", moves=40, objective=objective) for objective in ("channels", "airtime")),
+        *(simulator.solve(view, "patient", moves=300, objective=objective) for objective in ("channels", "airtime")),
+        simulator.solve(small, "optimal", objective="airtime", time_limit=1000),
+    ]
+    return [schedule.to_dict()["transmissions"] for schedule in schedules]
+
+
+def test_plain_python_gives_the_schedules_of_the_compiled_kernels():
+    """An undefined overflow can be right alone, and wrong once the compiler has merged it into its caller."""
+    code = f"import {__name__} as tests; print(tests.every_kernels_answers())"
+    command, plainly = (
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", code],
+        os.environ | {"NUMBA_DISABLE_JIT": "1"},
+    )
+    assert subprocess.check_output(command, cwd=ROOT, env=plainly, text=True) == f"{every_kernels_answers()}\n"
 
 
 def test_a_users_cached_kernel_follows_an_edit_to_its_helper(write):

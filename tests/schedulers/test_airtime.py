@@ -105,7 +105,7 @@ def test_the_bound_is_valid_wherever_the_time_runs_out(monkeypatch):
     unproven = set()
     for looks in (0, 3, 10, 30, 100):
         clock = count()  # A second passes at each look, from a time that HiGHS's own clock never reaches.
-        for module in ("exact.least_airtime", "search.least_airtime", "exact.groups"):
+        for module in ("exact.least_airtime", "search.driver", "exact.groups"):
             monkeypatch.setattr(f"simulator.schedulers.{module}.perf_counter", lambda clock=clock: 1e9 + next(clock))
         early = checked(instance, "optimal", objective="airtime", time_limit=looks + 0.5)
         assert 0 < early.airtime_bound <= best.mbs_airtime * (1 + 1e-9) <= early.mbs_airtime * (1 + 1e-6)

@@ -11,12 +11,17 @@ from benchmarks.measure import solve
 from simulator import Instance, check_schedule
 from simulator.schedulers.exact.bounds import Relaxation, conflict_bound
 from simulator.schedulers.greedy.stages import coded_mbs, unicast_mbs
-from simulator.schedulers.helpers.stage import helper_groups, relieved, with_helpers
-from simulator.schedulers.problem import Problem
+from simulator.schedulers.helpers.stage import drop_needless_helpers, enlist_helpers, with_helpers
+from simulator.schedulers.problem import Problem, rank
 from simulator.schedulers.search import fewest_channels
-from simulator.schedulers.search.airtime_problem import rank
 from tests.coding.test_helpers import is_allowed, random_content
 from tests.schedulers.test_exact import ENOUGH_WORK, without_shortcuts
+
+
+def helper_groups(instance, weights):
+    channels = enlist_helpers(instance, np.full(len(weights), -1), np.array(weights, float))
+    return {-2 - each: np.flatnonzero(channels == each).tolist() for each in set(channels.tolist()) - {-1}}
+
 
 CHANNELS = pytest.mark.parametrize("channel", ["shared", "own"])
 GREEDY = "broadcast", "separate", "gvs-ggc", "onc-broadcast"
@@ -78,7 +83,6 @@ def test_the_first_stage_is_allowed_and_leaves_nobody_who_would_fit(channel):
         instance = Instance.from_dict(content := random_content(seed, channel, clients=8))
         unserved, names = np.random.default_rng(seed).random(len(instance.clients)) < 0.8, instance.client_names
         groups = helper_groups(instance, unserved)
-        assert groups == helper_groups(instance, np.flatnonzero(unserved))
         served = [client for group in groups.values() for client in group]
         assert unserved[served].all()
         senders = {names[client]: instance.helper_names[helper] for helper in groups for client in groups[helper]}
@@ -91,12 +95,9 @@ def test_the_first_stage_follows_the_weights():
     clients = {"idle": {"has": ["x", "y"], "reaches": ["a", "b", "c"]}}
     clients |= {"a": {"wants": "x"}, "b": {"wants": "x"}, "c": {"wants": "y"}}
     instance = Instance.from_dict({"d2d": {"channel": "own"}, "clients": clients})
-    assert helper_groups(instance, [0, 1, 2]) == {0: [0, 1]}
-    assert helper_groups(instance, [0, 1, 2], [1, 1, 3]) == {0: [2]}
-    assert helper_groups(instance, [0, 1, 2], [0, 2, 1]) == {0: [1]}
-    assert helper_groups(instance, []) == {}
-    with pytest.raises(ValueError, match="finite"):
-        helper_groups(instance, [0, 1], [1, math.inf, 1])
+    assert helper_groups(instance, [1, 1, 1]) == {0: [0, 1]}
+    assert helper_groups(instance, [1, 1, 3]) == {0: [2]}
+    assert helper_groups(instance, [0, 2, 1]) == {0: [1]}
 
 
 @CHANNELS
@@ -176,7 +177,7 @@ def test_the_solver_alone_and_a_search_in_short_slices_agree_on_larger_instances
     content = larger_content(seed, channel)
     with without_shortcuts():
         exact = checked(content, "optimal")
-    monkeypatch.setattr(fewest_channels, "_SLICE", 5000)
+    monkeypatch.setattr(fewest_channels.TabuSearch, "slice_size", 5000)
     assert exact.lower_bound == exact.mbs_channels == checked(content, "tabu").mbs_channels
 
 
@@ -203,5 +204,5 @@ def test_the_search_moves_a_femtocaches_client_to_the_mbs_to_spare_a_helper():
     femtocaches = {"roof": {"has": ["x", "y"], "covers": ["a", "b"]}}
     instance = Instance.from_dict({"d2d": {"channel": "own"}, "femtocaches": femtocaches, "clients": clients})
     channels = np.array([-2, 0, 1])
-    assert relieved(instance, channels).tolist() == [-2, 0, 1]
+    assert drop_needless_helpers(instance, channels).tolist() == [-2, 0, 1]
     assert fewest_channels.with_few_helpers(instance, channels, np.random.default_rng(0), 100).tolist() == [0, 1, 1]

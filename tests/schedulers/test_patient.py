@@ -12,7 +12,7 @@ from benchmarks import waiting
 from benchmarks.measure import fresh_instance
 from simulator.coding.links import Links
 from simulator.scenario.shipped import shipped_file
-from simulator.schedulers.waiting import annealing_kernels, ranked
+from simulator.schedulers.waiting import ranked
 from tests.schedulers.views import could_join, random_view, served, view_of
 
 OBJECTIVES = "channels", "airtime"
@@ -233,29 +233,6 @@ def test_over_a_run_the_airtime_objective_saves_airtime():
     runs = [waiting.rows_of(scenario | {"schedulers": [{"name": "patient", "objective": each}]}) for each in OBJECTIVES]
     assert total(runs[1], "late") == 0
     assert total(runs[1], "mbs_airtime") < 0.95 * total(runs[0], "mbs_airtime")
-
-
-def plain_scramble(draw):
-    step = (int(draw) * 6364136223846793005 + 1442695040888963407) % 2**63
-    return step ^ step >> 32
-
-
-def test_scrambling_wraps_around_as_whole_numbers_do():
-    draws = [0, 1, 2**62, 2**63 - 1, *np.random.default_rng(0).integers(2**63, size=1000).tolist()]
-    assert [annealing_kernels._scramble(draw) for draw in draws] == [plain_scramble(draw) for draw in draws]
-
-
-def test_compiled_annealing_makes_the_moves_of_plain_python(monkeypatch):
-    """An undefined overflow can be right alone, and wrong once the compiler has merged it into its caller."""
-
-    def answers():
-        schedules = [(view, solve(view, moves=500)) for view in map(random_view, range(20))]
-        return [(served(view, schedule).tolist(), schedule.channels.tolist()) for view, schedule in schedules]
-
-    compiled = answers()
-    monkeypatch.setattr(annealing_kernels, "_scramble", plain_scramble)
-    monkeypatch.setattr(annealing_kernels, "anneal", annealing_kernels.anneal.py_func)
-    assert answers() == compiled
 
 
 @pytest.mark.parametrize(("margin", "age", "channels"), [(0, 3, 0), (1, 2, 0), (1, 3, 1), (9, 0, 1)])

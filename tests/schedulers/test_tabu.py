@@ -40,10 +40,7 @@ def test_a_move_leaves_the_least_weight_waiting(instance, seed):
     search(
         *Problem.of(instance)[:3],
         NO_HELPERS,
-        best,
-        channels,
-        new_weights,
-        tabu_until,
+        (best, channels, new_weights, tabu_until),
         0,
         rng.integers(2**63, size=1),
         0,

@@ -13,23 +13,27 @@ MBS channel. The first bound comes from clients of which no two are codable. Eac
    cover by the others, or shows that none is better. Only this step relies on its floating-point tolerances.
 """
 
-import math
 from collections.abc import Sequence
-from functools import cache
 from itertools import count
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
-from simulator.coding import Instance
+from simulator.coding import kernels
+from simulator.coding.compiled import compile_now
+from simulator.schedulers import problem_kernels
+from simulator.schedulers.exact import groups_kernels
 from simulator.schedulers.exact.bounds import Relaxation, conflict_bound
 from simulator.schedulers.exact.groups import Source
 from simulator.schedulers.exact.programs import Column, solve_integer
-from simulator.schedulers.greedy.onc_broadcast import onc_broadcast
+from simulator.schedulers.greedy import colouring_kernels, gvs_kernels, matching_kernels
 from simulator.schedulers.greedy.stages import count_mbs_channels
+from simulator.schedulers.helpers import kernels as helpers_kernels
 from simulator.schedulers.problem import Problem
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES, TabuSearch
+from simulator.schedulers.search import channels_kernels
+from simulator.schedulers.search.driver import DEFAULT_MOVES
+from simulator.schedulers.search.fewest_channels import TabuSearch
 
 # What the first turn may spend; each later turn gets twice as much. Counting work, not seconds, makes the answer
 # independent of the machine unless the deadline is reached.
@@ -81,13 +85,10 @@ def channels_of(sources: Sequence[Source], cover: Sequence[Column], clients: int
     return channels
 
 
-@cache
 def load_kernels(helpers: bool = False) -> None:
-    """Compile or load every kernel, by solving a five-cycle, so that doing so never uses up a time limit."""
-    neighbours = np.roll(np.eye(5, dtype=bool), 1, axis=0)
-    instance = Instance.from_arrays(np.arange(5), neighbours | neighbours.T)
-    minimise(Problem.of(instance), onc_broadcast(instance).channels, np.random.default_rng(0), math.inf)
+    """Compile or load every kernel, so that doing so never uses up a time limit."""
+    compile_now(
+        kernels, problem_kernels, gvs_kernels, matching_kernels, colouring_kernels, channels_kernels, groups_kernels
+    )
     if helpers:
-        clients = {"a": {"wants": "x", "has": ["y"], "reaches": ["b"]}, "b": {"wants": "y"}}
-        pair = Instance.from_dict({"d2d": {"channel": "own"}, "clients": clients})
-        TabuSearch(Problem.with_helpers(pair), onc_broadcast(pair).channels, np.random.default_rng(0)).run(1)
+        compile_now(helpers_kernels)

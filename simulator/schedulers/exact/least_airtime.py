@@ -7,29 +7,29 @@ stranding the fewest, and a quarter to the bound. With no such clients, a proven
 
 import math
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import count
 from time import perf_counter
 
 import numpy as np
 
 from simulator.coding import Instance, Schedule
+from simulator.coding.compiled import compile_now
 from simulator.schedulers.exact import fewest_channels
 from simulator.schedulers.exact.airtime_bounds import AirtimeRelaxation, level_bound
 from simulator.schedulers.exact.fewest_channels import channels_of, load_kernels
 from simulator.schedulers.exact.programs import cheapest_cover
-from simulator.schedulers.problem import in_reach
+from simulator.schedulers.problem import in_reach, is_stranded
+from simulator.schedulers.search import airtime_kernels
 from simulator.schedulers.search.airtime_problem import (
     AirtimeProblem,
     dependants,
     greedy_start,
-    is_stranded,
     start_around,
     stranding_problem,
 )
-from simulator.schedulers.search.around_helpers import around_helpers
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES
-from simulator.schedulers.search.least_airtime import AirtimeSearch, low_airtime
+from simulator.schedulers.search.driver import DEFAULT_MOVES
+from simulator.schedulers.search.least_airtime import AirtimeSearch, around_helpers
 
 _PROVEN = 1 - 1e-6  # A bound this near the airtime is a proof: HiGHS tells no finer.
 # What the first turn may spend; each later turn gets twice as much.
@@ -41,7 +41,8 @@ _MOST_PAIRS = 100_000_000  # In all the sources' graphs together. One round over
 
 def least_airtime(instance: Instance, rng: np.random.Generator, time_limit: float) -> Schedule:
     """The least airtime among the schedules that strand the fewest clients, and a bound that holds for any schedule."""
-    _load_kernels()
+    load_kernels()
+    compile_now(airtime_kernels)
     began = perf_counter()
     if not len(dependants(instance)):
         return minimise(greedy_start(instance), rng, began + time_limit)
@@ -72,14 +73,14 @@ def minimise(start: Schedule, rng: np.random.Generator, deadline: float, bound: 
     relaxation, scaled_for = None, math.inf
     for turn in count():
         if bound < search.cost * _PROVEN:
-            search.run(DEFAULT_MOVES << turn, deadline)
+            search.run(DEFAULT_MOVES << turn, deadline=deadline)
         if bound >= search.cost * _PROVEN or perf_counter() > deadline:
             break
         if mates @ mates > _MOST_PAIRS:
             continue
         if not relaxation or search.cost < scaled_for / 2:
             relaxation, scaled_for = AirtimeRelaxation(problem, search.best, deadline), search.cost
-        found = _improve(relaxation, search, turn)
+        found, search = _improve(relaxation, search, turn)
         # A bound far above the best schedule was computed in units too coarse for it.
         if search.cost >= scaled_for / 2:
             bound = max(bound, found)
@@ -88,12 +89,12 @@ def minimise(start: Schedule, rng: np.random.Generator, deadline: float, bound: 
     return replace(best, proven=proven, airtime_bound=best.mbs_airtime if proven else bound)
 
 
-def _improve(relaxation: AirtimeRelaxation, search: AirtimeSearch, turn: int) -> float:
-    """One turn of the linear and the integer program. Gives `search` any better schedule, and returns a bound."""
+def _improve(relaxation: AirtimeRelaxation, search: AirtimeSearch, turn: int) -> tuple[float, AirtimeSearch]:
+    """One turn of the linear and the integer program: a bound, and a new search if they find a better schedule."""
     cost, unit = search.cost / relaxation.unit, relaxation.unit
     relaxation.tighten(_ROUNDS << turn, _WORK << turn, cost * _PROVEN)
     if (bound := relaxation.bound) >= cost * _PROVEN:
-        return bound * unit
+        return bound * unit, search
     most = _COLUMNS_PER_CLIENT * search.problem.graph.clients << turn
     if (columns := relaxation.columns_below(cost, most, _WORK << turn)) is not None:
         # With the best schedule's own groups, the program has an answer, and its bound is no higher than `cost`.
@@ -103,13 +104,5 @@ def _improve(relaxation: AirtimeRelaxation, search: AirtimeSearch, turn: int) ->
             bound = max(bound, integer_bound)
             channels = channels_of(relaxation.sources, cover, len(search.best), search.problem.free_channels)
             if search.problem.airtime(channels) < search.cost:
-                search.restart(channels)
-    return bound * unit
-
-
-@cache
-def _load_kernels() -> None:
-    """Compile or load every kernel, so that doing so never uses up a time limit."""
-    load_kernels()
-    pair = Instance.from_arrays(np.arange(2), np.zeros((2, 2), bool), rates=np.array([1, 2]))
-    low_airtime(pair, np.random.default_rng(0), moves=1)
+                search = AirtimeSearch(search.problem, channels, search.rng)
+    return bound * unit, search

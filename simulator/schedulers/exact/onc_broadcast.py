@@ -16,7 +16,7 @@ from simulator.schedulers.greedy.stages import (
     uncoded_mbs,
     unicast_mbs,
 )
-from simulator.schedulers.helpers.stage import relieved, unburdened, with_helpers
+from simulator.schedulers.helpers.stage import with_helpers
 from simulator.schedulers.problem import Problem
 
 
@@ -31,11 +31,18 @@ def onc_broadcast_exact(
     # Each of the three searches may take a third of the time, and what those before it left.
     began, third = perf_counter(), time_limit / 3
     coded, most_served = maximum_independent_set(instance, rng, began + third)
-    after_coded, fewest_after_coded = _helped_colouring(instance, coded, True, rng, began + 2 * third)
-    after_uncoded, fewest_after_uncoded = _helped_colouring(instance, uncoded, False, rng, began + time_limit)
-    plain = [with_helpers(instance, served, uncoded_mbs, (served is coded, False)) for served in (coded, uncoded)]
-    schemes = [after_coded, after_uncoded, *plain]
-    return replace(best_scheme(instance, schemes), proven=most_served and fewest_after_coded and fewest_after_uncoded)
+    proofs = [most_served]
+
+    def colour(instance: Instance, served: np.ndarray) -> np.ndarray:
+        channels, proven = minimum_colouring(instance, served, rng, began + (1 + len(proofs)) * third)
+        proofs.append(proven)
+        return channels
+
+    schemes = [
+        with_helpers(instance, served, colour, (served is coded, True), guess=coded_mbs) for served in (coded, uncoded)
+    ]
+    schemes += [with_helpers(instance, served, uncoded_mbs, (served is coded, False)) for served in (coded, uncoded)]
+    return replace(best_scheme(instance, schemes), proven=all(proofs))
 
 
 def maximum_independent_set(instance: Instance, rng: np.random.Generator, deadline: float) -> tuple[np.ndarray, bool]:
@@ -48,17 +55,6 @@ def maximum_independent_set(instance: Instance, rng: np.random.Generator, deadli
     femtocaches, start = len(instance.caches), unicast_mbs(instance, coded_femtocaches(instance))
     channels, _, proven = minimise(Problem.of(instance, mbs_codes=False), start, rng, deadline)
     return np.where(channels < femtocaches, channels, UNSERVED), proven
-
-
-def _helped_colouring(
-    instance: Instance, served: np.ndarray, codes: bool, rng: np.random.Generator, deadline: float
-) -> tuple[np.ndarray, bool]:
-    """`minimum_colouring`, after the helpers' stage, which is greedy."""
-    if not instance.helpers:
-        return minimum_colouring(instance, served, rng, deadline)
-    helped = unburdened(instance, coded_mbs(instance, served), "channels", codes)
-    channels, proven = minimum_colouring(instance, np.where(helped < UNSERVED, helped, served), rng, deadline)
-    return relieved(instance, channels, (codes, True)), proven
 
 
 def minimum_colouring(

@@ -9,7 +9,8 @@ from simulator.quantities import PositiveSeconds
 from simulator.schedulers.greedy.onc_broadcast import onc_broadcast
 from simulator.schedulers.greedy.stages import count_mbs_channels
 from simulator.schedulers.problem import Objective, Problem, has_one_airtime
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES, with_few_helpers
+from simulator.schedulers.search.driver import DEFAULT_MOVES
+from simulator.schedulers.search.fewest_channels import with_few_helpers
 
 
 def optimal(

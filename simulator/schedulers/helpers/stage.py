@@ -8,76 +8,59 @@ after a discount for the clients that it keeps from listening. Helpers code only
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from simulator.coding import Instance, Schedule
-from simulator.coding.schedule import UNSERVED, helper_channel
+from simulator.coding.schedule import UNSERVED
 from simulator.schedulers.helpers.graph import HelperGraph
-from simulator.schedulers.problem import Objective
+from simulator.schedulers.problem import Objective, in_reach, is_stranded, rank
 
+Stage = Callable[[Instance, np.ndarray], np.ndarray]
+"""Gives a channel to each client that is still UNSERVED."""
 Coding = tuple[bool, bool]
 """Whether the femtocaches and helpers may code, and whether the MBS may."""
 CODED: Coding = (True, True)
 
 
-def helper_groups(instance: Instance, unserved: ArrayLike, weights: ArrayLike | None = None) -> dict[int, list[int]]:
-    """The clients that each helper serves, for `Schedule.from_groups`: greedily, as much weight as the rules allow.
-
-    Args:
-        unserved: the clients to choose from, as numbers or as a boolean for each client.
-        weights: one for each of the instance's clients; by default 1. A client of weight 0 is not served.
-    """
-    chosen, groups = np.asarray(unserved), dict[int, list[int]]()
-    if instance.helpers and chosen.size:
-        wanted = np.zeros(len(instance.wants))
-        wanted[chosen] = 1 if weights is None else np.asarray(weights, float)[chosen]
-        if not (np.isfinite(wanted) & (wanted >= 0)).all():
-            raise ValueError("weights must be finite and not negative")
-        channels = enlisted(instance, np.full(len(wanted), UNSERVED, np.int64), wanted)
-        for client in np.flatnonzero(channels < UNSERVED).tolist():
-            groups.setdefault(helper_channel(int(channels[client])), []).append(client)
-    return groups
-
-
 def with_helpers(
     instance: Instance,
     served: np.ndarray,
-    mbs: Callable[[Instance, np.ndarray], np.ndarray],
+    finish: Stage,
     coding: Coding = CODED,
     objective: Objective = "channels",
+    guess: Stage | None = None,
 ) -> np.ndarray:
-    """Finish the femtocaches' stage `served` with the helpers and the stage `mbs`. Helpers never raise the cost."""
-    alone = mbs(instance, served)
-    if not instance.helpers:
-        return alone
-    # A greedy stage can do worse on fewer clients, so its first answer, less those who are helped, is kept too.
-    kept = unburdened(instance, alone, objective, coding[0])
-    again = mbs(instance, np.where(kept < UNSERVED, kept, served))
-    cost = {"channels": "mbs_channels", "airtime": "mbs_airtime"}[objective]
-    return relieved(instance, min(again, kept, key=lambda each: getattr(Schedule(instance, each), cost)), coding)
+    """The channels after `served`, the helpers and then the stage `finish`. Helpers never raise the cost.
 
-
-def unburdened(instance: Instance, channels: np.ndarray, objective: Objective, codes: bool = True) -> np.ndarray:
-    """A whole schedule's channels, after helpers have taken clients from the MBS: first those that it cannot reach.
-
-    A client weighs its share of its channel, so that small channels are emptied first.
+    They choose from the MBS's clients in a first answer: that of `finish`, or of a quicker `guess`.
     """
-    channels = rescued(instance, channels, codes)
-    at_mbs = (channels >= len(instance.caches)) & np.isfinite(instance.airtimes)
+    if not instance.helpers:
+        return finish(instance, served)
+    # A stage can do worse on fewer clients, so its first answer, less those who are helped, is kept too.
+    again = kept = help_the_mbs(instance, (guess or finish)(instance, served), objective, coding[0])
+    if guess or (kept < UNSERVED).any():
+        again = finish(instance, np.where(kept < UNSERVED, kept, served))
+    answers = (Schedule(instance, help_the_stranded(instance, each, coding[0])) for each in (again, kept))
+    return drop_needless_helpers(instance, min(answers, key=lambda each: rank(each, objective)).channels, coding)
+
+
+def help_the_mbs(instance: Instance, channels: np.ndarray, objective: Objective, codes: bool = True) -> np.ndarray:
+    """A whole schedule's channels, after helpers have taken clients from the MBS, as the module's docstring says."""
+    channels = help_the_stranded(instance, channels, codes)
+    at_mbs = (channels >= len(instance.caches)) & in_reach(instance)
     weights = np.zeros(len(channels))
     weights[at_mbs] = 1 / np.bincount(channels[at_mbs])[channels[at_mbs]]
     if objective == "airtime" and at_mbs.any():
         weights[at_mbs] *= instance.airtimes[at_mbs] / instance.airtimes[at_mbs].max()
-    return enlisted(instance, channels, weights, codes)
+    return enlist_helpers(instance, channels, weights, codes)
 
 
-def rescued(instance: Instance, channels: np.ndarray, codes: bool = True) -> np.ndarray:
+def help_the_stranded(instance: Instance, channels: np.ndarray, codes: bool = True) -> np.ndarray:
     """The channels after helpers have taken what they can of the MBS's clients that are out of its reach."""
-    stranded = (channels >= len(instance.caches)) & np.isinf(instance.airtimes)
-    return enlisted(instance, channels, stranded.astype(float), codes) if stranded.any() else channels
+    stranded = is_stranded(Schedule(instance, channels))
+    return enlist_helpers(instance, channels, stranded.astype(float), codes) if stranded.any() else channels
 
 
-def enlisted(instance: Instance, channels: np.ndarray, weights: np.ndarray, codes: bool = True) -> np.ndarray:
+def enlist_helpers(instance: Instance, channels: np.ndarray, weights: np.ndarray, codes: bool = True) -> np.ndarray:
     """The channels after helpers have taken what they can of the clients of positive weight."""
     from simulator.schedulers.helpers.kernels import enlist
 
@@ -87,7 +70,7 @@ def enlisted(instance: Instance, channels: np.ndarray, weights: np.ndarray, code
     return densely(channels, len(instance.caches))
 
 
-def relieved(instance: Instance, channels: np.ndarray, coding: Coding = CODED) -> np.ndarray:
+def drop_needless_helpers(instance: Instance, channels: np.ndarray, coding: Coding = CODED) -> np.ndarray:
     """The channels without the helpers' packets whose listeners fit other channels, at no cost to the MBS."""
     from simulator.schedulers.helpers.kernels import relieve
 
@@ -106,6 +89,4 @@ def _codable(instance: Instance, codes: bool) -> np.ndarray:
     """Without coding, clients share a channel as they would if they held nothing."""
     from simulator.coding.kernels import codable_bits
 
-    if codes:
-        return instance.codable_bits
-    return codable_bits(instance.wants, np.zeros_like(instance.packed_has))
+    return instance.codable_bits if codes else codable_bits(instance.wants, np.zeros_like(instance.packed_has))

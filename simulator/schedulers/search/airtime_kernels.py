@@ -20,10 +20,7 @@ def search(
     airtimes: Floats,
     unreachable: int,
     first_mbs: int,
-    best: Ints,
-    channels: Ints,
-    weights: Floats,
-    tabu_until: IntRows,
+    state: tuple[Ints, Ints, Floats, IntRows],
     move: int,
     draws: Ints,
     cost: float,
@@ -37,6 +34,7 @@ def search(
     `airtimes` ends with an extra 0, for client -1. The first `unreachable` clients may not use the MBS, and only
     they may use the channels between the femtocaches' and `first_mbs`.
     """
+    best, channels, weights, tabu_until = state
     (clients, words), femtocaches = codable.shape, len(servable)
     count = first_mbs
     for channel in channels:

@@ -14,7 +14,7 @@ from simulator.coding.schedule import UNSERVED
 from simulator.schedulers.greedy.onc_broadcast import onc_broadcast
 from simulator.schedulers.greedy.rate_greedy import rate_greedy
 from simulator.schedulers.greedy.stages import coded_femtocaches, slowest_first_mbs, unicast_mbs
-from simulator.schedulers.problem import Problem, in_reach, pack, slowest_first
+from simulator.schedulers.problem import Problem, in_reach, is_stranded, pack, rank, slowest_first
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +58,6 @@ class AirtimeProblem:
         served[self.order] = np.where(channels < femtocaches, channels, UNSERVED)
         served[self.order[at_mbs]] = femtocaches + np.unique(channels[at_mbs], return_inverse=True)[1]
         return Schedule(instance, slowest_first_mbs(instance, served))
-
-
-def is_stranded(schedule: Schedule) -> np.ndarray:
-    return ~in_reach(schedule.instance) & (schedule.channels >= len(schedule.instance.caches))
-
-
-def rank(schedule: Schedule) -> tuple[int, float]:
-    """What the airtime objective minimises, in this order."""
-    return int(is_stranded(schedule).sum()), schedule.mbs_airtime
 
 
 def greedy_start(instance: Instance) -> Schedule:

@@ -19,10 +19,7 @@ def search(
     servable: ReadIntRows,
     mbs_codes: bool,
     helpers: HelperGraph,
-    best: Ints,
-    channels: Ints,
-    weights: Ints,
-    tabu_until: IntRows,
+    state: tuple[Ints, Ints, Ints, IntRows],
     move: int,
     draws: Ints,
     enough: int,
@@ -39,6 +36,7 @@ def search(
     If `most_senders` is not negative, `best` has `enough` channels and one more helper that sends, and the search
     closes helpers' channels instead.
     """
+    best, channels, weights, tabu_until = state
     (clients, words), femtocaches = codable.shape, len(servable)
     count = femtocaches
     for channel in best:
@@ -83,9 +81,9 @@ def search(
                 while cost[target] != cheapest:
                     target = target + 1 if target + 1 < count else 0
             if helpers.audience[0] > 1 and helpers.options[client] < helpers.options[client + 1]:
-                state = channels, weights, tabu_until, move, load
+                now = channels, weights, tabu_until, move, load
                 limit = min(cheapest, least + weights[client])
-                cheapest, channel = cheapest_helper(helpers, codable, *state, client, draw, opening, limit, rivals)
+                cheapest, channel = cheapest_helper(helpers, codable, *now, client, draw, opening, limit, rivals)
                 if channel != -1:
                     least, slot, target = cheapest - weights[client], candidate, channel
         if slot < 0:

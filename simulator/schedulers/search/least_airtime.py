@@ -5,12 +5,15 @@ closing a channel it cuts off a channel's slowest clients, choosing the cut that
 saved. A move may lengthen a channel, or open one.
 """
 
-import math
-from time import perf_counter
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from simulator.coding import Instance, Schedule
+from simulator.coding.schedule import UNSERVED
+from simulator.schedulers.helpers.stage import with_helpers
+from simulator.schedulers.problem import rank
 from simulator.schedulers.search.airtime_problem import (
     AirtimeProblem,
     dependants,
@@ -18,9 +21,9 @@ from simulator.schedulers.search.airtime_problem import (
     start_around,
     stranding_problem,
 )
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES, TabuSearch
+from simulator.schedulers.search.driver import DEFAULT_MOVES, Search
+from simulator.schedulers.search.fewest_channels import TabuSearch
 
-_SLICE = 2_000_000  # Moves times clients between looks at the clock: some milliseconds.
 _FIRST_WEIGHT = 25  # Each client starts as if it had waited so many moves.
 
 
@@ -37,37 +40,36 @@ def low_airtime(instance: Instance, rng: np.random.Generator, moves: int) -> Sch
     return search.problem.schedule(instance, search.best)
 
 
-class AirtimeSearch:
-    """A search that can be continued. `best` is the best channels so far."""
+def around_helpers(instance: Instance, search: Callable[[Instance], Schedule]) -> Schedule:
+    """The searches on airtime know no helpers, so they finish the helpers' stage, for the femtocaches and the MBS."""
+
+    def finish(_: Instance, served: np.ndarray) -> np.ndarray:
+        channels, left = served.copy(), np.flatnonzero(served == UNSERVED)
+        channels[left] = search(replace(instance, neighbours=None).of_clients(left, instance.wants[left])).channels
+        return channels
+
+    channels = with_helpers(instance, np.full(len(instance.wants), UNSERVED), finish, objective="airtime")
+    return min(Schedule(instance, channels), greedy_start(instance), key=rank)
+
+
+class AirtimeSearch(Search):
+    """Its cost is the MBS's airtime."""
+
+    slice_size = 2_000_000
 
     def __init__(self, problem: AirtimeProblem, start: np.ndarray, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
-        self.restart(start)
-
-    def restart(self, start: np.ndarray) -> None:
-        """Go on from these channels, and forget the weights."""
-        self.best, self._channels = start.copy(), start.copy()
-        self._unit = self.cost or 1.0
+        self.problem, self._unit = problem, problem.airtime(start) or 1.0
         # No better schedule has a channel that lasts longer than this whole one, so longer airtimes are all alike.
-        self._airtimes = np.append(np.minimum(self.problem.airtimes / self._unit, 2), 0)
-        self._weights = _FIRST_WEIGHT * self._airtimes[:-1]
-        self._tabu_until = np.zeros((len(start), 64), np.int64)
-        self._move = 0
+        self._airtimes = np.append(np.minimum(problem.airtimes / self._unit, 2), 0)
+        super().__init__(start, _FIRST_WEIGHT * self._airtimes[:-1], rng)
 
     @property
     def cost(self) -> float:
         return self.problem.airtime(self.best)
 
-    def run(self, moves: int, deadline: float = math.inf) -> None:
-        """Make `moves` more moves, but stop at no airtime or when `perf_counter()` passes `deadline`."""
+    def make_moves(self, draws: np.ndarray, enough: int) -> None:
         from simulator.schedulers.search.airtime_kernels import search
 
-        graph = self.problem.graph
-        unreachable = int(np.isinf(self.problem.airtimes).sum())
-        while moves > 0 and (cost := self.cost) > 0 and perf_counter() < deadline:
-            draws = self.rng.integers(2**63, size=min(moves, 1 + _SLICE // (100 + graph.clients)))
-            state = self.best, self._channels, self._weights, self._tabu_until, self._move
-            setting = graph.codable, graph.servable, self._airtimes, unreachable, self.problem.free_channels
-            search(*setting, *state, draws, cost / self._unit)
-            self._move += len(draws)
-            moves -= len(draws)
+        problem, unreachable = self.problem, int(np.isinf(self.problem.airtimes).sum())
+        setting = *problem.graph[:2], self._airtimes, unreachable, problem.free_channels
+        search(*setting, self.state, self.move, draws, self.cost / self._unit)

@@ -8,9 +8,9 @@ from simulator.coding import Instance, Schedule
 from simulator.quantities import Count
 from simulator.schedulers.greedy.onc_broadcast import onc_broadcast
 from simulator.schedulers.problem import Objective, Problem, has_one_airtime
-from simulator.schedulers.search.around_helpers import around_helpers
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES, TabuSearch, with_few_helpers
-from simulator.schedulers.search.least_airtime import low_airtime
+from simulator.schedulers.search.driver import DEFAULT_MOVES
+from simulator.schedulers.search.fewest_channels import TabuSearch, with_few_helpers
+from simulator.schedulers.search.least_airtime import around_helpers, low_airtime
 
 
 def tabu(

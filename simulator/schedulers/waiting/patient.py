@@ -19,9 +19,9 @@ import numpy as np
 from simulator.coding import Instance, Schedule, View
 from simulator.coding.schedule import UNSERVED
 from simulator.quantities import Count
-from simulator.schedulers.helpers.stage import relieved
+from simulator.schedulers.helpers.stage import drop_needless_helpers
 from simulator.schedulers.problem import Objective, Problem, has_one_airtime, in_reach
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES as TABU_MOVES
+from simulator.schedulers.search.driver import DEFAULT_MOVES as TABU_MOVES
 from simulator.schedulers.search.fewest_channels import TabuSearch
 from simulator.schedulers.waiting.heaviest import heaviest_first
 from simulator.schedulers.waiting.in_time import keep_in_time
@@ -76,7 +76,7 @@ def _schedule(
     if (rest := ~np.isin(pending.client, pending.client[channels != UNSERVED])).any():
         channels[rest] = _planned(pending.unhelped(rest), pending.has_helper[rest], moves, objective, rng)
     schedule = pending.schedule(channels)
-    return Schedule(schedule.instance, relieved(schedule.instance, schedule.channels))
+    return Schedule(schedule.instance, drop_needless_helpers(schedule.instance, schedule.channels))
 
 
 def _planned(

@@ -6,14 +6,14 @@ import numpy as np
 
 from simulator.coding import Instance, Schedule, View
 from simulator.coding.links import NOMINAL
-from simulator.coding.schedule import UNSERVED, helper_channel
-from simulator.schedulers.problem import Objective, in_reach
-from simulator.schedulers.search.airtime_problem import AirtimeProblem, is_stranded, stranding_problem
-from simulator.schedulers.search.fewest_channels import DEFAULT_MOVES, TabuSearch
+from simulator.schedulers.problem import Objective, in_reach, is_stranded
+from simulator.schedulers.search.airtime_problem import AirtimeProblem, stranding_problem
+from simulator.schedulers.search.driver import DEFAULT_MOVES
+from simulator.schedulers.search.fewest_channels import TabuSearch
 from simulator.schedulers.search.least_airtime import AirtimeSearch
 from simulator.schedulers.search.tabu import tabu
 from simulator.schedulers.waiting.plan import Plan
-from simulator.schedulers.waiting.ranked import schedule_of
+from simulator.schedulers.waiting.ranked import by_number_in_cell, schedule_of
 
 
 def serve_at_once(
@@ -25,10 +25,7 @@ def serve_at_once(
     schedule = tabu(_costed(instance, objective), rng, moves=moves, objective="airtime")
     kept = ~is_stranded(schedule)
     served = instance if kept.all() else view.instance(view.requests_of(view.oldest)[kept])
-    channels = schedule.channels[kept]
-    helped = channels < UNSERVED
-    channels[helped] = helper_channel(instance.helper_in_cell[helper_channel(channels[helped])])
-    return schedule_of(served, channels)
+    return schedule_of(served, by_number_in_cell(instance, schedule.channels[kept]))
 
 
 def shorten(schedule: Schedule, moves: int, objective: Objective, rng: np.random.Generator) -> Schedule:

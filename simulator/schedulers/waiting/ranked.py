@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.coding import Instance, Schedule, View
 from simulator.coding.schedule import UNSERVED, helper_channel
-from simulator.schedulers.helpers.stage import densely, helper_groups
+from simulator.schedulers.helpers.stage import densely, enlist_helpers
 from simulator.schedulers.waiting import turns
 
 # Beyond this many requests, only each client's first few count. That bounds the time and memory of an epoch.
@@ -67,8 +67,8 @@ class Ranked:
         channels, order = np.full(len(self), UNSERVED), np.argsort(-weights, kind="stable")
         tried = self.firsts(order[(self.has_helper & (weights > 0))[order]])
         instance = self.asking.of_clients(self.client[tried], self.whole.wants[tried])
-        for helper, clients in helper_groups(instance, instance.clients, weights[tried]).items():
-            channels[tried[clients]] = helper_channel(instance.helper_in_cell[helper])
+        chosen = enlist_helpers(instance, channels[tried], weights[tried].astype(float))
+        channels[tried] = by_number_in_cell(instance, chosen)
         return channels
 
     def schedule(self, channels: np.ndarray) -> Schedule:
@@ -89,6 +89,13 @@ def schedule_of(instance: Instance, channels: np.ndarray) -> Schedule:
     if (helped := channels < UNSERVED).any():
         channels[helped] = helper_channel(instance.helper_in_cell.searchsorted(helper_channel(channels[helped])))
     return Schedule(instance, channels)
+
+
+def by_number_in_cell(instance: Instance, channels: np.ndarray) -> np.ndarray:
+    """A schedule's channels as `schedule_of` takes them."""
+    channels, helped = channels.copy(), channels < UNSERVED
+    channels[helped] = helper_channel(instance.helper_in_cell[helper_channel(channels[helped])])
+    return channels
 
 
 def places(view: View) -> np.ndarray:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from simulator.coding import Schedule, View
+from simulator.coding import Link, Schedule, View
+from simulator.coding.instance import FEMTOCACHE, MBS
 
 Observation = dict[str, np.ndarray]
 Policy = Callable[[Observation, np.ndarray], Any]
@@ -15,8 +16,8 @@ FEATURES = ("present", "waiting", "due", "urgency", "mates", "rate")
 """The first columns of an observation's `requests`. The request's row of the action mask follows."""
 
 
-class Draft:
-    """The `slots` oldest requests, and the channels that they have been added to.
+class Slots:
+    """The `slots` oldest requests, and a draft to which actions add them.
 
     With files in pieces, every request's first missing piece comes before any second one.
 
@@ -34,30 +35,36 @@ class Draft:
         self.slack = (view.patience - view.age)[shown]
         self.waiting = np.ones(count, bool)  # its client has no channel yet
         self.fits = np.column_stack([whole.can_serve.T, np.zeros(count, bool), self.rates > 0])
-        self.channels: dict[int, int] = {}
-        self.opened = 0
+        self.fits[:, -1] &= view.max_channels != 0
+        self._draft, self.added, self.opened = view.draft(), list[int](), 0
 
     def mask(self) -> np.ndarray:
         return np.append(self._allowed().ravel(), True)
 
     def _allowed(self) -> np.ndarray:
         allowed = np.zeros((self.slots, self.femtocaches + 2), bool)
-        allowed[: self.count] = self.fits & self.waiting[:, None]
-        allowed[:, -1] &= self.opened != self.view.max_channels
+        allowed[: self.count] = self.fits
         return allowed
 
     def add(self, action: int) -> bool:
         """Returns False, and adds nothing, for the action that sends and for any that is not allowed."""
-        request, channel = divmod(action, self.femtocaches + 2)
-        if not 0 <= request < self.count or not self._allowed()[request, channel]:
+        slot, column = divmod(action, self.femtocaches + 2)
+        if not (0 <= slot < self.count and self.fits[slot, column] and self._draft.add(*self._link(slot, column))):
             return False
-        if channel > self.femtocaches:
-            self.opened, channel = self.opened + 1, self.femtocaches
-            self.fits[:, channel] = self.fits[:, -1]
-        self.fits[:, channel] &= self.codable[request]
-        self.waiting &= self.client != self.client[request]
-        self.channels[request] = channel if channel < self.femtocaches else channel + self.opened - 1
+        self.added.append(slot)
+        self.waiting &= self.client != self.client[slot]
+        self.fits &= self.waiting[:, None]
+        if column > self.femtocaches:
+            self.opened, self.fits[:, -2] = self.opened + 1, self.fits[:, -1]
+        for changed in (column, column - 1) if column > self.femtocaches else (column,):
+            for other in np.flatnonzero(self.fits[:, changed]).tolist():
+                self.fits[other, changed] = self._draft.can_add(*self._link(other, changed))
         return True
+
+    def _link(self, slot: int, column: int) -> tuple[Link, int]:
+        """The link and the channel of an action. The draft does not read the duration."""
+        kind, sender = (FEMTOCACHE, column) if column < self.femtocaches else (MBS, None)
+        return Link(self.shown.item(slot), kind, sender, 0), self.opened + column - self.femtocaches
 
     def observation(self) -> Observation:
         """All in [0, 1], with rows of zeros for empty slots."""
@@ -75,14 +82,12 @@ class Draft:
         return {"requests": np.hstack([requests, self._allowed()]).astype(np.float32), "codable": codable}
 
     def schedule(self) -> Schedule:
-        requests = sorted(self.channels, key=lambda request: self.client[request])
-        channels = np.array([self.channels[request] for request in requests], int)
-        return Schedule(self.view.instance(self.shown[requests]), channels)
+        return self._draft.schedule()
 
     def overdue(self) -> int:
         """How many of all the view's requests this schedule leaves waiting at or past their patience."""
         whole = _whole_requests(self.view)
-        return len(np.setdiff1d(whole[self.view.age >= self.view.patience], whole[self.shown[list(self.channels)]]))
+        return len(np.setdiff1d(whole[self.view.age >= self.view.patience], whole[self.shown[self.added]]))
 
 
 def _whole_requests(view: View) -> np.ndarray:
@@ -99,7 +104,7 @@ def _in_turn(view: View) -> np.ndarray:
 
 def schedule_with(policy: Policy, view: View, slots: int) -> Schedule:
     """The schedule that a policy builds, as it would in a DeliveryEnv with so many `slots`."""
-    draft = Draft(view, slots)
-    while draft.add(int(policy(draft.observation(), draft.mask()))):
+    shown = Slots(view, slots)
+    while shown.add(int(policy(shown.observation(), shown.mask()))):
         pass
-    return draft.schedule()
+    return shown.schedule()
