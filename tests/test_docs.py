@@ -22,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Setting up is what .ci/run does; study/test_workers.py starts a cluster, and reproduce/ runs that command.
 TRIED_ELSEWHERE = re.compile(r"^(make|pip|dask|source|python3? -m) |--dask| reproduce\b")
 LONG_STUDIES = re.compile(
-    r"(side-info-growth|finite-storage|packet-loss|realistic-cell|patience|radio|unlike-nodes|latency-load"
+    r"(side-info-growth|finite-storage|packet-loss|realistic-cell|patience|radio|unlike-nodes|latency-load|capacity|planning"
     r"|femtocaching|file-sizes|d2d)\.yaml"
 )
 

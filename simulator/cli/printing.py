@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from simulator.measures.measure import Measure
     from simulator.results.results import Results
 
-_MOST_ROWS, _ALWAYS_BESIDE = 40, 1
+_MOST_ROWS, _ALWAYS_BESIDE = 40, 2
 _HEADINGS = {
     "mbs_channels": "MBS channels",
     "mbs_channels_p95": "MBS channels p95",

@@ -12,7 +12,7 @@ _LOWER_IS_BETTER = {
     *("mbs_channels", "mbs_channels_needed", "channels_per_file", "mbs_airtime", "airtime_per_file", "mbs_load"),
     *("latency", "latency_p95", "wait", "completion_time", "completion_epochs", "decoding_delay"),
     *("unserved_share", "late_share", "late", "expired", "abandoned", "blocked", "airtime_left_out"),
-    *("backhaul_bits", "refresh_bits", "helper_load_max"),
+    *("backhaul_bits", "refresh_bits", "helper_load_max", "mbs_channels_p95"),
 }
 _HIGHER_IS_BETTER = {"offloading_gain", "net_gain", "femtocache_gain", "throughput", "hit_ratio", "local_hit_ratio"}
 _NO_REWARD_FOR_LESS = {
@@ -37,7 +37,10 @@ def _judged(measure: Measure) -> Measure:
 
 
 BUILT_IN = Catalogue(
-    map(_judged, [*of_delivery.MEASURES, *(replace(measure, since=3) for measure in of_the_air.MEASURES)]),
+    map(
+        _judged,
+        [*of_delivery.MEASURES, *(replace(measure, since=max(measure.since, 3)) for measure in of_the_air.MEASURES)],
+    ),
     summary_starts=(
         *("mbs_channels", "offloading_gain", "channels_per_file", "coded_share", "latency", "wait"),
         "baseline_channels",

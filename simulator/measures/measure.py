@@ -40,7 +40,7 @@ class Measure:
     unit: str = ""
     take: Take | None = None
     dtype: str = "float64"
-    summary: "Parts | Mean | LatencyQuantile | BusiestHelper | SavedAgainstControl | None" = None
+    summary: "Parts | Mean | LatencyQuantile | EpochQuantile | BusiestHelper | SavedAgainstControl | None" = None
     by_epoch: bool = True
     compared: bool = False
     since: int = 2
@@ -115,6 +115,14 @@ class LatencyQuantile:
     """The least latency that this `share` of the requests is within, as `Percentile` estimates it."""
 
     share: float
+
+
+@dataclass(frozen=True)
+class EpochQuantile:
+    """The least of the rows' `values` that this `share` of the epochs is within."""
+
+    share: float
+    values: Callable[[Columns], Any]
 
 
 class BusiestHelper:

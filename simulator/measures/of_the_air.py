@@ -4,6 +4,7 @@ from simulator.measures import formulas, takes
 from simulator.measures.measure import (
     PER_EPOCH,
     BusiestHelper,
+    EpochQuantile,
     LatencyQuantile,
     Mean,
     Measure,
@@ -184,5 +185,15 @@ MEASURES = (
         "%",
         summary=lambda rows: (rows["local_hits"], rows["requests"]),
         compared=True,
+    ),
+    Measure(
+        "mbs_channels_p95",
+        "The MBS channels that suffice in 95% of the epochs: those on the air, and any that the cap cut from the "
+        "schedule. Its interval is empty with under 5 runs or 72 epochs in all.",
+        "95th percentile of MBS channels",
+        summary=EpochQuantile(0.95, lambda rows: rows["mbs_busy"] + rows["mbs_channels_needed"] - rows["mbs_channels"]),
+        by_epoch=False,
+        compared=True,
+        since=4,
     ),
 )

@@ -57,10 +57,11 @@ class Percentile:
         self.estimate = float(ages[self.place]) if self.place < len(ages) else math.nan
 
     def interval(self) -> Interval:
-        """The latencies at which a binomial test accepts that the share `beyond` is slower (Woodruff's method).
+        """It is empty if the runs are too few, or do not bound the quantile from both sides."""
+        return bounds if (bounds := self.bounds()).high < math.inf else Interval(self.estimate)
 
-        It is empty if the runs are too few, or do not bound the quantile from both sides.
-        """
+    def bounds(self) -> Interval:
+        """The latencies at which a binomial test accepts that the share `beyond` is slower (Woodruff's method)."""
         from scipy.special import betainc
 
         if self.runs < _ENOUGH_RUNS or math.isnan(self.estimate):
@@ -74,9 +75,7 @@ class Percentile:
             return betainc(above * slower + 1, above * (1 - slower), self.beyond) >= 1 - _TAIL
 
         low, high = (bisect_left(self.slower, True, key=test) for test in (may_be_reached, is_surely_reached))
-        if high == len(self.ages):
-            return Interval(self.estimate)
-        return Interval(self.estimate, float(self.ages[low]), float(self.ages[high]))
+        return Interval(self.estimate, *np.append(self.ages, math.inf)[[low, high]].tolist())
 
     def influence(self, place: int) -> np.ndarray:
         """Each run's part in the error of `slower[place]`, to first order. Their sum is 0."""

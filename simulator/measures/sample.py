@@ -8,9 +8,18 @@ import numpy as np
 
 from simulator.measures.details import DETAIL, HELPER, LATENCY, UNSERVED, WASTED
 from simulator.measures.formulas import ends_run
-from simulator.measures.measure import BusiestHelper, Catalogue, LatencyQuantile, PerBitDelivered, SavedAgainstControl
+from simulator.measures.measure import (
+    BusiestHelper,
+    Catalogue,
+    EpochQuantile,
+    LatencyQuantile,
+    PerBitDelivered,
+    SavedAgainstControl,
+)
 from simulator.measures.percentile import Percentile, Times, percentile_difference
 from simulator.measures.statistics import Interval, difference_interval, ratio_interval, saving_interval
+
+Quantile = LatencyQuantile | EpochQuantile
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +59,7 @@ class Sample:
     def totals(self, measure: str) -> np.ndarray:
         """A measure's numerator and denominator, as two rows with a column for each of `runs`."""
         columns, runs, groups = self._counted
-        if isinstance(how := self.measures[measure].summary, LatencyQuantile):
+        if isinstance(how := self.measures[measure].summary, Quantile):
             return np.array([[self.percentile(how, run).estimate for run in runs[:, None]], np.ones(len(runs))])
         if isinstance(how, BusiestHelper):
             helpers = (self._details(HELPER, run)["value"].astype(int) for run in runs[:, None])
@@ -67,12 +76,18 @@ class Sample:
 
     def interval(self, measure: str) -> Interval:
         """Not cut to the measure's range, so that its width shows how well the measure is known."""
-        if isinstance(how := self.measures[measure].summary, LatencyQuantile):
+        if isinstance(how := self.measures[measure].summary, Quantile):
             return self.percentile(how, self.runs).interval()
         return ratio_interval(*self.totals(measure))
 
-    def percentile(self, how: LatencyQuantile, runs: np.ndarray) -> Percentile:
-        """Of the requests of some of the runs together."""
+    def percentile(self, how: Quantile, runs: np.ndarray) -> Percentile:
+        """Of the requests, or the epochs, of some of the runs together."""
+        if isinstance(how, EpochQuantile):
+            run = self.runs[self._counted[2]]
+            values = how.values(self.counted)[kept := np.isin(run, runs)]
+            each = Times(values, np.ones(len(values), int), runs.searchsorted(run[kept]))
+            none = Times(*(part[:0] for part in each))
+            return Percentile(how.share, len(runs), each, none, none)
         details = self._details(LATENCY, runs), self._details(UNSERVED, runs)
         served, unserved, both = (
             Times(each["value"], each["count"], runs.searchsorted(each["replication"]))
@@ -113,7 +128,7 @@ def summary_row(sample: Sample, control: Sample | None) -> dict[str, float]:
 
 def difference(first: Sample, second: Sample, measure: str) -> Interval:
     """The first less the second."""
-    if isinstance(how := first.measures[measure].summary, LatencyQuantile):
+    if isinstance(how := first.measures[measure].summary, Quantile):
         runs = np.intersect1d(first.runs, second.runs)
         return percentile_difference(first.percentile(how, runs), second.percentile(how, runs))
     return _paired(difference_interval, first, second, measure).within(first.measures[measure].range.of_differences)

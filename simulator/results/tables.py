@@ -18,7 +18,7 @@ from simulator.results.rivals import compared_rows, rival_key
 from simulator.results.rows import rows_of
 from simulator.results.saving import as_text
 from simulator.results.verdict import verdict
-from simulator.results.wording import check_labels, key_label, relabelled, rounded, value_in_words, with_unit
+from simulator.results.wording import check_labels, key_label, key_title, relabelled, rounded, value_in_words, with_unit
 
 _MOST_DIGITS, _MOST_NOTEBOOK_ROWS = 9, 60
 _FORMULA = re.compile(r"(?<!\\)(\$.+?(?<!\\)\$)")
@@ -126,7 +126,11 @@ def found_table(results: Overview) -> Table:
         outcome = each["outcome"] + ", unsettled" * (each["state"] == "unsettled")
         cell = f"{value} [{low}, {high}]" if each["outcome"] != "none" and {value, low, high} != {"?"} else ""
         rows.append([*(with_unit(name, each[name], results.units) for name in keys), each["scheduler"], outcome, cell])
-    return Table([*keys, "scheduler", "outcome", key_label(key, results.units)], rows, len(keys) + 2)
+    return Table(
+        [*(key_title(name, results.units) for name in keys), "Scheduler", "Outcome", key_label(key, results.units)],
+        rows,
+        len(keys) + 2,
+    )
 
 
 def summary_table(

@@ -1,6 +1,7 @@
 """The answer in at most two short sentences. It claims no more than the intervals show; the tables have the rest."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -101,7 +102,8 @@ def target_in_words(results: Overview) -> str:
 
 def _found(results: Overview) -> str:
     key, is_most, every = results.searched, results.manifest["find"]["most"], results.found.to_dict("records")
-    subject = f"{key_title(key, results.units)}, at {'most' if is_most else 'least'}, with {target_in_words(results)}"
+    title = re.sub("^[A-Z](?=[a-z])", lambda first: first[0].lower(), key_title(key, results.units))
+    subject = f"The {'greatest' if is_most else 'smallest'} {title} with {target_in_words(results)}"
     answers = [each for each in every if each["outcome"] == "found"]
     answers.sort(key=lambda each: each["value"], reverse=is_most)
 

@@ -10,7 +10,7 @@ _GROUPS = {
     "Start here": "quickstart worked-example own-scheduler trace-replay",
     "Classic experiments": "femtocaching lru coded-caching coded-caching-explicit idnc rate-aware d2d queue",
     "The paper's networks": "small-network large-network side-info-growth finite-storage packet-loss",
-    "Beyond the paper": "patience learning radio latency-load file-sizes unlike-nodes realistic-cell",
+    "Beyond the paper": "patience learning radio latency-load capacity planning file-sizes unlike-nodes realistic-cell",
 }
 _OTHERS, _REPRODUCED = "Beyond the paper", "Run by reproduce"
 

@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from simulator.measures.sample import interval_columns, summary_row
-from simulator.measures.statistics import Interval
+from simulator.measures.sample import Quantile, Sample, interval_columns, summary_row
 from simulator.results.findings import verdict_on
 from simulator.results.rows import Row
 from simulator.scenario.questions import Target
@@ -34,12 +33,14 @@ class Trial:
     Attributes:
         meets: None while the runs cannot tell.
         excess: by how much the worst estimate misses its target, in proportion; at most 0 if all are met.
+        seems_too_slow: whether the runs are not steady, but more of them may well show that they miss.
     """
 
     series: Series
     state: State | None = None
     meets: bool | None = None
     excess: float = math.nan
+    seems_too_slow: bool = False
 
     @property
     def is_short(self) -> bool:
@@ -49,34 +50,40 @@ class Trial:
         series, sample = self.series, self.series.sample(store)
         assert series.point.settings.find
         targets, self.state, self.meets = series.point.settings.find.targets, series.state(sample), None
-        numbers = summary_row(sample, None)
-        row = Row(numbers | series.traits, state=self.state.word if self.state else "")
-        beyond = [
-            _excesses(Interval(*(numbers.get(each, math.nan) for each in interval_columns([target.measure]))), target)
-            for target in targets
-        ]
+        beyond = [_excesses(sample, target) for target in targets]
         self.excess = max(math.inf if math.isnan(estimate) else estimate for estimate, _, _ in beyond)
-        misses = [target for target, (_, kinder, _) in zip(targets, beyond, strict=True) if kinder > 0]
+        misses, self.seems_too_slow = any(kinder > 0 for _, kinder, _ in beyond), False
         if self.is_short:
             # Queues that are still filling can only make a wait that is already too long longer.
-            waits = any(target.measure in WAITS and target.side > 0 for target in misses)
-            self.meets = False if waits and self.state is State.TOO_SHORT and queues_rise(sample) else None
+            waits = [each for (name, _, side), each in zip(targets, beyond, strict=True) if name in WAITS and side > 0]
+            if self.state is State.TOO_SHORT and any(each[0] > 0 for each in waits) and queues_rise(sample):
+                self.seems_too_slow, self.meets = True, False if any(each[1] > 0 for each in waits) else None
             return
-        does_less = verdict_on(row, [row]).flatters and all(sample.measures[each].rewards_less for each, *_ in targets)
+        row = Row(summary_row(sample, None) | series.traits, state=self.state.word if self.state else "")
+        does_less = verdict_on(row, [row]).flatters and all(
+            sample.measures[each].rewards_less for each in series.watched
+        )
         if does_less or self.state in (State.OVERLOADED, State.FEW_FALL_BEHIND) or self.excess == math.inf:
             self.meets, self.excess = False, math.inf
         elif misses or all(harsher <= 0 for _, _, harsher in beyond):
             self.meets = not misses
 
 
-def _excesses(interval: Interval, target: Target) -> list[float]:
-    """By how much the estimate misses its target, and the kinder and the harsher end of its widened interval.
+def _excesses(sample: Sample, target: Target) -> list[float]:
+    """By how much the estimate misses its target, and the kinder and the harsher end of its interval.
 
     The scale runs from -1 to 1, on which a latency that soars towards overload is nearer to a straight line.
     """
-    estimate, *limits = interval
-    values = estimate, *(estimate + _WIDENING * (limit - estimate) for limit in limits[:: target.side])
-    return [target.side * (value - target.limit) / (abs(value) + abs(target.limit) or 1) for value in values]
+    name, limit, side = target
+    if name not in sample.measures:  # this sweep point lacks its class
+        return [math.nan] * 3
+    if isinstance(how := sample.measures[name].summary, Quantile):  # whose interval is cautious already
+        estimate, *ends = sample.percentile(how, sample.runs).bounds()
+    else:
+        estimate, *ends = sample.interval(name)
+        ends = [estimate + _WIDENING * (end - estimate) for end in ends]
+    values = estimate, *ends[::side]
+    return [side * (1 if each == math.inf else (each - limit) / (abs(each) + abs(limit) or 1)) for each in values]
 
 
 def _ladder(least: float, most: float, within: float) -> list[float]:
@@ -121,7 +128,7 @@ class Search:
                 self.trials[rung].judge(store)
             self.met = max((rung for rung, each in self.trials.items() if each.meets), default=-1)
             self.missed = min((rung for rung, each in self.trials.items() if each.meets is False), default=self.missed)
-            rungs = [rung for rung in rungs if self.trials[rung].is_short and self.trials[rung].series.lengthen()]
+            rungs = [rung for rung in rungs if self._is_worth_settling(rung) and self._advance(rung)]
             while not rungs and (wanted := self._next_rungs()):
                 rungs = [rung for rung in wanted if self._advance(rung)]
                 self.spent.update(set(wanted) - set(rungs))
@@ -129,21 +136,34 @@ class Search:
             trial.series.is_final = True
         yield [trial.series for trial in self.trials.values()]
 
+    @property
+    def _epochs_that_met(self) -> int:
+        return (self.trials[self.met].series if self.met >= 0 else self.base).point.settings.epochs
+
+    def _is_worth_settling(self, rung: int) -> bool:
+        """Runs on the brink of overload take very long to settle, and their neighbours may do instead."""
+        trial = self.trials[rung]
+        is_cheap = trial.series.point.settings.epochs < 4 * self._epochs_that_met
+        return trial.is_short and is_cheap and self.met < rung < self.missed
+
     def _advance(self, rung: int) -> bool:
-        """Ask for a rung's first runs, or for twice as many. False if a limit forbids it."""
+        """Ask for a rung's first runs, or for runs twice as long or as many. False if a limit forbids it."""
         if trial := self.trials.get(rung):
-            return not trial.is_short and trial.series.replicate(2)
+            is_few = trial.seems_too_slow and trial.series.replications < 4 * self.base.replications
+            return (is_few and trial.series.replicate(2)) or (
+                trial.series.lengthen() if trial.is_short else trial.series.replicate(2)
+            )
         series, point = replace(self.base), self.searched.point(self.values[rung])
         if series.is_auto:  # a harder value seldom settles sooner
-            point = point.lasting((self.trials[self.met].series if self.met >= 0 else series).point.settings.epochs)
+            point = point.lasting(self._epochs_that_met)
         series.move_to(point)
         self.trials[rung] = Trial(series)
         return True
 
     def _next_rungs(self) -> list[int]:
         met, missed = self.met, self.missed
-        if self._is_narrow(met, missed):
-            return []
+        if self._is_narrow(met, missed):  # but one more trial may settle a whole number
+            return [met + 1] if self.is_whole and missed - met == 2 and met + 1 not in self.trials else []
         if missed - met > 2 * _RUNGS and not any(met < rung < missed for rung in self.trials):
             return [(met + missed) // 2]
         crossing = self._crossing()
@@ -188,7 +208,7 @@ class Search:
             elif 0 <= (crossing := self._crossing()) < len(self.values) - 1:
                 easy, hard = self.values[int(crossing)], self.values[int(crossing) + 1]
                 step = (hard - easy) * (crossing % 1)
-                value = easy + (int(step) if self.is_whole else step)
+                value = easy + int(step) if self.is_whole else float(f"{easy + step:.6g}")
                 outcome = "found" if self._is_narrow(self.met, self.missed) else outcome
         state = self.trials[self.answering].state
         numbers = dict(zip(interval_columns(["value"]), (value, *limits), strict=True))

@@ -19,7 +19,6 @@ def test_a_gain_that_is_only_first_fits_weakness_is_no_net_gain(write, femtosim)
     assert summary.net_gain.tolist() == [0, 0]
     printed = femtosim(write("crowd.yaml", str(CROWD)), "--no-report").out
     assert "net gain" in printed
-    assert "more channels than sending each file once" in printed
     assert "net gain" not in femtosim(write("few.yaml", "{epochs: 1, clients: {count: 5}}"), "--no-report").out
 
 

@@ -41,7 +41,7 @@ def test_the_least_channels_of_a_queue():
 @pytest.mark.parametrize(
     ("changes", "outcome", "value", "said"),
     [
-        ({}, "found", 7, "Number of clients, at most, with mbs_channels at most 7.50: 7 for unicast."),
+        ({}, "found", 7, "The greatest number of clients with mbs_channels at most 7.50: 7 for unicast."),
         ({"find.at_least": {"served_mbs": 1}, "find.at_most.requests": 5}, "found", 5, "requests at most 5"),
         ({"find.between": [6, 2]}, "all", 6, "meets the target; widen find.between"),
         ({"find.between": [8, 30]}, "none", None, "misses the target; widen find.between"),

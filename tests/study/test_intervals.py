@@ -121,3 +121,21 @@ def test_the_baselines_rare_net_loss_gets_no_warning():
     assert 0 < (rows.mbs_channels > rows.mbs_alone_channels).sum() < 10
     assert "Net gain (%)" in results.table()
     assert "was 0 in" not in warned(results)
+
+
+@pytest.mark.parametrize("changes", [{}, {"lockstep": False, "epoch_length": 1}, {"macrocell.max_channels": 1}])
+def test_the_channels_that_suffice_are_a_percentile_of_those_on_the_air_or_held_back(changes):
+    steady = {"epochs": 40, "warmup": 5, "replications": 8, "clients.storage": 2, "requests.probability": 0.3}
+    results = cells.run(steady | changes | {"record": "all", "schedulers": ["no-fc", "unicast"]})
+    sent, found = results.transmissions.query("scheduler == 'no-fc'"), results.summary.iloc[0]
+    rows = results.epochs.query("scheduler == 'no-fc' and epoch >= 5")
+    on_air = [
+        (
+            (sent.replication == row.replication) & (sent.start_time < row.end_time) & (sent.end_time > row.start_time)
+        ).sum()
+        for row in rows.itertuples()
+    ]
+    needed = rows.mbs_channels_needed if "macrocell.max_channels" in changes else on_air
+    assert 1 < found.mbs_channels_p95 == np.quantile(needed, 0.95, method="inverted_cdf")
+    assert changes or found.mbs_channels_p95_ci_low <= found.mbs_channels_p95 <= found.mbs_channels_p95_ci_high
+    assert results.differences.mbs_channels_p95[0] == results.summary.mbs_channels_p95.diff()[1]

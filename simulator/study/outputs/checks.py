@@ -11,7 +11,7 @@ import numpy as np
 
 from simulator.measures.formulas import ends_run, packets
 from simulator.measures.measure import Measure
-from simulator.measures.sample import Sample, difference
+from simulator.measures.sample import Quantile, Sample, difference
 from simulator.results.findings import NOTICEABLE, Finding
 from simulator.results.headline import cost_per_file
 from simulator.results.wording import rounded
@@ -21,6 +21,7 @@ from simulator.study.precision import ENOUGH_EQUAL, is_falsely_certain, is_preci
 
 _UNEQUAL, _TOO_LOW, _IDLE, _ENOUGH_NONZERO, _ENOUGH_LINKS = 1.1, 0.1, 0.25, 10, 500
 _OF_RATES = {"mbs_airtime", "airtime_per_file", "latency", "completion_time"}
+_SHOW_THE_CAP = ("offloading_gain", "net_gain", "mbs_channels_p95")
 _COSTS = ("mbs_channels", "channels_per_file", "mbs_airtime", "mbs_load")
 
 Found = Iterator[tuple[str, Finding]]
@@ -58,7 +59,7 @@ def _of_lock_step(series: Series, sample: Sample, group: list[Series], study: St
     """What makes means per epoch, or latencies, unfit to compare. In real time the cap is meant to bind."""
     point, rows, samples, headline = series.point, sample.counted, study.samples, study.headline
     cap, cure = point.settings.macrocell.max_channels, f"set headline: {cost_per_file([series.traits])}"
-    if cap is not None and (headline.is_per_epoch or headline.name in ("offloading_gain", "net_gain")):
+    if cap is not None and (headline.is_per_epoch or headline.name in _SHOW_THE_CAP):
         at_cap = (rows["baseline_channels"] == cap) & (rows["multicast_channels"] > cap)
         if (share := np.mean(at_cap | (rows["mbs_channels_needed"] > cap))) > NOTICEABLE:
             text = f"macrocell.max_channels held back the scheduler or its baseline in {share:.0%} of the epochs"
@@ -164,6 +165,8 @@ def _of_intervals(series: Series, sample: Sample, group: list[Series], study: St
     rivals = [other for other in group[: group.index(series)] if other.scheduler.name != series.scheduler.name]
     rivals *= not series.point.is_control
     for name in dict.fromkeys(each for each in (first, *study.shown) if each in sample.measures.estimated):
+        if isinstance(sample.measures[name].summary, Quantile):  # its interval holds, or is empty
+            continue
         (totals, weights), is_minor = sample.totals(name), name != first
         nonzero, known = np.count_nonzero(totals), np.count_nonzero(weights)
         if 0 < nonzero < min(_ENOUGH_NONZERO, known / 2) and (series.scheduler.name, name) != ("no-fc", "net_gain"):
