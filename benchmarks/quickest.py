@@ -75,7 +75,7 @@ def capacity() -> Iterator[Row]:
     for name, scheduler, loads in (
         ("unicast", "unicast", (0.28, 0.32)),
         ("quickest, uncoded", UNCODED, (1.5, 1.8)),
-        ("quickest", "quickest", (2.6, 3)),
+        ("quickest", "quickest", (2.4, 2.8)),
     ):
         slowest = [latencies(LATENCY_LOAD, scheduler, at_load(load)).quantile(0.95) for load in loads]
         carried[name] = np.interp(120, slowest, loads, left=np.nan, right=np.nan)
@@ -160,10 +160,10 @@ def random_cells(count: int = 30) -> Iterator[Row]:
 def speed() -> Iterator[Row]:
     """Both decide on the same views, each time on fresh copies, as a view keeps what it has worked out."""
     cells = {f"{load} a second": (LATENCY_LOAD, at_load(load)) for load in (0.2, 1, 3)}
-    for name, (scenario, changes) in (cells | {"everything on": (EVERYTHING_ON, {"requests.interval": 60})}).items():
-        episode = simulator.start(
-            simulator.load_scenario(scenario, changes | {"schedulers": ["quickest"], "epochs": 900})
-        )
+    cells["everything on"] = EVERYTHING_ON, {"requests.interval": 60}
+    cells["the large network in lock-step"] = {"radio": True}, {"epochs": 20}
+    for name, (scenario, changes) in cells.items():
+        episode = simulator.start(simulator.load_scenario(scenario, changes | {"schedulers": ["quickest"]}))
         views = []
         while not episode.done:
             views += [episode.view] if len(episode.view) else []

@@ -28,7 +28,7 @@ def heaviest_first(
     can_serve, is_free = ranked.whole.can_serve, np.ones(len(ranked.asking.clients), bool)
     channels, members = np.full(len(ranked), UNSERVED), np.zeros(len(is_free), np.int64)
     counts, mbs, weights = weights > 0, len(can_serve), weights.astype(float)
-    length = np.ones((mbs + 1, len(ranked))) if lengths is None else np.ascontiguousarray(lengths)
+    length = np.ones((mbs + 1, len(ranked))) if lengths is None else lengths
     requests = ranked.client, ranked.whole.wants, ranked.asking.packed_has
     known, no_tolls = known_files(*requests), np.zeros(len(ranked))
 

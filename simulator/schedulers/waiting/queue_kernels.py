@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.coding.compiled import Floats, Ints, ReadFloatRows, inner_kernel, kernel
 
-_PASSES = 3
+_PASSES = 2
 _BINS, _BINS_AN_OCTAVE = 32, 3
 
 

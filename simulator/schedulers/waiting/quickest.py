@@ -16,13 +16,13 @@ from simulator.coding import Instance, Schedule, View
 from simulator.coding.draft import Link
 from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.schedulers.problem import pack
-from simulator.schedulers.waiting.ranked import Ranked, places
+from simulator.schedulers.waiting.ranked import Ranked
 from simulator.schedulers.waiting.turns import airtimes
 
 # Tuned on seed 5 of scenarios/latency-load.yaml, and on the random cells below 100 of benchmarks/quickest.py.
 _CAUTION, _MOST_LOAD = 0.4, 0.9  # A second at a sender of load x costs those who are yet to come 0.4 x / (1 - x) s.
 _TIE = 0.01  # The least price, which makes coding pay. The MBS's is twice that, so it gets no request on a tie.
-_MEMORY = 100  # Loads and coding are averaged over the time of so many packets.
+_MEMORY = 200  # Loads and coding are averaged over the time of so many of the quickest packets.
 _SEEDS = 256  # A packet is grown from each of this many requests.
 _NEWEST, _FADE = 0.2, 2  # The newest rate's share in a link's usual rate, and the epochs that a fade is taken to last.
 
@@ -61,7 +61,7 @@ class Quickest:
         links, epoch_length = self._links(ranked)
         if not len(links.request):
             return view.draft().schedule()
-        memory = _MEMORY * links.seconds.sum() / len(links.seconds)
+        memory = _MEMORY * links.seconds.min()
         kept, self.time = np.exp(-abs(view.start_time - self.time) / memory), view.start_time
         self.remembered += (memory - self.remembered) * (1 - kept)
         self.past = self.past * np.full(len(ranked.asking.caches) + 1, kept)
@@ -71,7 +71,8 @@ class Quickest:
         """The links, and the seconds that this epoch is expected to last."""
         view, asking = ranked.view, ranked.asking
         usable = np.full((len(ranked), len(asking.caches) + 1), not asking._has_no_mbs)
-        usable[:, :-1] = view.can_serve_later.T[ranked.numbers]
+        in_range = view._busy.in_range if view._busy else asking.covers.T
+        usable[:, :-1] = in_range[ranked.client] & asking.caches.T[view.file[ranked.numbers]]
         now, wait = airtimes(asking).T, _FADE * (view.epoch_length or 0)
         usual = self._usual(view, now) if wait and asking.has_rates and len(now) else now
         is_faded = usual + wait < now
@@ -96,7 +97,7 @@ class Quickest:
             self.speeds = np.append(self.speeds, np.zeros((missing, seconds.shape[1]))).reshape(-1, seconds.shape[1])
         before = self.speeds[clients]
         self.speeds[clients] = usual = np.where(before, before + _NEWEST * (speeds - before), speeds)
-        return np.divide(1, usual, out=np.full(usual.shape, np.inf), where=usual > 0)
+        return np.divide(1, usual, out=np.full(usual.shape, np.inf), where=usual > 1e-9)
 
 
 class _Decision:
@@ -122,11 +123,12 @@ class _Decision:
         self.price[mbs] += _TIE
         self.slowness[: mbs + 1] /= np.maximum(past[1] / (past[0] + 1e-9), 1)
 
-        client, weight = places(view), np.ones(len(view))
+        self.weight = np.ones(len(ranked))
         if view._pieces and not view._pieces.are_whole_files:
-            _, whole, pieces = np.unique(view.library_file * len(view) + client, False, True, True)
-            weight /= pieces[whole]
-        self.weight, self.backlog = weight[ranked.numbers], np.bincount(client, weight)[ranked.client]
+            whole = view.library_file[ranked.numbers] * len(view) + ranked.client
+            _, which, pieces = np.unique(whole, return_inverse=True, return_counts=True)
+            self.weight /= pieces[which]
+        self.backlog = np.bincount(ranked.client, self.weight)[ranked.client]
         self.waited, self.arriving = view.age[ranked.numbers] * epoch_length, 1.001 - view.erasure[ranked.numbers]
         self.is_free = np.ones(len(ranked.asking.wants), bool)
 
@@ -194,10 +196,10 @@ class _Decision:
         seeds = (toll - worth / seconds).argsort(kind="stable")
         seeds = seeds[(is_home | must_wait & (worth > toll * seconds))[seeds]]
         while self.ready[sender] <= 0 and self.is_free[client[is_home]].any():
-            allowed, seeds = pack(self.is_free[client]), seeds[self.is_free[client[seeds]]]
-            group = members[
-                : heaviest_group(*requests, known, allowed, seeds[:_SEEDS], worth, toll, seconds, members)[0]
-            ]
+            is_free = self.is_free[client]
+            tried = seeds[is_free[seeds]][: _SEEDS if self.slowness[sender] else 1]  # with no cap, all are sent anyway
+            size, _ = heaviest_group(*requests, known, pack(is_free), tried, worth, toll, seconds, members)
+            group = members[:size]
             for each in request[group].tolist():
                 self.draft.add(self._link(each, sender), self.channels)
             self.is_free[client[group]] = False

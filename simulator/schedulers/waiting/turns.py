@@ -13,9 +13,10 @@ _ROUNDING = 1e-9  # In epochs. A packet that ends as an epoch starts leaves that
 
 def airtimes(instance: Instance) -> np.ndarray:
     """`airtimes[sender, client]` is the seconds that a file takes, even from a busy femtocache. The MBS comes last."""
-    local = np.broadcast_to(instance.links.femtocache_rates, instance.covers.shape)
+    rates = np.empty((len(instance.caches) + 1, len(instance.wants)))
+    rates[:-1], rates[-1] = instance.links.femtocache_rates, instance.links.rates
     with np.errstate(divide="ignore"):
-        return 8 * instance.file_size / np.vstack([local, instance.rates])
+        return 8 * instance.file_size / rates
 
 
 def free_from(view: View, end_times: np.ndarray) -> np.ndarray:
