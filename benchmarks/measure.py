@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 import yaml
 
+import simulator
 from simulator.coding import Instance, Schedule, View, check_schedule
 from simulator.models.coverage import Coverage
 from simulator.models.layout import grid, uniform_in_cell
@@ -64,6 +65,15 @@ def side_by_side(functions: Sequence[Callable[[Any], Any]], inputs: Sequence[Any
         function(inputs[0])
     times = [[timed(call_on_all, function)[1] for function in functions] for _ in range(rounds)]
     return [statistics.median(column) / len(inputs) for column in zip(*times, strict=True)]
+
+
+def ten_times(scenario: Callable[[int], dict]) -> float:
+    """How many times as long `scenario(10)` takes as `scenario(1)`.
+
+    Short runs go before and after the long one, and take as long in all, so that the machine's moods cancel.
+    """
+    _, *seconds = [timed(simulator.run, scenario(times))[1] for times in [1] * 6 + [10] + [1] * 5]
+    return seconds.pop(5) / statistics.mean(seconds)
 
 
 def solve(instance: Instance, scheduler: str, seed: int = 0, **options: Any) -> Schedule:

@@ -1,17 +1,27 @@
-"""Thin epochs: an M/D/c queue beside Ciw, and ten times the simulated time."""
+"""Thin epochs: an M/D/c queue beside Ciw, and ten times the simulated time, also under overload."""
 
 import logging
-import statistics
 import tempfile
 from collections.abc import Iterator
 
 import ciw
 
 import simulator
-from benchmarks.measure import Row, duration, print_table, side_by_side, timed
+from benchmarks.measure import Row, duration, print_table, side_by_side, ten_times
 from benchmarks.memory import in_fresh_process, peak_bytes
 
 LOAD, CLIENTS = 0.8, 150
+OVERLOAD = {
+    "lockstep": False,
+    "epoch_length": 0.25,
+    "library": {"files": 5000},
+    "macrocell": {"radius": 100, "max_channels": 2},
+    "femtocaches": {"count": 4, "radius": 50},
+    "clients": {"count": 20, "storage": 30, "initial_files": 30},
+    "requests": {"interval": 2, "queue": "unlimited"},
+    "d2d": {"range": 30},
+    "backhaul": {"rate": 1e9},
+}
 
 
 def queue(channels: int, seconds: int, record: str = "none") -> dict:
@@ -56,19 +66,19 @@ def against_ciw(channels: int) -> Row:
 def memory_of_run(seconds: int) -> tuple[int, int]:
     """The peak memory, and the bytes of the result rows once they are loaded."""
     with tempfile.TemporaryDirectory() as folder:
-        results = simulator.run(queue(4, seconds, "first"), folder, report=False)
-        peak, tables = peak_bytes(), (results.epochs, results.transmissions, results.requests)
-        return peak, sum(table.memory_usage(deep=True).sum() for table in tables)
+        results = simulator.run(queue(4, seconds), folder, report=False)
+        return peak_bytes(), results.epochs.memory_usage(deep=True).sum()
 
 
 def rows() -> Iterator[Row]:
     yield from map(against_ciw, (1, 4, 16))
-    # Short runs go before and after the long one, so that the machine's moods cancel.
-    spent = [timed(simulator.run, queue(4, seconds, "first"))[1] for seconds in [1000] * 5 + [10_000] + [1000] * 5]
-    yield Row("10,000 s against 1,000 s: time", f"{spent.pop(5) / statistics.mean(spent):.1f} times")
-    (long_peak, long_rows), (peak, size) = (in_fresh_process(memory_of_run, seconds) for seconds in (10_000, 1000))
+    ratio = ten_times(lambda times: queue(4, 500 * times, "first"))
+    yield Row("5,000 s against 500 s: time", f"{ratio:.1f} times")
+    (long_peak, long_rows), (peak, size) = (in_fresh_process(memory_of_run, seconds) for seconds in (50_000, 5000))
     measured = f"{(long_peak - peak) / 1e6:.0f} MB more, for {(long_rows - size) / 1e6:.0f} MB more of result rows"
-    yield Row("10,000 s against 1,000 s: peak memory", measured)
+    yield Row("50,000 s against 5,000 s, `record: none`: peak memory", measured)
+    ratio = ten_times(lambda times: OVERLOAD | {"epochs": 200 * times})
+    yield Row("2,000 epochs of overload against 200: time", f"{ratio:.1f} times")
 
 
 def main() -> None:

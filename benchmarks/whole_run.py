@@ -2,7 +2,6 @@
 
 import gc
 import math
-import statistics
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
@@ -13,7 +12,7 @@ import simpy
 from simpy.events import ProcessGenerator
 
 import simulator
-from benchmarks.measure import Row, duration, print_table, side_by_side, timed
+from benchmarks.measure import Row, duration, print_table, side_by_side, ten_times, timed
 from benchmarks.memory import in_fresh_process, peak_bytes
 
 CLIENTS, EPOCHS = 150, 60
@@ -86,11 +85,8 @@ def state_growth() -> Row:
     return Row("The simulation's own memory", measured)
 
 
-def time_for_ten_times_the_epochs(record: str) -> float:
-    """Short runs go before and after the long one, and take as long in all, so that the machine's moods cancel."""
-    lengths = [1000] * 5 + [10_000] + [1000] * 5
-    seconds = [timed(simulator.run, STEADY | {"record": record, "epochs": epochs})[1] for epochs in lengths]
-    return seconds.pop(5) / statistics.mean(seconds)
+def steady(record: str, thousands: int) -> dict:
+    return STEADY | {"record": record, "epochs": 1000 * thousands}
 
 
 def memory_of_run(epochs: int, record: str) -> tuple[int, int]:
@@ -114,7 +110,7 @@ def rows() -> Iterator[Row]:
         yield Row(f"{what}: peak memory", f"{peak / 1e6:.0f} MB")
     for record in ("none", "first"):
         what = f"10,000 epochs against 1,000, `record: {record}`"
-        ratio = time_for_ten_times_the_epochs(record)
+        ratio = ten_times(partial(steady, record))
         yield Row(f"{what}: time", f"{ratio:.1f} times")
         growth, added = np.subtract(*(in_fresh_process(memory_of_run, epochs, record) for epochs in (10_000, 1000)))
         yield Row(f"{what}: peak memory", f"{growth / 1e6:.0f} MB more, for {added / 1e6:.1f} MB more of result rows")

@@ -1,6 +1,6 @@
 """The rows of `summary.csv` and `differences.csv`. A measure is a ratio of two totals, or a quantile."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -22,12 +22,28 @@ from simulator.measures.statistics import Interval, difference_interval, ratio_i
 Quantile = LatencyQuantile | EpochQuantile
 
 
+class _SomeRows(Mapping[str, np.ndarray]):
+    """A column is cut when it is read, as a copy of all would double a long run's memory."""
+
+    def __init__(self, columns: Mapping[str, np.ndarray], kept: np.ndarray) -> None:
+        self.columns, self.kept = columns, slice(None) if kept.all() else kept
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.columns[name][self.kept]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """The rows of one scheduler at one point, with each one's replication, scheme, CPU seconds and details."""
 
     measures: Catalogue
-    columns: Mapping[str, np.ndarray]
+    columns: dict[str, np.ndarray]
     replications: np.ndarray
     schemes: list[str]
     cpu_seconds: np.ndarray
@@ -36,14 +52,14 @@ class Sample:
     details: np.ndarray = field(default_factory=lambda: np.empty(0, DETAIL))
 
     @cached_property
-    def _counted(self) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
+    def _counted(self) -> tuple[Mapping[str, np.ndarray], np.ndarray, np.ndarray]:
         """The columns after warm-up, the replications that last that long, and which of those each row is in."""
         kept = self.columns["epoch"] >= self.warmup
         replications, groups = np.unique(self.replications[kept], return_inverse=True)
-        return {name: column[kept] for name, column in self.columns.items()}, replications, groups
+        return _SomeRows(self.columns, kept), replications, groups
 
     @property
-    def counted(self) -> dict[str, np.ndarray]:
+    def counted(self) -> Mapping[str, np.ndarray]:
         """The columns after warm-up."""
         return self._counted[0]
 

@@ -55,8 +55,8 @@ def variant_key(key: str, variant: str) -> str:
     return f"{family_key(key)}/{variant}"
 
 
-def _packed(rows: bytes) -> bytes:
-    return len(rows).to_bytes(8) + pa.compress(rows, "zstd", asbytes=True)
+def _packed(text: bytes) -> bytes:
+    return len(text).to_bytes(8) + pa.compress(text, "zstd", asbytes=True)
 
 
 def _unpacked(packed: bytes) -> bytes:
@@ -123,14 +123,14 @@ class Store:
                 query = "INSERT OR IGNORE INTO imports VALUES (?, ?, ?, ?)"
                 self.database.executemany(query, [(key, *each) for each in imports])
                 query = "INSERT OR REPLACE INTO runs (key, replication, rows, schemes, seconds) VALUES (?, ?, ?, ?, ?)"
-                self.database.execute(query, (key, replication, packed := _packed(rows), packed_schemes, seconds))
+                self.database.execute(query, (key, replication, rows, packed_schemes, seconds))
                 pieces = (
                     (key, replication, name, memoryview(stream)[start : start + _PIECE_BYTES])
                     for name, stream in recording.items()
                     for start in range(0, len(stream), _PIECE_BYTES)
                 )
                 self.database.executemany("INSERT INTO recordings VALUES (?, ?, ?, ?)", pieces)
-                checksums = _checksum([packed, packed_schemes]), _checksum(recording.values())
+                checksums = _checksum([rows, packed_schemes]), _checksum(recording.values())
                 self.database.execute(
                     "INSERT OR REPLACE INTO checksums VALUES (?, ?, ?, ?)", (key, replication, *checksums)
                 )
@@ -169,7 +169,7 @@ class Store:
         """The finished ones among a series' first replications, in order, without their recordings."""
         query = "SELECT replication, rows, schemes, seconds FROM runs WHERE key = ? AND replication < ? ORDER BY 1"
         for replication, rows, schemes, seconds in self.database.execute(query, (key, replications)):
-            yield replication, Finished(_unpacked(rows), _unpacked(schemes).decode(), seconds)
+            yield replication, Finished(rows, _unpacked(schemes).decode(), seconds)
 
     def recording(self, key: str, replication: int, table: str) -> bytes:
         query = "SELECT piece FROM recordings WHERE key = ? AND replication = ? AND name = ? ORDER BY rowid"

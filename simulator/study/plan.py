@@ -2,9 +2,10 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from simulator.study import identity
 from simulator.study.finished_runs import Store, family_key, variant_key
 from simulator.study.steadiness import State, state_of
 from simulator.study.workers.one_run import Run
+from simulator.study.workers.packed_rows import blocks_in
 
 _MOST_ROWS = 4_000_000
 """Of one point's runs together, with `warmup: auto`. They are all in memory at once."""
@@ -130,19 +132,23 @@ class Series:
 
     def sample(self, store: Store) -> Sample:
         runs = dict(store.runs(self.key, self.replications))
-        schemes, width = [json.loads(run.schemes) for run in runs.values()], len(self.measures.columns) + 1
-        parts = [(run.rows, 8 * width * len(epochs)) for run, epochs in zip(runs.values(), schemes, strict=True)]
-        of_each = [np.frombuffer(both, count=size // 8).reshape(width, -1) for both, size in parts]
-        columns = np.hstack([np.empty((width, 0)), *of_each])
+        schemes = [list(map(sys.intern, json.loads(run.schemes))) for run in runs.values()]
+        *columns, seconds = filled = [np.empty(sum(map(len, schemes))) for _ in range(len(self.measures.columns) + 1)]
+        details, end = [np.empty(0, DETAIL)], 0
+        for block, its_details in chain.from_iterable(blocks_in(run.rows) for run in runs.values()):
+            end += block.shape[1]
+            for column, values in zip(filled, block, strict=True):
+                column[end - len(values) : end] = values
+            details.append(its_details)
         return Sample(
             self.measures,
-            dict(zip(self.measures.columns, columns, strict=False)),
+            dict(zip(self.measures.columns, columns, strict=True)),
             np.repeat(np.array(list(runs), int), np.array(list(map(len, schemes)), int)),
             [scheme for run in schemes for scheme in run],
-            columns[-1],
+            seconds,
             sum(run.seconds for run in runs.values()),
             self.point.settings.warmup or 0,
-            np.frombuffer(b"".join(both[size:] for both, size in parts), DETAIL),
+            np.concatenate(details),
         )
 
 

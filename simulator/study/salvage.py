@@ -40,7 +40,8 @@ def _readable(source: sqlite3.Connection, table: str, columns: str) -> Iterator[
         with suppress(sqlite3.DatabaseError):
             if (found := source.execute(query, (rowid,)).fetchone()) is None:
                 return
-            (rowid, *row), failures = found, 0
-            yield row
-            continue
+            if found[0] > rowid:  # a page that was cut short gives rows of zeros
+                (rowid, *row), failures = found, 0
+                yield row
+                continue
         rowid, failures = rowid + 1, failures + 1

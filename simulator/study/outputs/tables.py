@@ -62,11 +62,16 @@ def listed_runs(samples: Samples) -> Samples:
 
 
 def epochs_table(samples: Samples, swept: Sequence[str]) -> pd.DataFrame:
+    """The samples give up their own columns for parts of the table's, so that the rows are in memory only once."""
     columns, measures = _run_keys(samples, swept), _measures(samples)
+    ends = np.cumsum([len(sample.replications) for sample in samples.values()])
     for name in measures.in_table_order(measures.columns):
         column = measures[name]
         values = np.concatenate([_column(sample, name) for sample in samples.values()])
         columns[name] = pd.array(values, column.dtype) if column.dtype in _NULLABLE else values.astype(column.dtype)
+        for sample, end in zip(samples.values(), ends, strict=True):
+            if name in sample.columns and column.dtype not in _NULLABLE:
+                sample.columns[name] = columns[name][end - len(sample.replications) : end]
     schemes = pd.Series([scheme for sample in samples.values() for scheme in sample.schemes], dtype=object)
     return _inserted(columns, "end_time", "scheme", schemes)
 
@@ -137,7 +142,7 @@ def _inserted(columns: dict[str, Any], after: str, name: str, values: Any) -> pd
     """Released columns keep their places, so one that used to end its table stands among the measures."""
     ordered = list(columns.items())
     ordered.insert(list(columns).index(after) + 1, (name, values))
-    return pd.DataFrame(dict(ordered))
+    return pd.DataFrame(dict(ordered), copy=len(ordered) > 90)  # pandas warns of 100 columns that lie apart
 
 
 def _run_fields(samples: Samples, swept: Sequence[str]) -> dict[str, pa.DataType]:

@@ -25,6 +25,7 @@ from simulator.network.recording.journal import MOST_EPOCHS
 from simulator.scenario import Point
 from simulator.study.identity import versions
 from simulator.study.workers.imported import Imported, noting_imports, own_code
+from simulator.study.workers.packed_rows import PackedRows
 
 BATCH_SECONDS = 0.5
 _LARGE_CELL = 20_000_000
@@ -45,7 +46,7 @@ class Finished(NamedTuple):
     """A run's result as it is stored.
 
     Attributes:
-        rows: doubles: each measure's value in every epoch, then the scheduler's CPU seconds, then the run's details.
+        rows: `PackedRows` of each measure and then the scheduler's CPU seconds, with the run's details.
         schemes: a JSON list.
         recording: an Arrow stream for each recorded table.
         imports: the further files that the user's code imported.
@@ -85,25 +86,25 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
         from simulator.network.recording.recorder import Recorder
 
         recorder = Recorder(cell)
-    columns, details, decided = [], [], {}
+    rows, journal, schemes, seconds = PackedRows(), cell.journal, list[str](), list[float]()
     for epoch in cell.epochs(scheduler, 1 if meter.own else MOST_EPOCHS):
         if recorder:
             recorder.watch(epoch)
-        if epoch and epoch.schedule:
-            decided[epoch.number] = str(epoch.schedule.scheme), scheduler.seconds
-        if cell.done or meter.own or cell.journal.is_full:
-            stretch = cell.journal.take()
+        schedule, count = epoch and epoch.schedule, journal.epoch - len(schemes)
+        schemes += [str(schedule.scheme) if schedule else ""] * count
+        seconds += [scheduler.seconds if schedule else math.nan] * count
+        if cell.done or meter.own or journal.is_full:
+            stretch = journal.take()
             if recorder:
                 recorder.record(stretch)
-            columns.append(meter.columns(stretch, epoch, cell.scheduling.empty_view))
-            details.append(details_of(stretch, run.replication, cell.journal.carried if cell.done else None))
+            columns = np.vstack([meter.columns(stretch, epoch, cell.scheduling.empty_view), seconds])
+            rows.add(columns, details_of(stretch, run.replication, journal.carried if cell.done else None))
+            seconds = []
         if on_progress:
-            on_progress(cell.journal.epoch / settings.epochs)
+            on_progress(journal.epoch / settings.epochs)
     recording = recorder.finish() if recorder else {}
     cell.close()
-    schemes, seconds = zip(*(decided.get(epoch, ("", math.nan)) for epoch in range(cell.journal.epoch)), strict=True)
-    rows = b"".join(part.data for part in (np.hstack(columns), np.array(seconds), *details))
-    return Finished(rows, json.dumps(schemes), time.perf_counter() - start, recording)
+    return Finished(rows.finish(), json.dumps(schemes), time.perf_counter() - start, recording)
 
 
 def meter_for(cell: Cell) -> Meter:
