@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 from struct import Struct
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -32,13 +31,12 @@ class Rows:
     """Rows in the order of their `epoch`, with each column as an attribute. The methods give a value for each epoch."""
 
     def __init__(self, columns: Sequence[str], cells: np.ndarray, epochs: range) -> None:
-        vars(self).update(zip(columns, cells, strict=True))
         self.columns, self.cells, self.epochs = columns, cells, epochs
-        self.place = cells[0].astype(np.intp) - epochs.start
+        self.place = (cells[0] - epochs.start).astype(np.intp)
 
-    if TYPE_CHECKING:
-
-        def __getattr__(self, column: str) -> np.ndarray: ...
+    def __getattr__(self, column: str) -> np.ndarray:
+        vars(self)[column] = values = self.cells[self.columns.index(column)]
+        return values
 
     def __len__(self) -> int:
         return len(self.place)
