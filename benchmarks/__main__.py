@@ -11,6 +11,7 @@ from benchmarks import (
     d2d,
     idle_clients,
     interference,
+    on_demand,
     pieces,
     quickest,
     real_time,
@@ -25,7 +26,7 @@ from simulator.study.identity import package_version
 from simulator.study.workers.local_pool import available_cores
 
 SCHEDULERS = scheduler_speed, scheduler_quality, waiting, quickest, airtime, interference, d2d, colouring
-RUNS = whole_run, idle_clients, real_time, pieces, studies, trace_loading, compile_time
+RUNS = whole_run, idle_clients, real_time, pieces, on_demand, studies, trace_loading, compile_time
 
 if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))

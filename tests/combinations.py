@@ -32,6 +32,9 @@ def draw(seed, folder):
             rows += [f"{time},u{client},{x},{y}" for time, (x, y) in zip(times, rng.sample(places, 6), strict=True)]
         (path := folder / "tracks.csv").write_text("\n".join(rows))
         changes["clients.mobility"] = {"name": "file", "path": str(path), "max_gap": rng.choice([9, 99999])}
+    if rng.random() < 0.3:
+        changes["femtocaches.caching"] = rng.choice(["one", "all", "lazy"])
+        changes["femtocaches.fetch_rate"] = rng.choice(["none", 5e7])
     return changes
 
 

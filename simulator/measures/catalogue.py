@@ -12,7 +12,7 @@ _LOWER_IS_BETTER = {
     *("mbs_channels", "mbs_channels_needed", "channels_per_file", "mbs_airtime", "airtime_per_file", "mbs_load"),
     *("latency", "latency_p95", "wait", "completion_time", "completion_epochs", "decoding_delay"),
     *("unserved_share", "late_share", "late", "expired", "abandoned", "blocked", "airtime_left_out"),
-    *("backhaul_bits", "refresh_bits", "helper_load_max", "mbs_channels_p95"),
+    *("backhaul_bits", "refresh_bits", "fetch_load", "helper_load_max", "mbs_channels_p95"),
 }
 _HIGHER_IS_BETTER = {"offloading_gain", "net_gain", "femtocache_gain", "throughput", "hit_ratio", "local_hit_ratio"}
 _NO_REWARD_FOR_LESS = {

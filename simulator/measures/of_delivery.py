@@ -89,7 +89,7 @@ MEASURES = (
     ),
     count(
         "refresh_bits",
-        "Bits of the files that femtocaches fetched when their placement was refreshed.",
+        "Bits of the files that femtocaches started to fetch, on demand or as their placement was refreshed.",
         lambda run: run.backhaul.count(run.backhaul.refresh_bits),
     ),
     Measure(

@@ -196,4 +196,13 @@ MEASURES = (
         compared=True,
         since=4,
     ),
+    Measure(
+        "fetch_load",
+        "`refresh_bits` for each of the `served_bits`: what the femtocaches' content costs on the backhaul.",
+        "Bits fetched per bit delivered",
+        summary=PerBitDelivered(lambda rows: (rows["refresh_bits"], rows["served_bits"])),
+        by_epoch=False,
+        compared=True,
+        since=4,
+    ),
 )

@@ -1,5 +1,6 @@
 """Small named models of the cell. Each kind has a registry, and users can replace any model with their own function."""
 
+from simulator.models.caching import CACHINGS
 from simulator.models.eviction import EVICTIONS
 from simulator.models.has_sets import HAS_SETS
 from simulator.models.layout import LAYOUTS
@@ -12,6 +13,7 @@ from simulator.models.radio import FADINGS, LINKS, PATH_LOSSES, SHADOWINGS
 from simulator.models.sizes import SIZES
 
 __all__ = [
+    "CACHINGS",
     "DELAYS",
     "EVICTIONS",
     "FADINGS",

@@ -1,4 +1,7 @@
-"""Which file a full client drops to make room: a policy is given the use of each file held, and returns one."""
+"""Which file a full client or femtocache drops: a policy is given the use of each file held, and returns one.
+
+If it takes `client`, that is the number of the client, or of the femtocache.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ EVICTIONS = Registry("eviction policy", "held", offers=("client",))
 
 @dataclass(slots=True)
 class Use:
-    """A held file's history, on a clock that ticks whenever its client stores a file or has a local hit.
+    """A held file's history, on a clock that ticks whenever its holder stores a file or uses one that it holds.
 
     `pieces` is how many of the file's pieces are held.
     """

@@ -10,7 +10,9 @@ from simulator.errors import FemtosimError
 from simulator.measures.requests import Request
 from simulator.network.air.conditions import Conditions
 from simulator.network.backhaul.backhaul import Backhaul
+from simulator.network.backhaul.fetches import Fetches
 from simulator.network.clock import Clock, Epoch, Turn
+from simulator.network.nodes.caches import Caches
 from simulator.network.nodes.controller import Controller
 from simulator.network.nodes.femtocache import Femtocache
 from simulator.network.nodes.log import Log
@@ -18,11 +20,11 @@ from simulator.network.nodes.popularity import KnownPopularity, SeenPopularity
 from simulator.network.nodes.scheduling import Scheduling
 from simulator.network.nodes.surroundings import Surroundings
 from simulator.network.recording.journal import Journal
-from simulator.network.setup.caches import Caches
 from simulator.network.setup.library import Library
 from simulator.network.setup.population import make_clients, make_demand, make_helpers, make_stations
 from simulator.network.setup.streams import Streams
 from simulator.scenario.point import Point
+from simulator.scenario.timing import in_epochs
 
 
 class Cell:
@@ -43,12 +45,17 @@ class Cell:
         self.library = library = Library(point, streams)
         self.conditions = conditions = Conditions(point, streams)
         self.demand = demand = make_demand(point, streams, conditions.present)
-        is_seen = settings.macrocell.popularity == "seen"
-        self.popularity = SeenPopularity(demand, streams.rng("file order")) if is_seen else KnownPopularity(demand)
+        self.popularity = KnownPopularity(demand)
+        if settings.macrocell.popularity == "seen":
+            half_life = in_epochs(settings.macrocell.half_life or 0, settings)
+            self.popularity = SeenPopularity(demand, streams.rng("file order"), half_life)
         self.log, self.journal = Log(point, library.pieces), Journal(point, library, conditions)
         self.backhaul = backhaul = Backhaul(clock, settings, conditions, self.journal)
         senders = make_stations(point, library, conditions)
-        self.femtocaches = [Femtocache(clock, station, backhaul) for station in senders.femtocaches]
+        self.femtocaches = [
+            Femtocache(clock, station, backhaul, Fetches(rate, self.journal), library)
+            for station, rate in zip(senders.femtocaches, point.femtocaches.each("fetch_rate"), strict=True)
+        ]
         self.around = Surroundings(point, library, demand, conditions, self.journal, backhaul, self.femtocaches)
         self.clients = list(make_clients(point, streams, clock, self.around))
         self.overhearers = {client.number for client in self.clients if client.overhearing}
@@ -56,8 +63,8 @@ class Cell:
             senders.helpers = make_helpers(self.clients, conditions.nearby)
         self.scheduling = Scheduling(point, self.log, senders, self.popularity, conditions)
         self.spectrum = self.scheduling.spectrum
-        self.controller = Controller(clock, backhaul, self.scheduling, self.femtocaches, self.clients)
-        self.caches = Caches(point, streams, library, senders.femtocaches, self.log, self.popularity)
+        self.caches = Caches(point, streams, library, self.femtocaches, self.log, self.popularity)
+        self.controller = Controller(clock, backhaul, self.scheduling, self.caches, self.clients)
         self.caches.place(conditions.links.in_range, epoch=0)
         self.is_over = self.done = False
         self.env.run()  # every node falls asleep
@@ -84,7 +91,8 @@ class Cell:
         if seconds > clock.length:  # the signalling delays each epoch
             return 0
         last = min(first + most, self.settings.epochs, self.caches.next_refresh(first), *self.around.alarms)
-        if ends := clock.skip(self.demand.next_call(first, last) - first, until=self.spectrum.first_end):
+        until = min(self.spectrum.first_end, self.caches.next_change())
+        if ends := clock.skip(self.demand.next_call(first, last) - first, until):
             self.conditions.skip(len(ends))
             self.journal.sleep([start, *ends], bits, self.demand.queued, self.scheduling.stranded)
             self.done = clock.number == self.settings.epochs
@@ -103,8 +111,9 @@ class Cell:
         started = self.env.timeout(0)
         for client in sorted(concerned):
             self.clients[client].wake(started)
-        for femtocache in () if self.backhaul.is_reliable else conditions.working:  # even an empty batch can queue
-            self.femtocaches[femtocache].wake(epoch.reported)
+        fetched = {each.number for each in self.caches.on_demand.values() if each.fetches.next_arrival <= self.env.now}
+        for femtocache in conditions.working & fetched if self.backhaul.is_reliable else conditions.working:
+            self.femtocaches[femtocache].wake(epoch.reported)  # with a deadline, even an empty batch can queue
         self.controller.wake(Turn(self.env, 0))
         epoch.reported.succeed()
         while epoch.view is None and not epoch.on_air.triggered:
@@ -159,9 +168,7 @@ class Cell:
         if replaced := self.demand.start_epoch(epoch):
             self._replace(replaced)
         if epoch and self.caches.are_refreshed and not self.point.is_control:
-            fetched = self.caches.place(self.log.links.in_range, epoch)
-            self.journal.backhaul.add(epoch, 0, fetched * round(self.settings.library.piece_bits))
-            has_changed |= fetched > 0
+            self.journal.fetch(self.caches.place(self.log.links.in_range, epoch))
         return has_changed or bool(replaced)
 
     def _replace(self, files: Sequence[int]) -> None:
@@ -169,7 +176,7 @@ class Cell:
         pieces = self.library.pieces.of_files(np.array(files)).tolist()
         self.library.publish(pieces)
         self.spectrum.outdate(pieces)
-        self.caches.drop(pieces)
+        self.caches.drop(files)
         self.popularity.forget(files)
         for client in self.clients:
             if not client.storage.held.keys().isdisjoint(pieces):

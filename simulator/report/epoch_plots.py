@@ -292,7 +292,7 @@ def plot_backhaul(
     smooth: int | None = None,
     labels: Labels = None,
 ) -> Axes:
-    """Bits on all backhaul links in each epoch. The scale is logarithmic if refreshed files dwarf the messages."""
+    """Bits on all backhaul links in each epoch. The scale is logarithmic if fetched files dwarf the messages."""
     ax = _plot_measure(_Chart(results, ax, point, schedulers, smooth, labels), "backhaul_bits")
     means = drawn_values([ax])
     if len(means) and 0 < 1000 * means.min() < means.max():

@@ -14,6 +14,7 @@ from simulator.report.traffic import Packet, Traffic
 from simulator.results.wording import shortened
 
 _GRID = 1000  # positions are stored in these parts of the cell's radius
+_MOST_CACHED = 50
 
 
 def run_data(history: History, traffic: Traffic, epochs: range, most_scenes: int) -> dict[str, Any]:
@@ -22,7 +23,9 @@ def run_data(history: History, traffic: Traffic, epochs: range, most_scenes: int
     unit, kinds = recording.cell_radius / _GRID, list(sender_names(recording))
     packets = [packet for packet in traffic.packets if packet.first in epochs]
     waits = [wait for wait in traffic.waits if wait.first in epochs]
-    files = sorted({file for packet in packets for file in packet.files} | {wait.file for wait in waits})
+    contents = list(_contents(history, epochs))
+    listed = [*(packet.files for packet in packets), *(files for *_, files in contents), [wait.file for wait in waits]]
+    files = sorted(set().union(*listed))
     scene_stride = math.ceil(len(epochs) / most_scenes)
     scenes = list(_scenes(history.scenes(epochs[::scene_stride]), scene_stride, unit))
     down = history.down(epochs)
@@ -54,7 +57,19 @@ def run_data(history: History, traffic: Traffic, epochs: range, most_scenes: int
         ],
         "down": [[frame, now] for frame, now in enumerate(down) if not frame or now != down[frame - 1]],
         "scenes": scenes,
+        "contents": contents,
     }
+
+
+def _contents(history: History, epochs: range) -> Iterator[tuple[int, int, int, list[int]]]:
+    """Wherever a femtocache's content changes: the frame, its number, how many files it holds, and the first few."""
+    firsts, before = np.array(list(history.files.values())), None
+    for frame, caches in enumerate(history.recording.caches(epochs)):
+        if caches is not before:
+            for site in range(len(caches)) if before is None else np.flatnonzero((caches != before).any(1)).tolist():
+                held = firsts[caches[site, firsts]]
+                yield frame, site, len(held), held[:_MOST_CACHED].tolist()
+        before = caches
 
 
 def _clock(bounds: np.ndarray, epochs: range) -> Iterator[list[float]]:

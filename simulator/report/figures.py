@@ -50,7 +50,7 @@ _OVER_EPOCHS: dict[str, tuple[Callable[..., Axes], str]] = {
     "latency": (epoch_plots.plot_latency, "Time from request to decoding, over the requests served."),
     "backhaul": (
         epoch_plots.plot_backhaul,
-        "Reports, instructions and refreshed files, on all backhaul links in both directions.",
+        "Reports, instructions and fetched files, on all backhaul links in both directions.",
     ),
     "queue": (
         epoch_plots.plot_queue,

@@ -10,7 +10,9 @@ from simulator.results.headline import cost_per_file, headline
 from simulator.results.overview import Overview
 from simulator.results.rows import occurs, rows_of
 
-_OF_A_PLACEMENT = re.compile(r"femtocaches(\.classes)?$|femtocaches\..*(placement|cache|refresh)|macrocell\.popularity")
+_OF_A_PLACEMENT = re.compile(
+    r"femtocaches(\.classes)?$|femtocaches\..*(placement|cach|refresh|evict|fetch)|macrocell\.(pop|half)"
+)
 _OF_A_CLIENTS_CACHE = re.compile(r"clients\..*(storage|eviction)")
 _GAINS = ("offloading_gain", "net_gain", "femtocache_gain")
 _COMPANIONS = {
@@ -24,7 +26,7 @@ _COMPANIONS = {
     "decoding_delay": ("completion_epochs",),
 }
 """What stands in a headline's table, if the study shows it at all."""
-_INSEPARABLE = {"mbs_channels_p95": ("mbs_channels",)}
+_INSEPARABLE = {"mbs_channels_p95": ("mbs_channels",), "hit_ratio": ("fetch_load",)}
 """What stands right after a measure wherever that is in the headline's table, unless it is always 0."""
 
 

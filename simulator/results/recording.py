@@ -1,6 +1,7 @@
 """Reading a recorded run back, epoch by epoch."""
 
 import zlib
+from collections import deque
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -192,6 +193,17 @@ class Recording:
                 yield RecordedEpoch(
                     epoch, row["start_time"], asking, wants, positions, down, snr, now, self, row, neighbours
                 )
+
+    def caches(self, epochs: Iterable[int]) -> Iterator[np.ndarray]:
+        """For each of some rising epochs, `caches[femtocache, file]`. It is the same array until it changes."""
+        bits, column = _Bits.zeros(len(self.femtocache_names), len(self.file_names)), self._instances["caches"]
+        changes, caches = deque(np.flatnonzero(column.is_valid()).tolist()), bits.rows()
+        for epoch in epochs:
+            if changes and changes[0] <= epoch:
+                while changes and changes[0] <= epoch:
+                    bits.flip(column[changes.popleft()].as_py(), None)
+                caches = bits.rows()
+            yield caches
 
     def logged(self, epoch: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """`RecordedEpoch.waiting` as arrays: each entry's client, the epoch in which it was asked, and its file."""

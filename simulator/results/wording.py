@@ -18,7 +18,7 @@ _KEYS_BY_UNIT = {
         *("epoch_length", "macrocell.scheduling_time", "macrocell.deadline", "backhaul.latency"),
         *("clients.mobility.pause", "faults.report_delay", "faults.report_delay.mean", "requests.interval"),
     ),
-    "bit/s": ("macrocell.rate", "femtocaches.rate", "backhaul.rate", "d2d.rate"),
+    "bit/s": ("macrocell.rate", "femtocaches.rate", "backhaul.rate", "femtocaches.fetch_rate", "d2d.rate"),
     "requests/s": ("requests.load",),
     "Hz": ("radio.bandwidth",),
     "dBm": ("radio.macrocell.power", "radio.femtocaches.power", "radio.d2d.power"),
@@ -33,7 +33,7 @@ _KEYS_BY_UNIT = {
     "B": ("library.file_size",),
     "m/s": ("clients.mobility.speed",),
     "files": ("femtocaches.cache", "clients.initial_files", "clients.storage"),
-    "epochs": ("warmup", "femtocaches.refresh", "requests.patience"),
+    "epochs": ("warmup", "femtocaches.refresh", "macrocell.half_life", "requests.patience"),
 }
 UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys}
 _WITH_PREFIXES = {kind.base: kind for kind in (RATE, SIZE, FREQUENCY)}
@@ -52,6 +52,9 @@ _TITLES = {
     "femtocaches.count": "Number of femtocaches",
     "femtocaches.cache": "Femtocache storage",
     "femtocaches.refresh": "Time between refreshes",
+    "femtocaches.caching": "Caching policy",
+    "femtocaches.caching.q": "Probability of fetching",
+    "macrocell.half_life": "Half-life of a request's count",
     "clients.helps": "Clients help",
     "clients.count": "Number of clients",
     "clients.initial_files": "Initial side information",

@@ -20,7 +20,7 @@ from simulator.scenario.members import Members, members_of
 from simulator.scenario.node_keys import Clients, Femtocaches, NodeClass
 from simulator.scenario.point import Point, Replay, Sites
 from simulator.scenario.schema import Library, Settings
-from simulator.scenario.timing import epochs_a_packet, in_epochs, rules_of, with_intervals
+from simulator.scenario.timing import epochs_a_packet, rules_of, with_counts, with_intervals
 from simulator.scenario.tracks import check_keys, epochs_of, while_present
 from simulator.tables import Trace, read_positions, read_trace, read_tracks
 
@@ -41,7 +41,7 @@ def choices_in(section: Section) -> Iterator[Choice]:
 
 def resolve(settings: Settings, inputs: Inputs) -> Point:
     """Raises InputError for a file that cannot be read, and Invalid for one that the settings contradict."""
-    settings = in_epochs(settings)
+    settings = with_counts(settings)
     femtocaches, clients = settings.femtocaches, settings.clients
     check_keys(settings)
     read = {"requests": settings.requests, "femtocaches": femtocaches.layout, "clients": clients.layout}

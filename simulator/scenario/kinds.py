@@ -41,7 +41,7 @@ REQUEST_KEYS: dict[str, tuple[Any, Any, str]] = {
     "patience": (
         Annotated[int, Field(ge=0, le=MAX_EPOCHS), WHOLE, OR_TIME],
         0,
-        "The epochs that a request may wait without being late. With `lockstep: false` it can be a time.",
+        "The epochs that a request may wait without being late. It can be a time.",
     ),
     "expire": (bool, False, "Whether a request is dropped once it is late."),
     "initial": (
@@ -76,6 +76,7 @@ REQUESTS = OneOf(
     },
 )
 SIZES = OneOf(models.SIZES, usual="log-normal")
+CACHING = OneOf(models.CACHINGS, usual="one")
 HAS_SETS = OneOf(models.HAS_SETS)
 MEASURE = OneOf(Registry("measure", "epoch"), shared=SCHEDULER.shared)
 EVICTION = OneOf(models.EVICTIONS)
@@ -93,6 +94,7 @@ KINDS = (
     SIZES,
     LAYOUT,
     PLACEMENT,
+    CACHING,
     HAS_SETS,
     MOBILITY,
     EVICTION,

@@ -9,8 +9,18 @@ from simulator.choices.options import Name
 from simulator.documents.text import is_word
 from simulator.documents.validation import Or, Section, typed_default
 from simulator.limits import MAX_CLIENTS, MAX_FEMTOCACHES
-from simulator.quantities import WHOLE, BitsPerSecond, Count, Metres, PositiveCount, Probability
-from simulator.scenario.kinds import EVICTION, HAS_SETS, LAYOUT, LOSS, MOBILITY, OVERHEARING, PLACEMENT, REQUESTS
+from simulator.quantities import OR_TIME, WHOLE, BitsPerSecond, Count, Metres, PositiveCount, Probability
+from simulator.scenario.kinds import (
+    CACHING,
+    EVICTION,
+    HAS_SETS,
+    LAYOUT,
+    LOSS,
+    MOBILITY,
+    OVERHEARING,
+    PLACEMENT,
+    REQUESTS,
+)
 
 AUTO: Any = None
 """The default of a key whose value follows from the others. In a Point's settings each has been filled in."""
@@ -70,10 +80,16 @@ class _FemtocacheTraits(Section):
     """Where they stand: a layout."""
     placement: Annotated[Choice, PLACEMENT] = typed_default("systematic")
     """What they cache: a placement."""
-    refresh: Annotated[PositiveCount | None, Or("none")] = None
-    """Run the placement again every so many epochs, and count the new files as backhaul bits."""
+    refresh: Annotated[Annotated[PositiveCount, OR_TIME] | None, Or("none")] = None
+    """Run the placement again every so many epochs, or after this time, and count the new files as backhaul bits."""
     rate: BitsPerSecond = 100e6
     """The rate of each femtocache's channel."""
+    caching: Annotated[Choice | None, CACHING, Or("none")] = None
+    """Whether they cache on demand, starting from the placement: a caching policy."""
+    eviction: Annotated[Choice, EVICTION] = typed_default("lru")
+    """With `caching`, which file a full femtocache drops: an eviction policy."""
+    fetch_rate: Annotated[BitsPerSecond | None, Or("none")] = None
+    """With `caching`, the rate at which each fetches files. With `none`, a file is there for the next epoch."""
 
 
 class FemtocacheClass(_FemtocacheTraits, NodeClass):

@@ -29,6 +29,12 @@ def _without_effect(point: Point) -> Iterator[str]:
                 yield f"the sweep of {section}.{key} has no effect, as classes or a file set it for all {section}"
     if clients.eviction.name != "lru" and point.clients.values("storage") == [None]:
         yield "clients.eviction has no effect without clients.storage"
+    femtocaches, macrocell = settings.femtocaches, settings.macrocell
+    is_cached = any(point.femtocaches.values("caching")) or any("caching" in key for key in point.values)
+    if not is_cached and (femtocaches.eviction.name != "lru" or femtocaches.fetch_rate):
+        yield "femtocaches.eviction and fetch_rate have no effect without femtocaches.caching"
+    if macrocell.half_life and macrocell.popularity != "seen" and "macrocell.popularity" not in point.values:
+        yield "macrocell.half_life has no effect without macrocell.popularity: seen"
     if (
         clients.overhearing
         and not clients.overhearing.takes("wants")
@@ -63,7 +69,7 @@ def _misleading(point: Point) -> Iterator[str]:
     is_known = point.settings.macrocell.popularity == "known"
     if not point.femtocaches.count or (is_known and not point.replay):
         return
-    for (placement, refresh), _ in point.femtocaches.groups("placement", "refresh"):
+    for (placement, refresh, caching), _ in point.femtocaches.groups("placement", "refresh", "caching"):
         if placement.name in ("explicit", "random"):
             continue
         if is_known:
@@ -72,7 +78,7 @@ def _misleading(point: Point) -> Iterator[str]:
                 "by all its rows. To place from the requests so far, set macrocell.popularity: seen, "
                 "femtocaches.placement: most-popular or greedy, and femtocaches.refresh"
             )
-        elif not refresh:
+        elif not (refresh or caching):
             yield "macrocell.popularity is seen, so without femtocaches.refresh the caches are filled blindly"
 
 

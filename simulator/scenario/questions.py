@@ -27,7 +27,7 @@ class Precision(Section):
     max_replications: Replications = 200
     """Stop here in any case. It also bounds `find`."""
     max_epochs: Annotated[int, Field(ge=1, le=MAX_EPOCHS), WHOLE, OR_TIME] = 50_000
-    """With `warmup: auto`, lengthen no run beyond this. With `lockstep: false` it can be a time."""
+    """With `warmup: auto`, lengthen no run beyond this. It can be a time."""
 
     @property
     def has_target(self) -> bool:

@@ -83,6 +83,8 @@ class Macrocell(Section):
     popularity: Annotated[Literal["known", "seen"], BeforeValidator(lower_case)] = "known"
     """What placements and schedulers are told of the files' popularity: `known`, the truth, which for a trace includes
     the future; or `seen`, the requests reported so far."""
+    half_life: Annotated[Annotated[Number, Field(gt=0), OR_TIME] | None, Or("none")] = None
+    """With `popularity: seen`, the epochs or the time after which a request counts half as much."""
 
 
 class Backhaul(Section):
@@ -186,14 +188,14 @@ class Settings(Section):
     """The seed of every random stream."""
     epochs: Annotated[int, Field(ge=1, le=MAX_EPOCHS), WHOLE, OR_TIME, Or("auto")] = AUTO
     """The most epochs in a run; it ends sooner once nobody will ask again. Auto: 20, or what a trace or
-    the `initial` requests need. With `lockstep: false` it can be a time, and auto allows for packets' length."""
+    the `initial` requests need. It can be a time. In real time, auto allows for packets' length."""
     epoch_length: Seconds = 0.0
     """The least time from one epoch's start to the next."""
     lockstep: bool = True
     """Whether each epoch waits for its last transmission. If false, epochs start every `epoch_length`, whatever is on
     the air."""
     warmup: Annotated[Count | None, OR_TIME, Or("auto")] = 0
-    """How many first epochs the summary leaves out. They stay in `epochs.csv`. With `lockstep: false` it can be a
+    """How many first epochs the summary leaves out. They stay in `epochs.csv`. It can be a
     time. Auto: lengthen the runs, from `epochs`, until they are steady."""
     replications: Replications = 1
     """How many independent runs each scheduler makes at each sweep point."""

@@ -17,18 +17,18 @@ _RADIO_SLOWNESS = 20
 """With the radio on, the slowest packets take about this many times as long as at the nominal rate."""
 
 
-def in_epochs(settings: Settings) -> Settings:
+def with_counts(settings: Settings) -> Settings:
     """With `epochs` and `warmup` as counts, rounded up. Raises Invalid."""
     if problems := list(_problems(settings)):
         raise Invalid(problems)
     spans = {key: value for key in ("epochs", "warmup") if isinstance(value := getattr(settings, key), Span)}
-    return settings.model_copy(update={key: math.ceil(_epochs(span, settings)) for key, span in spans.items()})
+    return settings.model_copy(update={key: math.ceil(in_epochs(span, settings)) for key, span in spans.items()})
 
 
 def most_epochs(settings: Settings) -> int:
     """How long `warmup: auto` may make a run."""
     most = settings.limits.max_epochs
-    return min(math.ceil(_epochs(most, settings)), MAX_EPOCHS) if isinstance(most, Span) else most
+    return min(math.ceil(in_epochs(most, settings)), MAX_EPOCHS) if isinstance(most, Span) else most
 
 
 def rules_of(requests: Choice, settings: Settings) -> Rules:
@@ -37,7 +37,7 @@ def rules_of(requests: Choice, settings: Settings) -> Rules:
     if interval := keys.pop("interval"):
         keys["probability"] = settings.epoch_length / interval
     if isinstance(keys["patience"], Span):
-        keys["patience"] = math.floor(_epochs(keys["patience"], settings))
+        keys["patience"] = math.floor(in_epochs(keys["patience"], settings))
     keys["queue"] = keys["queue"] or UNLIMITED
     if keys["initial"] is None:
         keys |= {"initial": ALL, "queue": UNLIMITED, "probability": 0}
@@ -80,8 +80,17 @@ def epochs_a_packet(settings: Settings, packet_seconds: float) -> int:
     return 1 + math.ceil(packet_seconds * (_RADIO_SLOWNESS if settings.radio else 1) / settings.epoch_length)
 
 
-def _epochs(span: Span, settings: Settings) -> float:
-    return round(span / settings.epoch_length, 6)  # or 0.3 s would be a little less than three epochs of 0.1 s
+def in_epochs(value: float, settings: Settings) -> float:
+    """A key's value, if it is a count; or the epochs that its time stands for."""
+    # Without rounding, 0.3 s would be a little less than three epochs of 0.1 s.
+    return round(value / (_seconds_an_epoch(settings) or math.nan), 6) if isinstance(value, Span) else value
+
+
+def _seconds_an_epoch(settings: Settings) -> float | None:
+    """In lock-step only a timed trace has a clock."""
+    if settings.lockstep:
+        return settings.requests.options["window"] if settings.requests.name == "trace" else None
+    return settings.epoch_length
 
 
 def _problems(settings: Settings) -> Iterator[KeyProblem]:
@@ -99,11 +108,22 @@ def _problems(settings: Settings) -> Iterator[KeyProblem]:
         for key in ("interval", "load"):
             if requests.shared[key] and (trouble := _with_pace(key, requests, settings)):
                 yield KeyProblem((*path, key), trouble)
+    times["macrocell", "half_life"], times["femtocaches", "refresh"] = (
+        settings.macrocell.half_life,
+        settings.femtocaches.refresh,
+    )
+    for number, each in enumerate(settings.femtocaches.classes):
+        times["femtocaches", "classes", number, "refresh"] = each.refresh
     for path, value in times.items():
-        if isinstance(value, Span) and settings.lockstep:
-            yield KeyProblem(path, "is a time, but epochs have a fixed length only with lockstep: false; give a count")
-        elif isinstance(value, Span) and path == ("epochs",) and not _epochs(value, settings):
-            yield KeyProblem(path, f"is {value:g} s, but a run needs at least one epoch")
+        if isinstance(value, Span) and not _seconds_an_epoch(settings):
+            fixed = "only with lockstep: false, or with a trace's window"
+            yield KeyProblem(path, f"is a time, but epochs have a fixed length {fixed}; give a count")
+        elif (
+            isinstance(value, Span)
+            and path[-1] in ("epochs", "refresh", "half_life")
+            and not in_epochs(value, settings)
+        ):
+            yield KeyProblem(path, f"is {value:g} s, but must be above 0")
 
 
 def _with_pace(key: str, requests: Choice, settings: Settings) -> str | None:

@@ -50,7 +50,7 @@ def test_a_batch_has_room_to_finish_by_default():
         ("epochs: 1 h", "a.yaml:1: epochs is a time, but epochs have a fixed length only with lockstep: false"),
         ("requests: {patience: 3 s}", "a.yaml:1: requests.patience is a time"),
         ("requests: {interval: 3 s}", "a.yaml:1: requests.interval needs epochs of a fixed length"),
-        (REAL_TIME + "epochs: 0 s", "a.yaml:3: epochs is 0 s, but a run needs at least one epoch"),
+        (REAL_TIME + "epochs: 0 s", "a.yaml:3: epochs is 0 s, but must be above 0"),
         (REAL_TIME + "epochs: -1 s", "a.yaml:3: epochs is -1 s, but a time must be from 0"),
         (REAL_TIME + "epochs: 1 week", "a.yaml:3: epochs comes to 6,048,000, but the limit is 1,000,000"),
         (REAL_TIME + "epochs: 1 min\nwarmup: 1 min", "a.yaml:4: warmup is 600, which leaves none of the 600 epochs"),

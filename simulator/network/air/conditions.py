@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -92,6 +92,13 @@ class Conditions:
         """Pass over some epochs, if the conditions `are_still`. Their erasures are drawn all the same."""
         for series in (self._erasures, *([self.nearby.erasures] if self.nearby else [])):
             next(islice(series, epochs, epochs), None)
+
+    def nearest(self, clients: list[int], femtocaches: np.ndarray, usable: np.ndarray) -> list[list[int]]:
+        """For each client, those of the femtocaches that are `usable[client's place, femtocache's]`, nearest first."""
+        rows, columns = usable.nonzero()
+        gaps = self.client_positions[clients][rows] - self.femtocache_positions[femtocaches[columns]]
+        found = femtocaches[columns[np.lexsort(((gaps**2).sum(axis=1), rows))]].tolist()
+        return [found[first:last] for first, last in pairwise([0, *usable.sum(axis=1).cumsum().tolist()])]
 
     def _move_and_fade(self) -> bool:
         """Returns whether any link can have changed."""

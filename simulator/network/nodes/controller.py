@@ -13,8 +13,8 @@ from simulator.network.air.packet import Packet
 from simulator.network.backhaul.backhaul import Backhaul
 from simulator.network.backhaul.messages import Instruction
 from simulator.network.clock import Clock, Epoch, Turn
+from simulator.network.nodes.caches import Caches
 from simulator.network.nodes.client import Client
-from simulator.network.nodes.femtocache import Femtocache
 from simulator.network.nodes.node import Node
 from simulator.network.nodes.scheduling import Scheduling
 
@@ -31,11 +31,11 @@ class Controller(Node):
         clock: Clock,
         backhaul: Backhaul,
         scheduling: Scheduling,
-        femtocaches: Sequence[Femtocache],
+        caches: Caches,
         clients: Sequence[Client],
     ) -> None:
         super().__init__(clock)
-        self.backhaul, self.scheduling, self.femtocaches, self.clients = backhaul, scheduling, femtocaches, clients
+        self.backhaul, self.scheduling, self.caches, self.clients = backhaul, scheduling, caches, clients
         self.log, self.spectrum, self.is_undecided = scheduling.log, scheduling.spectrum, False
 
     def run(self) -> ProcessGenerator:
@@ -45,8 +45,9 @@ class Controller(Node):
             # Steps 1 and 2: the clients have reported, and the femtocaches have passed that on. Wait until it arrives.
             epoch.is_starting = False
             batches = yield from self.backhaul.collect()
-            # Step 3: enter the reports in the log, and show the scheduler a view of it.
+            # Step 3: enter the reports in the log, put new requests to any caching policy, and call the scheduler.
             self.log.record(batches, epoch.number)
+            self.caches.hear(epoch.number, self.backhaul.conditions)
             epoch.view = self.scheduling.offer(epoch, self.env.now)
             if epoch.view is not None:  # in real time, there may be nothing to decide
                 yield epoch.scheduled  # the simulation pauses while the scheduler runs, so users can step through it
@@ -82,7 +83,7 @@ class Controller(Node):
         yield from self.backhaul.deliver(instructions)
         for gateway, instruction in instructions.items():
             if gateway in self.backhaul.conditions.working:
-                self.femtocaches[gateway].instruct(instruction)
+                self.caches.femtocaches[gateway].instruct(instruction)
             else:  # the MBS itself tells the clients that have no working gateway
                 instruction.pass_on()
         for client in stale:

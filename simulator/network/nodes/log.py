@@ -51,6 +51,7 @@ class Log:
         self.gone: set[int] = set()
         self.reports: list[Report] = []
         self.next_numbers = [0] * clients
+        self._last_asked: dict[tuple[int, int], int] = {}  # the epoch, by client and file
         self._reports_can_be_late = settings.macrocell.deadline is not None
         self._scheduled: dict[int, dict[int, int]] = defaultdict(dict)  # the epoch, by client and piece
 
@@ -80,6 +81,17 @@ class Log:
             has_bits[client, piece >> 3] &= 255 ^ 128 >> (piece & 7)
         if report.situation:
             self._enter_situation(client, report.situation)
+
+    def new_requests(self) -> list[tuple[int, int]]:
+        """The client and the file of each request that this epoch's reports list for the first time, by client."""
+        found = []
+        for client in sorted({report.client for report in self.reports}):
+            for asked_epoch, piece in self.requests.get(client, ()):
+                request = client, self.pieces.file_of.item(piece)
+                if self._last_asked.get(request) != asked_epoch:
+                    self._last_asked[request] = asked_epoch
+                    found.append(request)
+        return found
 
     def detach(self, client: int, reports_sent: int) -> None:
         """It has left, which the MBS knows at once. Any report of its that is still on the way no longer counts."""

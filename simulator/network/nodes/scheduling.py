@@ -52,7 +52,6 @@ class Scheduling:
         In lock-step a scheduler is called in every epoch, and may count them.
         """
         log, spectrum, lockstep = self.log, self.spectrum, self.settings.lockstep
-        self.popularity.observe(log)
         self.stranded = self._count_stranded()
         if not (free := log.requests.keys() - spectrum.listeners()) and not lockstep:
             return None

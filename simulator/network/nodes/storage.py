@@ -1,4 +1,4 @@
-"""A client's Has set: the payloads that it holds, and the changes that it has yet to report."""
+"""What a client, or a femtocache that caches on demand, holds: the payloads, and their latest changes."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -26,7 +26,7 @@ class Storage:
         self.gained += (piece,)
 
     def request(self, file: int) -> list[int]:
-        """The client asks for a file. Returns the pieces that it lacks."""
+        """A file is asked for. Returns the pieces that are not held."""
         return [piece for piece in self.pieces.of[file] if piece not in self.held]
 
     def make_room_for(self, file: int) -> None:
@@ -90,9 +90,7 @@ class BoundedStorage(Storage):
         while self.used + size > self.capacity:
             victim = self.evict(self.uses)
             if not isinstance(victim, Hashable) or victim not in self.uses:
-                raise SimulationError(
-                    f"the eviction policy chose {victim!r}, which is not a file that the client holds"
-                )
+                raise SimulationError(f"the eviction policy chose {victim!r}, which is not a file that is held")
             self._release([int(victim)])
             self._remove(self._pieces_of(int(victim)))
         self.clock += 1

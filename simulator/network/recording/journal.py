@@ -55,7 +55,7 @@ class Journal:
         self.packets = Table("kind", "sender", "start", "end", "duration", "pieces")
         self.receptions, self.blocked = Table("overheard", "in_vain"), Table("airtime")
         self.wasted, self.backhaul = Table("since", "bits"), Table("message_bits", "refresh_bits")
-        self.epoch, self.held, self._counts = 0, array("q", [0]) * point.clients.count, library.pieces.counts.tolist()
+        self.epoch, self.held, self.pieces_in = 0, array("q", [0]) * point.clients.count, library.pieces.counts.tolist()
         self._requests = Table(*Request.COLUMNS)
         self._changed, self._made = list[Request](), 0
         self.note = self._changed.append
@@ -64,7 +64,7 @@ class Journal:
         self._begin_stretch(b"", (math.nan, math.nan))
 
     def new_request(self, client: int, file: int, epoch: Epoch, patience: int) -> Request:
-        pieces, due = self._counts[file], epoch.number + patience
+        pieces, due = self.pieces_in[file], epoch.number + patience
         self.note(request := Request(self._made, client, file, epoch.number, epoch.start_time, due, pieces, pieces))
         self._made += 1
         return request
@@ -88,6 +88,11 @@ class Journal:
                 return
             pieces = min(pieces, 1 / self.rules[client].probability)
         self.blocked.add(self.epoch, pieces * self._airtime(client))
+
+    def fetch(self, pieces: int) -> int:
+        """A femtocache fetches so many pieces. Returns their bits."""
+        self.backhaul.add(self.epoch, 0, bits := pieces * round(self.cell.piece_bits))
+        return bits
 
     def open(self) -> None:
         """An epoch starts."""

@@ -53,7 +53,7 @@ def make_demand(point: Point, streams: Streams, present: np.ndarray | None = Non
 def make_clients(point: Point, streams: Streams, clock: Clock, around: Surroundings) -> Iterator[Client]:
     library, words = around.library, words_by_file(around.library.pieces)
     members, has_sets = point.clients, _first_has_sets(point, streams, library.pieces, around.demand)
-    evict, overhear = (_policies(members, key, streams) for key in ("eviction", "overhearing"))
+    evict, overhear = (policies_of(members, key, streams, key) for key in ("eviction", "overhearing"))
     by_pieces, while_waiting = _takes(members, "placement", "pieces"), _takes(members, "overhearing", "wants")
     traits = zip(point.client_names, has_sets, members.each("storage"), point.rules, strict=True)
     for number, (name, held, room, rules) in enumerate(traits):
@@ -78,13 +78,13 @@ def make_helpers(clients: list[Client], nearby: Nearby) -> dict[int, Helper]:
     return {each.number: Helper(CLIENT, each.number, each.name, each.storage.held, nearby) for each in clients}
 
 
-def _policies(members: Members, key: str, streams: Streams) -> Callable[[int], Any]:
-    """Gives a client's policy, or None if it has none."""
+def policies_of(members: Members, key: str, streams: Streams, purpose: str) -> Callable[[int], Any]:
+    """Gives a member's policy, or None if it has none."""
     chosen, bound = members.each(key), {}
 
     def policy(client: int) -> Any:
         if (choice := chosen[client]) and id(choice) not in bound:
-            bound[id(choice)] = streams.bind_for_each(choice, key)
+            bound[id(choice)] = streams.bind_for_each(choice, purpose)
         return choice and bound[id(choice)](client)
 
     return policy

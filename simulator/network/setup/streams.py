@@ -35,6 +35,8 @@ PURPOSES = (
     "link",
     "sizes",
     "client erasure",
+    "caching",
+    "femtocache eviction",
 )
 
 

@@ -78,6 +78,11 @@ class Run {
     return this.inPieces ? this.files[file].slice(0, -".1".length) : this.files[file];
   }
 
+  /** How many files a femtocache holds in a frame, and the first few of them. */
+  contentOf(site, index) {
+    return this.contents.findLast(([since, number]) => number === site && since <= index).slice(2);
+  }
+
   /** The index of the frame at a time. */
   indexAt(time) {
     return lastUpTo(this.length, (index) => this.times[index], time);

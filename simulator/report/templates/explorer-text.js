@@ -108,6 +108,13 @@ function describePacket(run, packet, pointedClient) {
   ];
 }
 
+function describeCache(run, frame, site) {
+  if (site === undefined) return [];
+  const [count, files] = run.contentOf(site, frame.index);
+  const names = files.map((file) => run.wholeFile(file)).join(", ") + (count > files.length ? ", …" : "");
+  return [element("p", "signal cache", `${run.femtocaches[site]} holds ${counted(count, "file")}${count ? `: ${names}` : ""}.`)];
+}
+
 /** The detail panel's content for whatever is pointed at. */
 function describeFocus(run, frame, { packet, client, site }) {
   const ofClient = frame.waiting.filter((request) => request.client === client);
@@ -117,7 +124,8 @@ function describeFocus(run, frame, { packet, client, site }) {
   // A helper may listen to the MBS or a femtocache while it sends.
   const heard = frame.packets.filter((other) => other !== packet && other.clients.includes(client));
   const also = heard.map((other) => element("p", "remark", `${run.clients[client]} also listens to ${SENDERS[other.sender.kind].title(run, other)}.`));
-  if (packet) return [...signal, ...describePacket(run, packet, client), ...also, ...describeWaiting(run, frame, ofClient)];
+  const cache = describeCache(run, frame, packet?.sender.kind === FEMTOCACHE ? packet.sender.number : site);
+  if (packet) return [...signal, ...describePacket(run, packet, client), ...also, ...cache, ...describeWaiting(run, frame, ofClient)];
   let text = frame.packets.length ? "Point at a packet, or step through them." : `No packet is ${run.realTime ? "on the air" : "sent"} in this epoch.`;
   if (client !== undefined) {
     text = `${run.clients[client]} ${ofClient.length ? "gets no packet in this epoch" : `has no request${run.realTime ? "" : " that the MBS knows of"}`}.`;
@@ -125,5 +133,5 @@ function describeFocus(run, frame, { packet, client, site }) {
     text = `Femtocache ${run.femtocaches[site]} ${frame.down.includes(site) ? "is down" : "sends nothing"} in this epoch.`;
   }
   const listed = client === undefined && site === undefined ? frame.waiting : ofClient;
-  return [element("p", "remark", text), ...signal, ...describeWaiting(run, frame, listed)];
+  return [element("p", "remark", text), ...signal, ...cache, ...describeWaiting(run, frame, listed)];
 }
