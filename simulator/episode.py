@@ -1,5 +1,6 @@
 """Driving a run from outside, an epoch at a time, on the same processes as any other run."""
 
+from collections import deque
 from collections.abc import Mapping
 from numbers import Integral
 from os import PathLike
@@ -8,9 +9,11 @@ from typing import Any
 from simulator.choices.scheduling import checked_scheduler, scheduled_instance
 from simulator.coding import Instance, Schedule, View, check_schedule
 from simulator.errors import InputError, SimulationError
+from simulator.measures.stretch import Stretch
 from simulator.network.cell import Cell
+from simulator.network.recording.journal import MOST_EPOCHS
 from simulator.scenario import Point, Scenario, load_scenario
-from simulator.study.workers.one_run import meter_for
+from simulator.study.workers.one_run import measured_alone, meter_for
 
 
 class Episode:
@@ -26,6 +29,7 @@ class Episode:
     def __init__(self, point: Point, replication: int) -> None:
         self._cell, self.settings = Cell(point, replication), point.settings
         self._meter = meter_for(self._cell)
+        self._rows = deque[dict[str, Any]]()  # of the epochs that the cell has already slept through
         self.rng = self._cell.streams.rng("scheduler")
         self._scheduler = checked_scheduler(point.settings.schedulers[0], lambda: self.rng)
         self.view: View = self._begin()
@@ -38,7 +42,7 @@ class Episode:
     @property
     def done(self) -> bool:
         """Whether the run has ended."""
-        return self._cell.done
+        return self._cell.done and not self._rows
 
     def _begin(self) -> View:
         view = self._cell.begin()
@@ -66,14 +70,26 @@ class Episode:
             raise InputError("the episode has ended; simulator.start makes another")
         if schedule is not None:
             check_schedule(scheduled_instance(self.view, schedule), schedule)
-        schedule = None if self._cell.epoch.view is None else schedule or self._scheduler(self.view)
-        (cell := self._cell).finish(schedule)
-        row = self._meter.measures.row(
-            self._meter.columns(cell.journal.take(), cell.epoch, cell.scheduling.empty_view)[:, 0]
-        )
-        if not self.done:
+        if self._rows:  # everyone sleeps through this epoch
+            schedule = None
+        else:
+            schedule = None if self._cell.epoch.view is None else schedule or self._scheduler(self.view)
+            self._rows += map(self._meter.measures.row, self._meter.columns(self._finish(schedule)).T)
+        row = self._rows.popleft()
+        if self._rows:
+            self.view = self._cell.scheduling.empty_view(self._rows[0]["epoch"], self._rows[0]["start_time"])
+        elif not self.done:
             self.view = self._begin()
         return row | {"scheme": str(schedule.scheme) if schedule else ""}
+
+    def _finish(self, schedule: Schedule | None) -> Stretch:
+        """The current epoch, and those after it that everyone sleeps through."""
+        (cell := self._cell).finish(schedule)
+        if self._meter.own:
+            return measured_alone(cell, self._meter, cell.epoch)
+        while not (cell.done or cell.journal.is_full) and cell.sleep(MOST_EPOCHS):
+            pass
+        return cell.journal.take()
 
 
 def start(

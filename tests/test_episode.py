@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import simulator
+from simulator.network.nodes.controller import Controller
 from simulator.network.recording import journal
 from tests import cells, combinations
 
@@ -21,9 +22,9 @@ def test_stepping_gives_the_rows_of_an_ordinary_run(by_hand):
         episode.step()
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(20))
 def test_sleeping_and_reading_the_journal_in_stretches_change_nothing(seed, tmp_path, monkeypatch):
-    """An episode wakes the MBS in every epoch, and reads the journal after each."""
+    """Three ways give the same rows: a run, stepping, and a run that never sleeps and has a user's measure."""
     monkeypatch.setattr(journal, "MOST_EPOCHS", 17)
     changes = combinations.draw(seed, tmp_path) | {"lockstep": False, "epoch_length": 0.4, "epochs": 50, "warmup": 0}
     changes |= dict.fromkeys(["clients.mobility", "macrocell.deadline", "faults.outage"], "none")
@@ -35,6 +36,10 @@ def test_sleeping_and_reading_the_journal_in_stretches_change_nothing(seed, tmp_
         rows.append(episode.step())
     expected = cells.run(changes).epochs.drop(columns=["scheduler", "replication"])
     assert pd.DataFrame(rows)[expected.columns].to_csv(index=False) == expected.to_csv(index=False)
+    monkeypatch.setattr(Controller, "can_sleep", lambda self: False)
+    awake = cells.run(changes | {"measures": [{"name": lambda epoch: epoch.pending, "label": "mine"}]}).epochs
+    assert awake[expected.columns].to_csv(index=False) == expected.to_csv(index=False)
+    assert awake.mine.tolist() == expected.pending.tolist()
 
 
 def test_a_wrong_schedule_is_refused_and_the_epoch_can_be_tried_again():

@@ -28,8 +28,8 @@ the packets that the class sent."""
 CLIENT_RATIOS = ("unserved_share", "late_share")
 FEMTOCACHE_COLUMNS = ("fc_channels", "served_fc")
 _OWN_TAKES: dict[str, Take] = {
-    "requests": lambda run: run.requests.count(run.requests.asked_epoch == run.requests.epoch),
-    "pending": lambda run: run.level(is_unserved),
+    "requests": lambda stretch: stretch.requests.count(stretch.requests.asked_epoch == stretch.requests.epoch),
+    "pending": lambda stretch: stretch.level(is_unserved),
 }
 
 
@@ -57,5 +57,5 @@ def _for_class(measure: Measure, name: str) -> Measure:
         name=f"{measure.name}.{name}",
         title=f"{measure.title or measure.name}, {name}",
         dtype="float64",
-        take=take and (lambda run: take(run.of_class[name])),
+        take=take and (lambda stretch: take(stretch.of_class[name])),
     )

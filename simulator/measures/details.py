@@ -9,22 +9,30 @@ from simulator.measures.stretch import BY_CLIENT, Stretch
 
 LATENCY, HELPER, UNSERVED, WASTED = range(4)
 DETAIL = np.dtype([*((name, np.int32) for name in ("replication", "epoch", "kind", "count")), ("value", float)])
-"""So many requests were served with this LATENCY or left UNSERVED at this age, or packets started by this HELPER. Or
-these bits, which came so many epochs before, were WASTED.
+"""By its `kind`, a detail says that in its epoch:
+
+LATENCY: `count` requests were served after `value` seconds.
+HELPER: the client numbered `value` started `count` packets.
+UNSERVED: the run ended, and left `count` requests that were `value` seconds old.
+WASTED: `value` bits, which had come `count` epochs before, were taken off the bits delivered.
 """
 
 
-def details_of(run: Stretch, replication: int, unserved: Rows | None) -> np.ndarray:
+def details_of(stretch: Stretch, replication: int, unserved: Rows | None) -> np.ndarray:
     """There are `unserved` requests if the run ends with this stretch."""
-    served, helped = run.served.epoch, run.packets.where(run.packets.kind == BY_CLIENT)
-    order = np.lexsort((run.latencies, served))
-    served, latencies = served[order], run.latencies[order]
+    served, helped = stretch.served.epoch, stretch.packets.where(stretch.packets.kind == BY_CLIENT)
+    order = np.lexsort((stretch.latencies, served))
+    served, latencies = served[order], stretch.latencies[order]
     firsts = np.flatnonzero((np.diff(served, prepend=-1) != 0) | (np.diff(latencies, prepend=-1) != 0))
     found: list[tuple[Any, ...]] = [
         (served[firsts], LATENCY, np.diff(firsts, append=len(served)), latencies[firsts]),
         (helped.epoch, HELPER, 1, helped.sender),
-        (run.wasted.epoch, WASTED, run.wasted.since, run.wasted.bits),
-        *([(run.epochs.epoch[-1], UNSERVED, 1, run.epochs.end_time[-1] - unserved.asked_time)] if unserved else []),
+        (stretch.wasted.epoch, WASTED, stretch.wasted.since, stretch.wasted.bits),
+        *(
+            [(stretch.epochs.epoch[-1], UNSERVED, 1, stretch.epochs.end_time[-1] - unserved.asked_time)]
+            if unserved
+            else []
+        ),
     ]
     columns = np.hstack([np.broadcast_arrays(replication, *each) for each in found])
     return np.rec.fromarrays(columns[:, columns[1].argsort(kind="stable")], DETAIL)

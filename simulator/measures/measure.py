@@ -74,6 +74,10 @@ class Measure:
         """A share in percent. The last digits are dropped, so that a half rounds alike wherever it is printed."""
         return round(100 * value if self.is_share else value, 12)
 
+    def typed(self, value: float) -> Any:
+        """As a Python number of its column's type, or NaN."""
+        return _TYPES[self.dtype](value) if value == value else value
+
     def parts(self, columns: Columns) -> tuple[Any, Any]:
         if callable(self.summary):
             return self.summary(columns)
@@ -158,9 +162,10 @@ class Catalogue(dict[str, Measure]):
         return np.array([take(stretch) for take in self._takes], float)
 
     def row(self, values: np.ndarray) -> dict[str, Any]:
-        """One epoch's value in each of the `columns`, as a number of the column's type; or NaN."""
-        cells = zip(self.columns.items(), values.tolist(), strict=True)
-        return {name: _TYPES[column.dtype](value) if value == value else value for (name, column), value in cells}
+        """One epoch's value in each of the `columns`."""
+        return {
+            name: each.typed(value) for (name, each), value in zip(self.columns.items(), values.tolist(), strict=True)
+        }
 
 
 PER_EPOCH = Mean()

@@ -5,17 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from numbers import Real
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from simulator.coding import View
 from simulator.errors import SimulationError
 from simulator.measures.by_class import Classes, class_measures
 from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.measure import PER_EPOCH, Catalogue, Columns, Measure
-from simulator.measures.own import FinishedEpoch, LastEpoch
+from simulator.measures.own import FinishedEpoch
 from simulator.measures.statistics import ANY_NUMBER
 from simulator.measures.stretch import Stretch
 
@@ -24,7 +22,9 @@ from simulator.measures.stretch import Stretch
 def catalogue_with(own: tuple[str, ...], classes: Classes) -> Catalogue:
     """In the order of a Meter's columns. It fills in those of users' measures, so their `take` only keeps the place."""
     added = [
-        Measure(name, "", take=lambda run: run.epochs.epoch, summary=PER_EPOCH, compared=True, possible=ANY_NUMBER)
+        Measure(
+            name, "", take=lambda stretch: stretch.epochs.epoch, summary=PER_EPOCH, compared=True, possible=ANY_NUMBER
+        )
         for name in own
     ]
     return _giving_way_to(set(own)).extended([*added, *class_measures(classes)])
@@ -43,21 +43,20 @@ def _giving_way_to(own: set[str]) -> Catalogue:
 
 
 class Meter:
-    """Turns each stretch of one run into its columns. With users' `own` measures, a stretch must be one epoch."""
+    """Turns the stretches of one run into its columns."""
 
     def __init__(self, own: Mapping[str, Callable[[FinishedEpoch], Any]], classes: Classes) -> None:
-        self.own, self.measures = own, catalogue_with(tuple(own), classes)
+        self.own, self.measures, self._of_users = own, catalogue_with(tuple(own), classes), list[list[float]]()
 
-    def columns(
-        self, stretch: Stretch, epoch: LastEpoch | None, empty_view: Callable[[int, float], View]
-    ) -> np.ndarray:
+    def call_users(self, epoch: FinishedEpoch) -> None:
+        """As each epoch finishes, since a user's measure may read what their scheduler has just done."""
+        self._of_users.append([_number(name, measure(epoch)) for name, measure in self.own.items()])
+
+    def columns(self, stretch: Stretch) -> np.ndarray:
         """A row for each column, in which NaN stands for an empty cell."""
         columns, first = self.measures.take(stretch), len(BUILT_IN.columns)
         if self.own:
-            row = MappingProxyType(BUILT_IN.row(columns[:first, 0]))
-            finished = FinishedEpoch(row, stretch, epoch, empty_view)
-            for place, (name, measure) in enumerate(self.own.items(), first):
-                columns[place] = _number(name, measure(finished))
+            columns[first : first + len(self.own)], self._of_users = np.transpose(self._of_users), []
         return columns
 
 

@@ -16,7 +16,7 @@ from simulator.measures.statistics import GAIN, SHARE
 from simulator.measures.stretch import BY_FEMTOCACHE, BY_MBS
 
 MEASURES = (
-    count("epoch", "The epoch, from 0.", lambda run: run.epochs.epoch, summary=None),
+    count("epoch", "The epoch, from 0.", lambda stretch: stretch.epochs.epoch, summary=None),
     count(
         "requests",
         "New requests, local hits included. One that carries over is counted once, when first made.",
@@ -25,19 +25,19 @@ MEASURES = (
     count(
         "served_fc",
         "Requests decoded from a femtocache's channel.",
-        lambda run: run.served.count(run.served.kind == BY_FEMTOCACHE),
+        lambda stretch: stretch.served.count(stretch.served.kind == BY_FEMTOCACHE),
         "Served by femtocaches per epoch",
     ),
     count(
         "served_mbs",
         "Requests decoded from an MBS channel.",
-        lambda run: run.served.count(run.served.kind == BY_MBS),
+        lambda stretch: stretch.served.count(stretch.served.kind == BY_MBS),
         "Served by the MBS per epoch",
     ),
     count(
         "mbs_channels",
         "Packets that the MBS started, each on a channel of its own.",
-        lambda run: run.packets.count(run.packets.kind == BY_MBS),
+        lambda stretch: stretch.packets.count(stretch.packets.kind == BY_MBS),
         "MBS channels per epoch",
         compared=True,
     ),
@@ -45,7 +45,7 @@ MEASURES = (
         "baseline_channels",
         "MBS channels that `no-fc` uses, in client order. In lock-step that is for the requests that were scheduled, "
         "under the same cap; in real time for those that were sent, with no cap.",
-        lambda run: run.decisions.count(run.decisions.baseline),
+        lambda stretch: stretch.decisions.count(stretch.decisions.baseline),
         "Baseline MBS channels per epoch",
     ),
     Measure(
@@ -53,36 +53,37 @@ MEASURES = (
         "The mean share of the library that a client holds at the epoch's start.",
         "Side information",
         "% of library",
-        lambda run: share(run.has_sets.pieces, run.has_sets.clients * run.cell.pieces),
+        lambda stretch: share(stretch.has_sets.pieces, stretch.has_sets.clients * stretch.cell.pieces),
         summary=PER_EPOCH,
     ),
     Measure("side_info_std", "The standard deviation of that share over the clients.", take=takes.spread_of_side_info),
     Measure(
         "side_info_min",
         "The smallest share that a client holds.",
-        take=lambda run: run.has_sets.fewest / run.cell.pieces,
+        take=lambda stretch: stretch.has_sets.fewest / stretch.cell.pieces,
     ),
     Measure(
         "side_info_max",
         "The largest share that a client holds.",
-        take=lambda run: run.has_sets.greatest / run.cell.pieces,
+        take=lambda stretch: stretch.has_sets.greatest / stretch.cell.pieces,
     ),
     count(
         "fc_channels",
         "Femtocaches that transmitted.",
-        lambda run: run.packets.count(run.packets.kind == BY_FEMTOCACHE),
+        lambda stretch: stretch.packets.count(stretch.packets.kind == BY_FEMTOCACHE),
         "Femtocache channels per epoch",
     ),
     count(
         "coded_packets",
         "Transmissions, by anyone, that XOR two files or more.",
-        lambda run: run.packets.count(run.packets.pieces > 1),
+        lambda stretch: stretch.packets.count(stretch.packets.pieces > 1),
     ),
     count(
         "backhaul_bits",
         "Bits sent on all backhaul links in both directions, `refresh_bits` included.",
-        lambda run: (
-            run.backhaul.count(run.backhaul.message_bits + run.backhaul.refresh_bits) + run.epochs.sleeping_bits
+        lambda stretch: (
+            stretch.backhaul.count(stretch.backhaul.message_bits + stretch.backhaul.refresh_bits)
+            + stretch.epochs.sleeping_bits
         ),
         "Backhaul load",
         unit="bit per epoch",
@@ -90,47 +91,47 @@ MEASURES = (
     count(
         "refresh_bits",
         "Bits of the files that femtocaches started to fetch, on demand or as their placement was refreshed.",
-        lambda run: run.backhaul.count(run.backhaul.refresh_bits),
+        lambda stretch: stretch.backhaul.count(stretch.backhaul.refresh_bits),
     ),
     Measure(
         "latency",
         "Mean seconds from request to decoding, over the requests served; empty if none was.",
         "Mean latency",
         "s",
-        lambda run: run.served.mean(run.latencies),
+        lambda stretch: stretch.served.mean(stretch.latencies),
         summary=Mean(over=formulas.served),
         compared=True,
     ),
-    Measure("latency_max", "The longest of those times.", take=lambda run: run.served.most(run.latencies)),
+    Measure("latency_max", "The longest of those times.", take=lambda stretch: stretch.served.most(stretch.latencies)),
     Measure(
         "wait",
         "Mean epochs from request to the start of the packet that served it, over the requests served.",
         "Mean wait",
         "epochs",
-        lambda run: run.served.mean(run.waits),
+        lambda stretch: stretch.served.mean(stretch.waits),
         summary=Mean(over=formulas.served),
         compared=True,
     ),
     count(
         "local_hits",
         "Requests for a file that the client already held.",
-        lambda run: takes.ended_as(run, Stage.LOCAL_HIT),
+        lambda stretch: takes.ended_as(stretch, Stage.LOCAL_HIT),
     ),
     count(
         "overheard",
         "Files, or pieces, that clients decoded from packets scheduled for others.",
-        lambda run: run.receptions.count(run.receptions.overheard),
+        lambda stretch: stretch.receptions.count(stretch.receptions.overheard),
     ),
     count(
         "pending",
         "Requests unserved at the epoch's end: the sum of the next four columns and `on_air`.",
-        lambda run: run.standing[Stage.WAITING] + run.standing[Stage.ON_AIR],
+        lambda stretch: stretch.standing[Stage.WAITING] + stretch.standing[Stage.ON_AIR],
     ),
-    count("erased", "Pending because the packet was erased.", lambda run: takes.set_back(run, Setback.ERASED)),
+    count("erased", "Pending because the packet was erased.", lambda stretch: takes.set_back(stretch, Setback.ERASED)),
     count(
         "undecodable",
         "Pending because the log was stale: the client lacked a file, or was out of range.",
-        lambda run: takes.set_back(run, Setback.UNDECODABLE),
+        lambda stretch: takes.set_back(stretch, Setback.UNDECODABLE),
     ),
     count(
         "deferred",
@@ -141,38 +142,38 @@ MEASURES = (
     count(
         "unheard",
         "Pending because the report was lost or late.",
-        lambda run: run.epochs.unheard,
+        lambda stretch: stretch.epochs.unheard,
     ),
     count(
         "queued",
         "Rows of the trace, within the library, that are not yet among the `requests`.",
-        lambda run: run.epochs.queued + run.standing[Stage.BACKLOG],
+        lambda stretch: stretch.epochs.queued + stretch.standing[Stage.BACKLOG],
         summary=None,
     ),
-    count("fc_down", "Femtocaches that were down.", lambda run: run.epochs.down, summary=None),
+    count("fc_down", "Femtocaches that were down.", lambda stretch: stretch.epochs.down, summary=None),
     count(
         "mbs_channels_needed",
         "MBS channels in the schedule, before the cap.",
-        lambda run: run.decisions.count(run.decisions.needed),
+        lambda stretch: stretch.decisions.count(stretch.decisions.needed),
     ),
     count(
         "lower_bound",
         "No schedule needs fewer MBS channels; empty if the scheduler gives no bound.",
-        lambda run: run.decisions.most(run.decisions.lower_bound),
+        lambda stretch: stretch.decisions.most(stretch.decisions.lower_bound),
         dtype="Int64",
     ),
     count(
         "proven",
         "Whether an exact scheduler finished its proof; empty for a heuristic.",
-        lambda run: run.decisions.most(run.decisions.proven),
+        lambda stretch: stretch.decisions.most(stretch.decisions.proven),
         dtype="boolean",
         possible=SHARE,
     ),
-    Measure("start_time", "Simulated seconds at the epoch's start.", take=lambda run: run.epochs.start_time),
+    Measure("start_time", "Simulated seconds at the epoch's start.", take=lambda stretch: stretch.epochs.start_time),
     Measure(
         "end_time",
         "Simulated seconds at its end: in lock-step, that of its last transmission.",
-        take=lambda run: run.epochs.end_time,
+        take=lambda stretch: stretch.epochs.end_time,
     ),
     Measure(
         "offloading_gain",
@@ -200,40 +201,40 @@ MEASURES = (
     count(
         "multicast_channels",
         "Distinct files among the baseline's requests: what the MBS alone needs without coding.",
-        lambda run: run.decisions.count(run.decisions.multicast),
+        lambda stretch: stretch.decisions.count(stretch.decisions.multicast),
     ),
     count(
         "mbs_alone_channels",
         "The lesser of `multicast_channels` and `baseline_channels`: the paper's scheme with no femtocaches.",
-        lambda run: run.decisions.count(np.minimum(run.decisions.multicast, run.decisions.baseline)),
+        lambda stretch: stretch.decisions.count(np.minimum(stretch.decisions.multicast, stretch.decisions.baseline)),
     ),
     Measure(
         "covered",
         "The share of clients in range of a working femtocache.",
         "Clients covered",
         "%",
-        lambda run: run.epochs.covered,
+        lambda stretch: stretch.epochs.covered,
         summary=PER_EPOCH,
     ),
     count("late", "Requests that passed their patience in this epoch.", takes.late),
     count(
         "expired",
         "Requests dropped for being late, or `abandoned`.",
-        lambda run: run.requests.count(run.requests.stage >= Stage.EXPIRED),
+        lambda stretch: stretch.requests.count(stretch.requests.stage >= Stage.EXPIRED),
     ),
     Measure(
         "mbs_airtime",
         "Seconds of transmission, summed over the packets that the MBS started.",
         "MBS airtime per epoch",
         "s",
-        lambda run: run.packets.total(run.packets.duration * (run.packets.kind == BY_MBS)),
+        lambda stretch: stretch.packets.total(stretch.packets.duration * (stretch.packets.kind == BY_MBS)),
         summary=PER_EPOCH,
         compared=True,
     ),
     count(
         "backlog",
         "Rows of a trace whose time has come, but which wait at their client for room in its queue.",
-        lambda run: run.standing[Stage.BACKLOG],
+        lambda stretch: stretch.standing[Stage.BACKLOG],
     ),
     Measure(
         "unserved_age",
@@ -290,12 +291,12 @@ MEASURES = (
     count(
         "unreachable",
         "Requests that were not sent because, by its reported rates, their client was out of the senders' reach.",
-        lambda run: run.epochs.stranded + run.decisions.count(run.decisions.unsent),
+        lambda stretch: stretch.epochs.stranded + stretch.decisions.count(stretch.decisions.unsent),
     ),
     Measure(
         "airtime_bound",
         "No schedule needs less `mbs_airtime`; empty if the scheduler gives no such bound.",
-        take=lambda run: run.decisions.most(run.decisions.airtime_bound),
+        take=lambda stretch: stretch.decisions.most(stretch.decisions.airtime_bound),
         summary=PER_EPOCH,
     ),
     Measure(

@@ -25,13 +25,13 @@ MEASURES = (
     Measure(
         "last_served_time",
         "Simulated seconds when a request was last decoded, in this epoch or before; empty if none has been.",
-        take=lambda run: run.last_served[1],
+        take=lambda stretch: stretch.last_served[1],
     ),
     count(
         "blocked",
         "Requests that were not made, because their client's queue was full. In lock-step, a client that has just "
         "got a piece does not count.",
-        lambda run: run.blocked.count(),
+        lambda stretch: stretch.blocked.count(),
         "Blocked requests per epoch",
     ),
     Measure(
@@ -49,16 +49,16 @@ MEASURES = (
         "Seconds from the epoch's start to the next one's.",
         "Length of an epoch",
         "s",
-        lambda run: run.epochs.duration,
+        lambda stretch: stretch.epochs.duration,
         summary=PER_EPOCH,
     ),
     count(
         "mbs_busy",
         "MBS channels on the air, old and new.",
-        lambda run: run.mbs_on_air.count(),
+        lambda stretch: stretch.mbs_on_air.count(),
         "MBS channels on the air",
     ),
-    count("on_air", "Pending because their packet has not ended.", lambda run: run.standing[Stage.ON_AIR]),
+    count("on_air", "Pending because their packet has not ended.", lambda stretch: stretch.standing[Stage.ON_AIR]),
     Measure(
         "throughput",
         "Requests served a second, by anyone.",
@@ -91,13 +91,13 @@ MEASURES = (
     count(
         "served_d2d",
         "Requests decoded from another client's packet.",
-        lambda run: run.served.count(run.served.kind == BY_CLIENT),
+        lambda stretch: stretch.served.count(stretch.served.kind == BY_CLIENT),
         "Served by helpers per epoch",
     ),
     count(
         "d2d_channels",
         "Packets that clients started.",
-        lambda run: run.packets.count(run.packets.kind == BY_CLIENT),
+        lambda stretch: stretch.packets.count(stretch.packets.kind == BY_CLIENT),
         "Helpers' packets per epoch",
     ),
     Measure(
@@ -111,7 +111,7 @@ MEASURES = (
     Measure(
         "mbs_bits",
         "Bits of the packets that the MBS started, padding included.",
-        take=lambda run: run.packets.count(run.packets.kind == BY_MBS) * run.cell.piece_bits,
+        take=lambda stretch: stretch.packets.count(stretch.packets.kind == BY_MBS) * stretch.cell.piece_bits,
     ),
     Measure(
         "served_bits",
@@ -131,7 +131,7 @@ MEASURES = (
     Measure(
         "last_served_epoch",
         "The epoch in which a request was last decoded; empty if none has been.",
-        take=lambda run: run.last_served[0],
+        take=lambda stretch: stretch.last_served[0],
     ),
     Measure(
         "completion_epochs",
@@ -145,7 +145,7 @@ MEASURES = (
     Measure(
         "heard_in_vain",
         "The share of the clients that a packet reached while they waited, and that got nothing that they waited for.",
-        take=lambda run: run.receptions.count(run.receptions.in_vain) / run.cell.clients,
+        take=lambda stretch: stretch.receptions.count(stretch.receptions.in_vain) / stretch.cell.clients,
     ),
     Measure(
         "decoding_delay",
@@ -170,13 +170,13 @@ MEASURES = (
     count(
         "present",
         "Clients in the cell: all, unless they follow tracks. `side_info` and `covered` are over these.",
-        lambda run: run.has_sets.clients,
+        lambda stretch: stretch.has_sets.clients,
         "Clients present",
     ),
     count(
         "abandoned",
         "Requests dropped because their client left the cell. They count as `expired`, and so as late.",
-        lambda run: takes.ended_as(run, Stage.ABANDONED),
+        lambda stretch: takes.ended_as(stretch, Stage.ABANDONED),
     ),
     Measure(
         "local_hit_ratio",

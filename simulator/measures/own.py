@@ -1,15 +1,15 @@
 """Users' own measures: a function from a finished epoch to a number."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simulator.choices.choice import Choice
 from simulator.coding import Instance, Schedule, View
-from simulator.coding.instance import CLIENT, FEMTOCACHE
+from simulator.coding.instance import CLIENT, MBS
 from simulator.errors import suggestion
 from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.stretch import Stretch
@@ -49,12 +49,20 @@ class Served(NamedTuple):
     latency: float
 
 
-class LastEpoch(Protocol):
-    """What the network still has of the epoch that has just finished, unless everyone slept through it."""
+class _Row(Mapping[str, float]):
+    """The built-in columns of a stretch of one epoch. Each is taken only if it is read."""
 
-    view: View | None
-    schedule: Schedule | None
-    packets: Sequence[Any]
+    def __init__(self, stretch: Stretch) -> None:
+        self.stretch = stretch
+
+    def __getitem__(self, name: str) -> float:
+        return (measure := BUILT_IN.columns[name]).typed(measure.take(self.stretch).item())  # type: ignore[misc]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(BUILT_IN.columns)
+
+    def __len__(self) -> int:
+        return len(BUILT_IN.columns)
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,20 +75,19 @@ class FinishedEpoch:
 
     row: Mapping[str, float]
     _stretch: Stretch
-    _epoch: LastEpoch | None
-    _empty_view: Callable[[int, float], View]
+    _view: Callable[[], View]
+    _schedule: Schedule | None
+    _packets: Sequence[Any]
 
     @cached_property
     def view(self) -> View:
         """What the MBS knew. It is empty if there was nothing to decide."""
-        if self._epoch and self._epoch.view is not None:
-            return self._epoch.view
-        return self._empty_view(self._stretch.epochs.epochs.start, self._stretch.epochs.start_time.item())
+        return self._view()
 
     @cached_property
     def schedule(self) -> Schedule:
         """The scheduler's answer, before any cap."""
-        return (self._epoch and self._epoch.schedule) or Schedule.from_groups(self.view.oldest)
+        return self._schedule or Schedule.from_groups(self.view.oldest)
 
     @property
     def instance(self) -> Instance:
@@ -90,54 +97,42 @@ class FinishedEpoch:
     @property
     def transmissions(self) -> tuple[Packet, ...]:
         """What started, each with its `femtocache`, `files`, `clients`, `start_time`, `end_time` and `rate`."""
-        return tuple(
-            Packet(
-                femtocache=sent.sender.number if sent.sender.kind == FEMTOCACHE else None,
-                files=sent.pieces,
-                clients=tuple(sent.clients),
-                start_time=sent.start_time,
-                end_time=sent.end_time,
-                rate=sent.rate,
-            )
-            for sent in (self._epoch.packets if self._epoch else ())
-            if sent.sender.kind != CLIENT
-        )
+        sent = (packet for packet in self._packets if packet.sender.kind != CLIENT)
+        return tuple(Packet(each.sender.number if each.sender.kind != MBS else None, *_facts(each)) for each in sent)
 
     @property
     def helper_transmissions(self) -> tuple[HelperPacket, ...]:
         """The same for the packets of clients, each with its `helper` in place of a `femtocache`."""
         return tuple(
-            HelperPacket(
-                sent.sender.number, sent.pieces, tuple(sent.clients), sent.start_time, sent.end_time, sent.rate
-            )
-            for sent in (self._epoch.packets if self._epoch else ())
-            if sent.sender.kind == CLIENT
+            HelperPacket(each.sender.number, *_facts(each)) for each in self._packets if each.sender.kind == CLIENT
         )
 
     @property
     def served(self) -> tuple[Served, ...]:
         """The requests that were decoded, each with its `client`, `file`, `wait` and `latency`."""
-        run, served = self._stretch, self._stretch.served
-        whole = np.array([served.client, served.file, run.waits], int).tolist()
-        found = list(map(Served, *whole, run.latencies.tolist()))
+        stretch, served = self._stretch, self._stretch.served
+        whole = np.array([served.client, served.file, stretch.waits], int).tolist()
+        found = list(map(Served, *whole, stretch.latencies.tolist()))
         return tuple(found[place] for place in np.lexsort((served.client, served.served_time)))
 
     def __getattr__(self, name: str) -> float:
         if name not in BUILT_IN.columns:
-            known = [
-                *BUILT_IN.columns,
-                "view",
-                "schedule",
-                "instance",
-                "transmissions",
-                "helper_transmissions",
-                "served",
-            ]
+            known = [*BUILT_IN.columns, *(each for each in dir(FinishedEpoch) if not each.startswith("_"))]
             raise AttributeError(f"an epoch has no {name}; {suggestion(name, known)}")
         return self.row[name]
 
     def __getitem__(self, name: str) -> float:
         return self.row[name]
+
+
+def finished_epoch(
+    stretch: Stretch, view: Callable[[], View], schedule: Schedule | None, packets: Any
+) -> FinishedEpoch:
+    return FinishedEpoch(_Row(stretch), stretch, view, schedule, packets)
+
+
+def _facts(packet: Any) -> tuple[Any, ...]:
+    return packet.pieces, tuple(packet.clients), packet.start_time, packet.end_time, packet.rate
 
 
 def column_of(choice: Choice) -> str:

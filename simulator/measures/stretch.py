@@ -1,8 +1,9 @@
 """The journal of some epochs in a row. Every measure is a function from this to a value for each of those epochs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from simulator.measures.requests import Stage
 from simulator.measures.rows import Rows
 
 BY_MBS, BY_FEMTOCACHE, BY_CLIENT = map(SENDER_KINDS.index, (MBS, FEMTOCACHE, CLIENT))
+
+TABLES = ("epochs", "decisions", "packets", "receptions", "blocked", "wasted", "backhaul")
 
 Amount = Callable[[Rows], np.ndarray]
 """How much of something each request has, given how it stands. One that is UNMADE must have none."""
@@ -56,6 +59,18 @@ class Stretch:
     held: np.ndarray
     present: np.ndarray
     served_before: tuple[float, float]
+
+    @staticmethod
+    def joined(parts: Sequence["Stretch"]) -> "Stretch":
+        """Of consecutive stretches of one epoch each."""
+        epochs, whole = range(parts[0].epochs.epochs.start, parts[-1].epochs.epochs.stop), dict[str, Any]()
+        for name, first in vars(parts[0]).items():
+            if name in TABLES or name in ("requests", "before"):
+                whole[name] = Rows(first.columns, np.hstack([vars(part)[name].cells for part in parts]), epochs)
+            elif name in ("held", "present"):
+                whole[name] = np.vstack([vars(part)[name] for part in parts])
+        whole["epochs"].holdings[:] = range(len(parts))
+        return replace(parts[0], **whole)
 
     def change(self, amount: Amount) -> np.ndarray:
         """By how much a whole number, summed over all requests, grows in each epoch."""

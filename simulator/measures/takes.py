@@ -15,82 +15,82 @@ def is_unserved(requests: Rows) -> np.ndarray:
     return (requests.stage > Stage.UNMADE) & (requests.stage <= Stage.ON_AIR)
 
 
-def taken_up(run: Stretch) -> np.ndarray:
+def taken_up(stretch: Stretch) -> np.ndarray:
     """One that expires in the backlog counts too."""
-    return run.change(lambda requests: requests.stage > Stage.BACKLOG)
+    return stretch.change(lambda requests: requests.stage > Stage.BACKLOG)
 
 
-def ended_as(run: Stretch, stage: int) -> np.ndarray:
-    return run.requests.count(run.requests.stage == stage)
+def ended_as(stretch: Stretch, stage: int) -> np.ndarray:
+    return stretch.requests.count(stretch.requests.stage == stage)
 
 
-def late(run: Stretch) -> np.ndarray:
-    return run.change(lambda requests: requests.is_late)
+def late(stretch: Stretch) -> np.ndarray:
+    return stretch.change(lambda requests: requests.is_late)
 
 
-def hit_ratio(run: Stretch) -> np.ndarray:
-    return share(run.epochs.cache_hits, taken_up(run) - ended_as(run, Stage.LOCAL_HIT))
+def hit_ratio(stretch: Stretch) -> np.ndarray:
+    return share(stretch.epochs.cache_hits, taken_up(stretch) - ended_as(stretch, Stage.LOCAL_HIT))
 
 
-def set_back(run: Stretch, setback: int) -> np.ndarray:
-    requests = run.requests
+def set_back(stretch: Stretch, setback: int) -> np.ndarray:
+    requests = stretch.requests
     return requests.count((requests.stage == Stage.WAITING) & (requests.setback == setback))
 
 
-def deferred(run: Stretch) -> np.ndarray:
-    requests = run.requests
+def deferred(stretch: Stretch) -> np.ndarray:
+    requests = stretch.requests
     failed = requests.count((requests.stage == Stage.WAITING) & (requests.setback >= Setback.ERASED))
-    return run.standing[Stage.WAITING] - failed - run.epochs.unheard
+    return stretch.standing[Stage.WAITING] - failed - stretch.epochs.unheard
 
 
-def already_late(run: Stretch) -> np.ndarray:
+def already_late(stretch: Stretch) -> np.ndarray:
     def is_overdue(requests: Rows) -> np.ndarray:
         return requests.is_late * is_unserved(requests)
 
-    return run.level(is_overdue) - run.change(is_overdue)
+    return stretch.level(is_overdue) - stretch.change(is_overdue)
 
 
-def unserved_age(run: Stretch) -> np.ndarray:
+def unserved_age(stretch: Stretch) -> np.ndarray:
     """A request stops ageing when the packet with its last piece starts."""
 
     def is_ending(requests: Rows) -> np.ndarray:
         return (requests.stage == Stage.ON_AIR) & (requests.missing == 1)
 
-    unserved, ending = run.level(is_unserved), run.level(is_ending)
-    since = run.level(lambda requests: is_unserved(requests) * requests.asked_epoch)
-    until = run.level(lambda requests: is_ending(requests) * np.maximum(requests.sent_epoch, requests.asked_epoch))
-    return share((unserved - ending) * (run.epochs.epoch + 1) + until - since, unserved)
+    unserved, ending = stretch.level(is_unserved), stretch.level(is_ending)
+    since = stretch.level(lambda requests: is_unserved(requests) * requests.asked_epoch)
+    until = stretch.level(lambda requests: is_ending(requests) * np.maximum(requests.sent_epoch, requests.asked_epoch))
+    return share((unserved - ending) * (stretch.epochs.epoch + 1) + until - since, unserved)
 
 
-def airtime_left_out(run: Stretch) -> np.ndarray:
+def airtime_left_out(stretch: Stretch) -> np.ndarray:
     """A request that is on the air, or has just got a piece, is not being left out."""
 
     def left_out(requests: Rows) -> np.ndarray:
         is_moving = (requests.stage == Stage.ON_AIR) | (requests.is_fed * (requests.stage == Stage.WAITING) > 0)
         return requests.airtime * requests.missing * ~is_moving
 
-    of_requests = run.requests.total(left_out(run.requests) - left_out(run.before))
-    return run.blocked.total(run.blocked.airtime) + of_requests
+    of_requests = stretch.requests.total(left_out(stretch.requests) - left_out(stretch.before))
+    return stretch.blocked.total(stretch.blocked.airtime) + of_requests
 
 
-def served_bits(run: Stretch) -> np.ndarray:
+def served_bits(stretch: Stretch) -> np.ndarray:
     def delivered(requests: Rows) -> np.ndarray:
         counts = is_unserved(requests) | (requests.stage == Stage.SERVED)
         return counts * (1 - requests.missing / np.maximum(requests.lacked, 1))
 
-    requests, sizes = run.requests, run.cell.sizes[run.requests.file.astype(np.intp)]
-    return 8 * requests.total(sizes * delivered(requests) - sizes * delivered(run.before))
+    requests, sizes = stretch.requests, stretch.cell.sizes[stretch.requests.file.astype(np.intp)]
+    return 8 * requests.total(sizes * delivered(requests) - sizes * delivered(stretch.before))
 
 
-def utilisation(run: Stretch) -> np.ndarray:
-    on_air, room = run.mbs_on_air, (run.cell.cap or 0) * run.epochs.duration
+def utilisation(stretch: Stretch) -> np.ndarray:
+    on_air, room = stretch.mbs_on_air, (stretch.cell.cap or 0) * stretch.epochs.duration
     return np.minimum(share(on_air.total(on_air.seconds), room), 1)  # or rounding could take it above
 
 
-def spread_of_side_info(run: Stretch) -> np.ndarray:
+def spread_of_side_info(stretch: Stretch) -> np.ndarray:
     """In whole numbers until the root, so that equal Has sets give exactly 0."""
-    held = run.has_sets
-    return share(np.sqrt(held.clients * held.squares - held.pieces**2), held.clients * run.cell.pieces)
+    held = stretch.has_sets
+    return share(np.sqrt(held.clients * held.squares - held.pieces**2), held.clients * stretch.cell.pieces)
 
 
 def mbs_alone(view: View, schedule: Schedule, dropped: Sequence[int]) -> tuple[int, int]:

@@ -145,7 +145,7 @@ class Cell:
         return self.demand.is_over(each.storage.files for each in self.clients)
 
     def _note_who_is_passed_by(self, epoch: Epoch) -> None:
-        """The waiting clients that a packet reaches as they listen to none. The MBS's come last, and reach the most."""
+        """Note the waiting clients that listen to nothing though a packet reaches them, most likely the MBS's."""
         for client in self.around.waiting - self.spectrum.listeners() - self.conditions.absent:
             is_idle = self.clients[client].queue.pending and not self.clients[client].packet
             if is_idle and any(not packet.failure_at(client) for packet in reversed(epoch.packets)):

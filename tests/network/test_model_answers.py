@@ -46,7 +46,7 @@ def test_a_cache_holds_the_files_that_it_is_given(files):
         ("requests", lambda files: np.zeros(files), "not all 0"),
         ("requests", lambda files: np.ones(files - 1), "20 weights"),
         ("requests", lambda files: np.arange(files) < 1, "initial_files is 2, but only 1"),
-        ("clients.eviction", lambda held: -1, "not a file that the client holds"),
+        ("clients.eviction", lambda held: -1, "not a file that is held"),
     ],
 )
 def test_an_impossible_answer_stops_the_run(key, model, cause):
@@ -135,7 +135,7 @@ def test_users_can_replace_every_model(write):
         ),
         ("femtocaches.placement", "nonsense", "must give a list for each of 4 femtocaches"),
         ("requests", "nonsense", "must give 20 weights"),
-        ("clients.eviction", "nonsense", "is not a file that the client holds"),
+        ("clients.eviction", "nonsense", "is not a file that is held"),
         ("clients.overhearing", "nonsense", "the overhearing policy chose [-1]"),
         ("faults.outage", "nonsense", "must be a generator"),
         ("faults.outage", "once", "epoch 1: loss model models.py:once stopped yielding"),

@@ -19,7 +19,7 @@ The client, its report, the MBS's log and a view can share one, so it is replace
 
 
 def without(listed: Listed, piece: int) -> Listed:
-    """Most schedulers send the first, and a slice is much quicker than a search."""
+    """A copy that lacks the piece. Most schedulers send the first, and a slice is much quicker than a search."""
     return listed[1:] if listed[0][1] == piece else [entry for entry in listed if entry[1] != piece]
 
 

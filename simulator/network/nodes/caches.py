@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from operator import index
+from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,9 +122,11 @@ class Caches:
         """With what the femtocaches have evicted and fetched."""
         if changed := [each for each in self.on_demand.values() if each.has_changed]:
             self.log.caches = caches = self.log.caches.copy()
+            numbers, held = [each.number for each in changed], [each.station.holds for each in changed]
+            caches[numbers] = False
+            caches[np.repeat(numbers, [*map(len, held)]), np.fromiter(chain(*held), int)] = True
             for femtocache in changed:
-                caches[femtocache.number] = femtocache.has_changed = False
-                caches[femtocache.number, list(femtocache.station.holds)] = True
+                femtocache.has_changed = False
 
     def next_change(self) -> float:
         """The time from which a femtocache can send something else than the log says."""
@@ -142,13 +145,10 @@ class _Policy:
         """The femtocaches that are to use the file."""
         offered = {"file": file, "client": client, "femtocaches": femtocaches.copy()}
         answer = self.policy(holds, **{name: offered[name] for name in self.offers})
-        try:
-            places = dict.fromkeys(index(place) if type(place) is not bool else -1 for place in answer)
-        except TypeError:
-            places = {-1: None}
-        if not all(0 <= place < len(femtocaches) for place in places):
-            raise SimulationError(
-                f"caching policy {self.name} gave {answer!r:.60}, but must give a list of places in `holds`, "
-                f"here from 0 to {len(femtocaches) - 1}"
-            )
-        return [femtocaches[place] for place in places]
+        with suppress(TypeError, IndexError):
+            if (places := [*answer]) == [] or (min(places) >= 0 and bool not in map(type, places)):
+                return [femtocaches[place] for place in dict.fromkeys(places)]
+        raise SimulationError(
+            f"caching policy {self.name} gave {answer!r:.60}, but must give a list of places in `holds`, "
+            f"here from 0 to {len(femtocaches) - 1}"
+        )

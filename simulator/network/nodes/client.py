@@ -28,7 +28,7 @@ class Client(Node):
         told, to_send: the packets that this epoch's instruction gave it to listen to, and to send as a helper.
         packet: the one that it is listening to, until its `end`. `failure` says why that will not get through.
         report_whole: whether its next report is to hold its whole Has set.
-        has_news: whether it is overhearing, or has overheard, a piece that the MBS takes it to be waiting for.
+        has_overheard: whether it is overhearing, or has overheard, a piece that the MBS takes it to be waiting for.
     """
 
     end: Turn
@@ -47,7 +47,7 @@ class Client(Node):
         super().__init__(clock, number)
         self.name, self.rules, self.queue, self.storage = name, rules, queue, storage
         self.overhearing, self.around, self.journal = overhearing, around, around.journal
-        self.reports_sent, self.report_whole, self.has_news = 0, True, False
+        self.reports_sent, self.report_whole, self.has_overheard = 0, True, False
         self.told: Packet | None = None
         self.to_send: Packet | None = None
         self.packet: Packet | None = None
@@ -56,16 +56,17 @@ class Client(Node):
 
     def run(self) -> ProcessGenerator:
         while True:
-            yield self.alarm
+            yield self.asleep
             epoch, is_present = self.clock.epoch, self.number not in self.around.conditions.absent
-            self.around.withdraw(self.number)
-            # Step 1: ask, and report. Outside the cell it gives up its requests instead.
+            self.around.withdraw_standing_report(self.number)
+            # Step 1: ask, and report; or outside the cell, give up. A client that is woken in mid-epoch skips this.
             if epoch.is_starting and is_present:
                 self.ask(epoch)
                 self.report(epoch)
             elif epoch.is_starting:
                 self.give_up(epoch.number, Stage.ABANDONED)
                 self.report_whole = True
+            # A client that is being served as the epoch starts counts as busy, even if its packet ends at once.
             may_overhear = self.overhearing and is_present and not self.is_being_served()
             # Steps 2 to 4 are the femtocaches' and the MBS's. In real time, an earlier packet can end meanwhile.
             if self.packet:
@@ -127,13 +128,13 @@ class Client(Node):
             whole = [*storage.held] if self.report_whole else None
             situation = Situation(conditions.links.in_range[me], rates, near, whole)
             words = situation.words(words)
-        if requests or words or situation or self.has_news:
+        if requests or words or situation or self.has_overheard:
             words += 2 + (self.queue.words or 2)
             report = Report(me, self.reports_sent, requests, storage.gained, storage.lost, situation, words)
             self.around.send(report, epoch.number)
             self.reports_sent += 1
             storage.gained = storage.lost = ()
-            self.report_whole = self.has_news = False
+            self.report_whole = self.has_overheard = False
 
     def tune(self, packet: Packet) -> None:
         """Step 4: its gateway tells it what to listen to."""
@@ -204,25 +205,32 @@ class Client(Node):
         """If the packet brings a wanted piece, the MBS need not send that."""
         for piece in packet.pieces:
             if self.queue.on_air is None and self.expect(packet, piece):
-                self.has_news = True
+                self.has_overheard = True
 
     def receive(self, packet: Packet, epoch: Epoch) -> None:
         """Step 6: the packet has ended. If it cannot be decoded, its request carries over."""
         me, queue, failure = self.number, self.queue, self.failure
-        request, is_own = None if queue.on_air is None else queue.wanted[queue.on_air], me in packet.clients
+        request = None if queue.on_air is None else queue.wanted[queue.on_air]
         self.packet = queue.on_air = None
-        was_waiting = bool(request) if is_own else bool(queue.wanted)
-        is_decoded = not failure and (bool(request) or not is_own) and self.decode(packet, epoch)
-        is_in_vain = was_waiting and not failure and not (request and is_decoded)
-        if is_in_vain or (is_decoded and not is_own):
-            self.journal.receptions.add(epoch.number, is_decoded and not is_own, is_in_vain)
-        if is_own and request:
-            packet.outcomes[me] = DECODED if is_decoded else failure or UNDECODABLE
-        elif is_decoded:
-            packet.overheard_by.append(me)
+        if me not in packet.clients:
+            was_waiting, is_decoded = bool(queue.wanted), not failure and self.decode(packet, epoch)
+            packet.overheard_by += [me] * is_decoded
+            self.journal.receptions.add(
+                epoch.number, is_decoded, was_waiting and not (failure or (request and is_decoded))
+            )
+        elif is_decoded := bool(request and not failure and self.decode(packet, epoch)):
+            packet.outcomes[me] = DECODED
+        else:
+            self.miss(packet, request, epoch)
         if request and not is_decoded:
             self.wait_again(request, Setback.ERASED if failure == ERASED else Setback.UNDECODABLE)
-        if is_own and not is_decoded and failure != ERASED:  # the MBS's log needs mending
+
+    def miss(self, packet: Packet, request: Request | None, epoch: Epoch) -> None:
+        """Step 6: its own packet has brought nothing. Unless that was erased, the MBS's log needs mending."""
+        if request:
+            packet.outcomes[self.number] = self.failure or UNDECODABLE
+            self.journal.receptions.add(epoch.number, False, not self.failure)
+        if self.failure != ERASED:
             if not (self.around.log_can_lag or packet.is_void):
                 raise SimulationError(f"client {self.name} cannot decode its packet")
             self.report_whole = True
@@ -270,7 +278,7 @@ class Client(Node):
         me, around, queue, storage = self.number, self.around, self.queue, self.storage
         if not queue.pending:
             around.waiting.discard(me)
-        has_news = is_present and (storage.gained or storage.lost or self.report_whole or self.has_news)
+        has_news = is_present and (storage.gained or storage.lost or self.report_whole or self.has_overheard)
         if has_news or queue.backlog or (queue.is_waiting() and not (is_present and around.backhaul.is_reliable)):
             around.alarms[epoch.number + 1].add(me)
         elif queue.is_waiting():

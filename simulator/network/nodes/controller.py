@@ -40,7 +40,7 @@ class Controller(Node):
 
     def run(self) -> ProcessGenerator:
         while True:
-            yield self.alarm
+            yield self.asleep
             epoch = self.clock.epoch
             # Steps 1 and 2: the clients have reported, and the femtocaches have passed that on. Wait until it arrives.
             epoch.is_starting = False

@@ -37,11 +37,12 @@ class Femtocache(Node):
 
     def run(self) -> ProcessGenerator:
         while True:
-            yield self.alarm
+            yield self.asleep
             epoch = self.clock.epoch
             # Step 2: take in the files that have been fetched, and pass the reports on to the MBS in one batch.
             if epoch.is_starting:
-                self.take_in()
+                if self.storage:
+                    self.take_in(self.storage)
                 self.backhaul.send_up(self.number, epoch.number, self.reports)
                 self.reports = []
             # Step 3 is the MBS's.
@@ -49,7 +50,7 @@ class Femtocache(Node):
             if instruction := self.instruction:
                 # Step 4: tell its clients what to listen to, or to send.
                 instruction.pass_on()
-                # Step 5: XOR its own copies, and transmit that.
+                # Step 5: XOR its own copies. That goes on the air together with everyone else's packet.
                 if instruction.packet:
                     instruction.packet.encode()
                 self.instruction = None
@@ -69,8 +70,8 @@ class Femtocache(Node):
         """Step 3: the caching policy has named it for a request. A file that is larger than its cache is left out."""
         assert self.storage
         if 0 < len(lacking := self.storage.request(file)) <= self.storage.capacity:
-            self.storage.held.update(self.library.copies(lacking))
-            self.storage.make_room_for(file)
+            self.storage.held.update(dict.fromkeys(lacking, 0))  # its bytes go to the station, when they have come
+            self.storage.store(file, len(lacking))
             self.missed.append(file)
             self.wake(self.clock.epoch.instructed)
 
@@ -78,15 +79,16 @@ class Femtocache(Node):
         """A file of an earlier epoch that has been evicted while it waited for the link is not fetched after all."""
         for piece in storage.lost:
             self.station.holds.pop(piece, None)
-        self.fetches.keep_only(lambda file: file in storage.files and file not in self.missed, self.env.now)
+        self.fetches.keep_only(lambda file: file in storage.uses and file not in self.missed, self.env.now)
         self.fetches.order(self.missed, self.env.now)
         storage.lost, self.missed, self.has_changed = (), [], True
 
-    def take_in(self) -> None:
-        for file in self.fetches.take_arrived(self.env.now) if self.storage else ():
-            if self.storage and file in self.storage.files:
-                self.station.holds.update(self.library.copies(self.library.pieces.of[file]))
-                self.has_changed = True
+    def take_in(self, storage: BoundedStorage) -> None:
+        if arrived := [file for file in self.fetches.take_arrived(self.env.now) if file in storage.uses]:
+            self.station.holds |= self.library.copies(
+                [piece for file in arrived for piece in self.library.pieces.of[file]]
+            )
+            self.has_changed = True
 
     def fill(self, pieces: dict[int, int], storage: BoundedStorage | None) -> None:
         """A placement replaces all that it holds or is fetching."""

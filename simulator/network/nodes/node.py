@@ -13,12 +13,12 @@ from simulator.network.clock import Clock
 class Node(ABC):
     """One SimPy process, `run`, that lasts for the whole run and sleeps until something concerns it.
 
-    To sleep, it waits for its `alarm`. That never rings: `wake` has the process wait for another event instead. So
-    nodes that wake together share one event, which spares a sixth of a run's time.
+    To sleep, it yields the event `asleep`. That one never happens: `wake` has the process wait for another instead.
+    So nodes that wake together share one event, which spares about a sixth of a run's time.
     """
 
     def __init__(self, clock: Clock, number: int = 0) -> None:
-        self.clock, self.env, self.number, self.alarm = clock, clock.env, number, simpy.Event(clock.env)
+        self.clock, self.env, self.number, self.asleep = clock, clock.env, number, simpy.Event(clock.env)
         self._story = self.run()
         self.env.process(self._story).number = number  # type: ignore[attr-defined]
 
@@ -27,18 +27,18 @@ class Node(ABC):
 
     def wake(self, event: simpy.Event) -> None:
         """If it is asleep, it goes on when this event comes, after those that already wait for it."""
-        if self.alarm.callbacks:
-            event.callbacks.append(self.alarm.callbacks.pop())
+        if self.asleep.callbacks:
+            event.callbacks.append(self.asleep.callbacks.pop())
 
     def wake_in_turn(self, event: simpy.Event) -> None:
         """The same, but in the order of their numbers."""
-        if self.alarm.callbacks:
-            insort(event.callbacks, self.alarm.callbacks.pop(), key=_number_of_node)
+        if self.asleep.callbacks:
+            insort(event.callbacks, self.asleep.callbacks.pop(), key=_number_of_node)
 
     def stop(self) -> None:
         """A waiting process is a cycle, which would keep a large cell in memory."""
         self._story.close()
-        self.alarm.callbacks.clear()
+        self.asleep.callbacks.clear()
 
 
 def _number_of_node(callback: Any) -> int:

@@ -1,4 +1,4 @@
-"""Step 6 for a client that was given no packet: it may listen to one that was scheduled for others."""
+"""A client that was given no packet may listen to one that was scheduled for others."""
 
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple

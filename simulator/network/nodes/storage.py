@@ -1,7 +1,7 @@
 """What a client, or a femtocache that caches on demand, holds: the payloads, and their latest changes."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from simulator.coding.pieces import Pieces
 from simulator.errors import SimulationError
@@ -36,7 +36,9 @@ class Storage:
         self._remove(self.pieces.of[file])
 
     def _remove(self, pieces: Iterable[int]) -> None:
-        self.lost += tuple(piece for piece in pieces if self.held.pop(piece, None) is not None)
+        for piece in pieces:
+            if self.held.pop(piece, None) is not None:
+                self.lost += (piece,)
 
 
 class BoundedStorage(Storage):
@@ -74,13 +76,14 @@ class BoundedStorage(Storage):
         for item in self._items(file):
             size = sum([piece in self.held for piece in self._pieces_of(item)])
             if size > (self.uses[item].pieces if item in self.uses else 0):
-                self._store(item, size)
+                self.store(item, size)
 
     def drop(self, file: int) -> None:
         self._release(self._items(file))
         super().drop(file)
 
-    def _store(self, item: int, size: int) -> None:
+    def store(self, item: int, size: int) -> None:
+        """Make room for a file, or a piece, of which so many pieces are now held."""
         self._release([item])
         if size > self.capacity:  # the MBS need not hear of a piece that is dropped as it comes
             self._remove(self._pieces_of(item))
@@ -89,9 +92,12 @@ class BoundedStorage(Storage):
             return
         while self.used + size > self.capacity:
             victim = self.evict(self.uses)
-            if not isinstance(victim, Hashable) or victim not in self.uses:
-                raise SimulationError(f"the eviction policy chose {victim!r}, which is not a file that is held")
-            self._release([int(victim)])
+            try:
+                self.used -= self.uses.pop(victim).pieces
+            except (KeyError, TypeError):
+                raise SimulationError(
+                    f"the eviction policy chose {victim!r}, which is not a file that is held"
+                ) from None
             self._remove(self._pieces_of(int(victim)))
         self.clock += 1
         self.uses[item], self.used = Use(self.clock, self.clock, pieces=size), self.used + size

@@ -15,7 +15,8 @@ from simulator.scenario.point import Point
 
 
 class Surroundings:
-    """
+    """The rest of the cell, as a client sees it.
+
     Attributes:
         alarms: by epoch, the clients that are to be woken as it starts, even if they ask for nothing new.
         waiting: those that have a pending request.
@@ -63,7 +64,7 @@ class Surroundings:
             self._standing[client] = gateway, words
             self.backhaul.standing[gateway] += words
 
-    def withdraw(self, client: int) -> None:
+    def withdraw_standing_report(self, client: int) -> None:
         if client in self._standing:
             gateway, words = self._standing.pop(client)
             self.backhaul.standing[gateway] -= words

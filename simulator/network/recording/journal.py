@@ -12,13 +12,12 @@ from simulator.coding import Schedule, View
 from simulator.measures import takes
 from simulator.measures.requests import Request, Setback, Stage
 from simulator.measures.rows import Table
-from simulator.measures.stretch import BY_CLIENT, BY_FEMTOCACHE, Constants, Stretch
+from simulator.measures.stretch import BY_CLIENT, BY_FEMTOCACHE, TABLES, Constants, Stretch
 from simulator.network.air.conditions import Conditions
 from simulator.network.clock import Epoch
 from simulator.network.setup.library import Library
 from simulator.scenario.point import Point
 
-_TABLES = ("epochs", "decisions", "packets", "receptions", "blocked", "wasted", "backhaul")
 _MOST_BYTES, MOST_EPOCHS = 4_000_000, 2000
 """A stretch is read once it has so many, so that a long run needs no more memory than a short one."""
 
@@ -79,8 +78,8 @@ class Journal:
     def block(self, client: int, pending: Iterable[Request]) -> None:
         """A client would have asked, but its queue is full.
 
-        In lock-step it can get one piece an epoch. If it just did, nothing held it back; if not, it loses no more. In
-        real time the load is set by the second, so the request is lost whole.
+        In real time the request is lost whole. In lock-step a client can get only one piece an epoch. So the request
+        does not count if the client has just got one, and otherwise costs at most the pieces until its next request.
         """
         pieces: float = self.settings.library.pieces
         if self.settings.lockstep:
@@ -163,7 +162,7 @@ class Journal:
         self._changed.clear()
 
     def _review(self, request: Request) -> None:
-        """What a request becomes by time alone. It is in time while a packet that started by then may serve it."""
+        """Update `airtime`, `is_fed` and `is_late`. It is in time while a packet that started by then may serve it."""
         epoch = self.epoch
         if request.asked_epoch == epoch:
             request.airtime = self._airtime(request.client)
@@ -199,7 +198,7 @@ class Journal:
         epochs, everyone = range(self._first, self.epoch), np.ones(len(self.held), bool)
         stretch = Stretch(
             cell=self.cell,
-            **{name: getattr(self, name).take(epochs) for name in _TABLES},
+            **{name: getattr(self, name).take(epochs) for name in TABLES},
             requests=self._requests.take(epochs),
             before=self._requests.read(self._before, epochs),
             carried=self.carried,

@@ -6,6 +6,7 @@ import math
 import pickle
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import cloudpickle
@@ -19,8 +20,10 @@ from simulator.errors import FemtosimError
 from simulator.garbage import rarer_garbage_collection
 from simulator.measures.details import details_of
 from simulator.measures.meter import Meter
-from simulator.measures.own import column_of
+from simulator.measures.own import column_of, finished_epoch
+from simulator.measures.stretch import Stretch
 from simulator.network.cell import Cell
+from simulator.network.clock import Epoch
 from simulator.network.recording.journal import MOST_EPOCHS
 from simulator.scenario import Point
 from simulator.study.identity import versions
@@ -28,6 +31,8 @@ from simulator.study.workers.imported import Imported, noting_imports, own_code
 from simulator.study.workers.packed_rows import PackedRows
 
 BATCH_SECONDS = 0.5
+_MOST_SINGLES = 30_000
+"""Bounds the stretches of one epoch that wait to be joined, each counted as 100 more than its clients."""
 _LARGE_CELL = 20_000_000
 """A cell that takes over a second to set up, in links. A client's process counts as 1,000 of them."""
 
@@ -87,24 +92,36 @@ def _simulate(run: Run, on_progress: Callable[[float], object] | None) -> Finish
 
         recorder = Recorder(cell)
     rows, journal, schemes, seconds = PackedRows(), cell.journal, list[str](), list[float]()
+    singles: list[Stretch] = []
     for epoch in cell.epochs(scheduler, 1 if meter.own else MOST_EPOCHS):
         if recorder:
             recorder.watch(epoch)
         schedule, count = epoch and epoch.schedule, journal.epoch - len(schemes)
         schemes += [str(schedule.scheme) if schedule else ""] * count
         seconds += [scheduler.seconds if schedule else math.nan] * count
-        if cell.done or meter.own or journal.is_full:
-            stretch = journal.take()
+        if meter.own:
+            singles.append(measured_alone(cell, meter, epoch))
+        if cell.done or journal.is_full or len(singles) * (100 + settings.clients.count) > _MOST_SINGLES:
+            stretch = Stretch.joined(singles) if singles else journal.take()
             if recorder:
                 recorder.record(stretch)
-            columns = np.vstack([meter.columns(stretch, epoch, cell.scheduling.empty_view), seconds])
+            columns = np.vstack([meter.columns(stretch), seconds])
             rows.add(columns, details_of(stretch, run.replication, journal.carried if cell.done else None))
-            seconds = []
+            seconds, singles = [], []
         if on_progress:
             on_progress(journal.epoch / settings.epochs)
     recording = recorder.finish() if recorder else {}
     cell.close()
     return Finished(rows.finish(), json.dumps(schemes), time.perf_counter() - start, recording)
+
+
+def measured_alone(cell: Cell, meter: Meter, epoch: Epoch | None) -> Stretch:
+    """Take the epoch that has just finished, or been slept through, and show it to users' measures."""
+    stretch, view = cell.journal.take(), epoch.view if epoch else None
+    empty_view = partial(cell.scheduling.empty_view, cell.journal.epoch - 1, stretch.epochs.start_time.item())
+    shown = empty_view if view is None else lambda: view
+    meter.call_users(finished_epoch(stretch, shown, epoch.schedule if epoch else None, epoch.packets if epoch else ()))
+    return stretch
 
 
 def meter_for(cell: Cell) -> Meter:
