@@ -1,4 +1,4 @@
-"""How long the first use of a scheduler compiles, and that later processes compile nothing."""
+"""How long schedulers take to compile, that each kernel compiles once, and that later processes compile nothing."""
 
 import json
 import os
@@ -12,23 +12,33 @@ from pathlib import Path
 import simulator
 from benchmarks.measure import Row, duration, print_table
 
-# Prints the CPU seconds from importing Numba to a checked schedule, and how many functions were compiled.
+# Runs every scheduler on each kind of scenario, and prints the CPU seconds that compiling took, and its kernels.
 PROGRAM = """
-import json, sys, time
-import numpy as np
-from simulator.coding import Instance, check_schedule
-from simulator.schedulers import SCHEDULERS, no_fc
+import json, logging, sys, time
+from numba.core import event
+import simulator
+from simulator.schedulers import SCHEDULERS
 
-start = time.process_time()
-from numba.core.event import install_recorder
+class Clock(event.Listener):
+    depth, seconds, kernels = 0, 0.0, []
+    def on_start(self, event):
+        self.depth, self.seconds = self.depth + 1, self.seconds - (not self.depth) * time.process_time()
+        function = event.data["dispatcher"].py_func
+        self.kernels += [f"{function.__module__}.{function.__name__}"] * function.__module__.startswith("simulator")
+    def on_end(self, event):
+        self.depth, self.seconds = self.depth - 1, self.seconds + (self.depth == 1) * time.process_time()
 
-instance = Instance.from_arrays(np.arange(3), np.zeros((3, 3), bool), np.ones((1, 3), bool))
-scheduler = SCHEDULERS[sys.argv[1]]
-options = {"rng": np.random.default_rng(0)} if "rng" in scheduler.__annotations__ else {}
-with install_recorder("numba:compile") as recorder:
-    no_fc(instance)
-    check_schedule(instance, scheduler(instance, **options))
-print(json.dumps([time.process_time() - start, sum(event.is_start for _, event in recorder.buffer)]))
+event.register("numba:compile", clock := Clock())
+logging.getLogger("femtosim").setLevel(logging.ERROR)
+cell = {"epochs": 3, "library": {"files": 20}, "macrocell": {"radius": 100}, "femtocaches": {"count": 4, "radius": 60}}
+cell["clients"] = {"count": 25, "initial_files": 6}
+names = ("tabu", "optimal", "max-weight", "patient")
+every = [*SCHEDULERS, *({"name": name, "objective": "airtime", "label": name + "-air"} for name in names)]
+real_time = {"lockstep": False, "epoch_length": 1, "macrocell.max_channels": 2, "d2d": True, "radio": True}
+for kind in ({}, {"radio": True}, {"d2d": True}, real_time) if sys.argv[1] == "all" else [{"schedulers": sys.argv[1]}]:
+    changes = {"requests": {"patience": 2, "queue": 3}, "schedulers": every} | kind
+    simulator.run(simulator.load_scenario(cell, changes), report=False)
+print(json.dumps([clock.seconds, clock.kernels]))
 """
 
 
@@ -42,7 +52,7 @@ def install(folder: Path, read_only: bool) -> None:
             package.with_name("__pycache__").touch()
 
 
-def use(folder: Path, scheduler: str) -> tuple[float, int]:
+def use(folder: Path, scheduler: str) -> tuple[float, list[str]]:
     """Run PROGRAM in a new process, on the copy in `folder`."""
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= {"PYTHONPATH": str(folder), "XDG_CACHE_HOME": str(folder / "user-cache")}
@@ -51,14 +61,13 @@ def use(folder: Path, scheduler: str) -> tuple[float, int]:
 
 
 def rows() -> Iterator[Row]:
-    for scheduler, read_only in (("onc-broadcast", False), ("tabu", False), ("optimal", False), ("optimal", True)):
+    for scheduler, read_only in (("onc-broadcast", False), ("quickest", False), ("all", False), ("tabu", True)):
         with tempfile.TemporaryDirectory() as name:
             install(Path(name), read_only)
-            (cold, first), (warm, second) = use(Path(name), scheduler), use(Path(name), scheduler)
-        what = f"`{scheduler}`{', read-only install' if read_only else ''}"
-        yield Row(f"{what}, first process", f"{duration(cold)}, {first} functions compiled")
-        measured = f"{duration(warm)}, {second} functions compiled"
-        yield Row(f"{what}, second process", measured)
+            (seconds, first), (_, second) = use(Path(name), scheduler), use(Path(name), scheduler)
+        what = "Every scheduler on every kind of scenario" if scheduler == "all" else f"`{scheduler}`"
+        compiled = f"{len(first)} compilations of {len(set(first))} kernels, and {len(second)} in the next process"
+        yield Row(what + ", read-only install" * read_only, f"{duration(seconds)}; {compiled}")
 
 
 def main() -> None:

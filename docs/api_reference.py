@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import simulator
+import simulator.coding
 import simulator.gym
 import simulator.models
 from simulator.results.recording import RecordedEpoch, Recording
@@ -18,6 +19,7 @@ def exports() -> dict[str, dict[str, Any]]:
     modules = (simulator, simulator.report, simulator.theory, simulator.gym)
     found = {f"`{module.__name__}`": {name: getattr(module, name) for name in module.__all__} for module in modules}
     found["`simulator.models`"] = {"Popularity": simulator.models.Popularity}
+    found["What a `View` gives"] = {"Link": simulator.coding.Link, "Draft": simulator.coding.Draft}
     return found | {"What `results.recording()` gives": {"Recording": Recording, "RecordedEpoch": RecordedEpoch}}
 
 

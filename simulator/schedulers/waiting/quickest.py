@@ -191,7 +191,10 @@ class _Decision:
         from simulator.schedulers.waiting.filling_kernels import heaviest_group, known_files
 
         ranked, (request, client, _, seconds, _) = self.ranked, links
-        requests = client, ranked.view.file[ranked.numbers[request]], ranked.asking.packed_has
+        rows, has = client, ranked.asking.packed_has
+        if len(rows) < len(has):  # in a large cell, most clients are nothing to this sender
+            rows, has = np.arange(len(rows)), has[rows]
+        requests = rows, ranked.view.file[ranked.numbers[request]], has
         known, members = known_files(*requests), np.zeros(len(request), np.int64)
         seeds = (toll - worth / seconds).argsort(kind="stable")
         seeds = seeds[(is_home | must_wait & (worth > toll * seconds))[seeds]]
