@@ -23,7 +23,7 @@ from simulator.schedulers import SCHEDULERS
 SEED, FIRST_RANDOM_CELL = 77, 100  # It was tuned on seed 5, and on random cells below 100.
 LATENCY_LOAD = Path(__file__).parent.parent / "scenarios" / "latency-load.yaml"
 ON_AIRTIME = {"name": "max-weight", "objective": "airtime", "label": "max-weight on airtime"}
-UNCODED = {"name": "quickest", "coding": False}
+UNCODED = {"name": "quickest", "coding": False, "label": "quickest, uncoded"}
 EVERYTHING_ON = {
     "lockstep": False,
     "epoch_length": "0.5 s",
@@ -86,9 +86,8 @@ def capacity() -> Iterator[Row]:
 
 def light_load() -> Iterator[Row]:
     for scheduler in ("quickest", UNCODED, "unicast", "onc-broadcast", ON_AIRTIME):
-        yield Row(
-            f"0.2 requests a second: {scheduler}", duration(latencies(LATENCY_LOAD, scheduler, at_load(0.2)).mean())
-        )
+        name = scheduler if isinstance(scheduler, str) else scheduler["label"]
+        yield Row(f"0.2 requests a second: {name}", duration(latencies(LATENCY_LOAD, scheduler, at_load(0.2)).mean()))
 
 
 def everything_on() -> Iterator[Row]:
