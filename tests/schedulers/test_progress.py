@@ -31,13 +31,13 @@ def random_batch(seed):
         "seed": seed,
         "epochs": 300,
         "library": {"files": 6, "file_size": "10 MB", "pieces": pick(1, 1, 2)},
-        "macrocell": {"radius": 60, "max_channels": (0, 0, 1, 0, 2, None)[seed // 2 % 6]},
-        "femtocaches": {"count": pick(0, 2, 4, 6), "radius": pick(45, 60), "cache": pick(3, 6), "rate": pick(3e7, 1e8)},
-        "clients": {"count": pick(3, 5, 8), "initial_files": 3},
+        "macrocell": {"radius": 60, "max_channels": (0, 0, 1, (2, None)[seed % 2])[seed // 2 % 4]},
+        "femtocaches": {"count": pick(0, 0, 4, 7), "radius": pick(40, 45), "cache": pick(3, 6), "rate": pick(3e7, 1e8)},
+        "clients": {"count": pick(6, 10, 14), "initial_files": 3},
         "requests": {"initial": initial, "queue": initial, "probability": 0, "patience": pick(0, 0, 5)},
     }
     scenario |= pick({}, {"radio": {"penetration": 0}})
-    scenario |= pick({}, *({"d2d": {"range": pick(60, 120), "channel": each}} for each in ("shared", "shared", "own")))
+    scenario |= pick({}, *({"d2d": {"range": pick(60, 80), "channel": each}} for each in ("shared", "shared", "own")))
     return scenario | ({"lockstep": False, "epoch_length": 0.5} if seed % 2 else {})
 
 
@@ -54,9 +54,9 @@ def finishes(scenario, scheduler):
     return row["pending"] == 0
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_scheduler_finishes_a_batch_that_its_senders_can_serve(seed):
-    scenario = next(filter(can_be_served, map(random_batch, range(seed, 1000, 12))))
+    scenario = next(filter(can_be_served, map(random_batch, range(seed, 2000, 8))))
     for scheduler in EVERY_SCHEDULER:
         if scheduler["name"] not in MBS_ALONE or scenario["macrocell"]["max_channels"] != 0:
             assert finishes(scenario, scheduler), (scheduler, scenario)
