@@ -27,6 +27,13 @@ def sweep(name: str, *measures: str) -> None:
     print(results.summary[[*results.swept, "scheduler", *measures]].round(3).to_string())
 
 
+def capacity() -> None:
+    results, figure = run("capacity"), report.new_figure(size=(8, 4.2))
+    report.plot_sweep(results, figure.axes[0], measure="latency_p95")
+    save(figure, "capacity")
+    print(results.found, run("planning").found, sep="\n")
+
+
 def overview() -> None:
     results = run("large-network")
     figure = report.new_figure(1, 2, size=(10, 4.2))
@@ -149,4 +156,4 @@ def _padded_to_the_longest(results: simulator.Results, sigma: float) -> pd.Serie
 
 
 if __name__ == "__main__":
-    draw_named(overview, growth, storage_and_loss, patience, radio, d2d, file_sizes)
+    draw_named(overview, growth, storage_and_loss, patience, radio, d2d, file_sizes, capacity)

@@ -1,10 +1,12 @@
 # How much load does the cell carry, if 95% of the requests must be served within two minutes?
 name: capacity
-description: The large network in real time, with real link rates and four MBS channels.
+description: The large network in real time, with real link rates and four MBS channels, through a busy spell of 20 minutes.
 lockstep: false
 epoch_length: 1 s
-epochs: 10 min                   # only the first length to try
-warmup: auto
+# Near its capacity, the slowest clients' queues take hours to fill, so these runs are marked unsettled.
+# For the lower load that the cell carries for ever, set warmup: auto, which takes far longer.
+epochs: 20 min
+warmup: 5 min
 record: none
 radio: true
 
@@ -19,6 +21,7 @@ schedulers:
   - quickest
 find:
   most: requests.load            # requests a second, from all 150 clients
-  between: [0.1, 3]
+  between: [0.05, 3.5]
   at_most: {latency_p95: 2 min}
-  within: 25%
+  within: 35%                    # a rough answer, soon
+precision: {max_replications: 40}

@@ -167,7 +167,7 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
     drawn = [label for label in lines.names if rows[measure][rows[lines.column] == label].notna().any()]
     styles, names = curve_styles(results, lines.column), lines.names
     marks, state = pd.Series(marks_of_rows(results), results.summary.index)[rows.index], results.built_in("state")
-    behind, flagged, why = marks != "", [np.empty((0, 2))], " or ".join(marks[marks != ""].unique())
+    behind, flagged, why = marks != "", [np.empty((0, 2))], _in_words(marks)
     rows = rows.assign(**{state: [rows_of(results)[row].state for row in rows.index], "row mark": marks})
     notes = [state] * any(row.state for row in rows_of(results)) + ["row mark"] * any(marks_of_rows(results))
     for place, label in enumerate(drawn):
@@ -185,8 +185,8 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
             flagged.append(np.asarray(apart.get_xydata())[behind[series.index[~on_scale]]])
     if drawn and behind[is_chosen].any():
         # Without this, a mean over only the quicker requests, or a missing point, would pass for good news.
-        if (behind & rows[measure].isna())[is_chosen].any():
-            ax.plot([], [], " ", label=f"no point: {why}")
+        if missing := _in_words(marks[rows[measure].isna() & is_chosen]):
+            ax.plot([], [], " ", label=f"no point: {missing}")
             ax.update_datalim([(place, 0) for place in rows[_PLACE]], updatey=False)
         if np.isfinite((rings := np.concatenate(flagged))[:, 1]).any():
             ring: dict[str, Any] = {"color": INK, "markerfacecolor": "none", "markersize": marker_size(2.4)}
@@ -199,6 +199,10 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
         axis.mark(ax)
     else:
         say_empty(ax, f"{why.capitalize()} at every point" if behind.all() else "Undefined at every point")
+
+
+def _in_words(marks: pd.Series) -> str:
+    return " or ".join(dict.fromkeys(part for mark in marks if mark for part in mark.split(", ")))
 
 
 def _curve(rows: pd.DataFrame, measure: Measure) -> Curve:

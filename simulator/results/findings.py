@@ -18,6 +18,8 @@ from simulator.results.wording import describe_values, rounded
 
 NOTICEABLE, _COSTLY, _MUCH = 0.01, 0.03, 0.05
 FAILED = "runs failed"
+_LEAVE_REQUESTS = ("overloaded", "unfinished")
+"""The marks whose own warning explains the requests that are left undone."""
 
 
 class Finding(NamedTuple):
@@ -109,8 +111,11 @@ def _late(row: Row, others: Sequence[Row]) -> Finding | None:
 
 
 def _airtime_left_out(row: Row, others: Sequence[Row]) -> Finding | None:
-    """A few requests can cost much: the slowest client's, say. Those that faults kept back are nobody's choice."""
-    if not row.mbs_airtime > 0 or row.state in ("overloaded", "unsettled"):
+    """A few requests can cost much: the slowest client's, say. Those that faults kept back are nobody's choice.
+
+    Where a study goes by waits, its `state` already says whether those requests matter.
+    """
+    if not row.mbs_airtime > 0 or row.state in ("overloaded", "unsettled") or (row.state and row.by_waits):
         return None
     least = min(max(each.airtime_left_out, 0) / (each.mbs_airtime or math.inf) for each in others)
     flatters = bool(row.radio) and row.at_least("airtime_left_out") / row.mbs_airtime - least > _MUCH
@@ -153,7 +158,7 @@ def _ended_in_warmup(row: Row, others: Sequence[Row]) -> Finding | None:
 
 
 _CHECKS = (
-    *(_failed, _overloaded, _not_steady, _unfinished, _undone, _late, _airtime_left_out, _out_of_reach),
+    *(_failed, _overloaded, _unfinished, _undone, _not_steady, _late, _airtime_left_out, _out_of_reach),
     *(_expired, _unheard, _unproven, _ended_in_warmup),
 )
 
@@ -163,7 +168,9 @@ class Verdict(dict[str, Finding]):
 
     @property
     def mark(self) -> str:
-        return next((each.mark for each in self.values() if each.mark), "")
+        """The gravest; but "unsettled" is never hidden, as every figure of the row rests on it."""
+        marks = [each.mark for each in self.values() if each.mark]
+        return ", ".join(dict.fromkeys(marks[:1] + ["unsettled"] * ("unsettled" in marks)))
 
     @property
     def flatters(self) -> bool:
@@ -186,14 +193,14 @@ def verdicts(results: Overview) -> list[Verdict]:
 
 
 def warnings(results: Overview, minor: bool) -> Iterator[str]:
-    """One for each check that found something, naming its worst case. Of a row's marks, only the first is explained.
+    """One for each check that found something, naming its worst case.
 
     A search tries values that are bound to be overloaded, so only the rows at its answers count.
     """
     found = defaultdict(list)
     for row, verdict in zip(rows_of(results), verdicts(results), strict=True):
         for name, each in verdict.items() if row.get("answers", True) else ():
-            if each.is_minor == minor and each.mark in ("", verdict.mark):
+            if each.is_minor == minor and not (name == "_undone" and verdict.mark in _LEAVE_REQUESTS):
                 found[name].append((each, row))
     order = [check.__name__ for check in _CHECKS]
     for name in sorted(found, key=lambda name: order.index(name) if name in order else len(order)):

@@ -73,15 +73,19 @@ def _who_wins_most(results: Overview, found: Sequence[Ranking]) -> str:
     names = [name for name, count in (wins or firsts).items() if count == most]
     where = "in every case" if most == len(found) else f"in {most:,} of the {len(found):,} cases"
     who = _names(names) + (" is" if len(names) == 1 else " are each")
+    if wins and (leads := min(firsts[name] for name in names)) > most:
+        return f"{who} {extreme(results)} in {leads:,} of the {len(found):,} cases, and clearly so in {most:,}"
     return f"{who} {winning(results)} {where}" if wins else f"{who} {extreme(results)} {where}, but never clearly ahead"
 
 
 def _marked(results: Overview, found: Sequence[Ranking]) -> str:
     """The second sentence."""
     marks, barred = [each.mark for each in verdicts(results)], [each for ranking in found for each in ranking.barred]
-    kinds = " or ".join(f'"{mark}"' for mark in dict.fromkeys(filter(None, marks)))
+    kinds = " or ".join(
+        f'"{mark}"' for mark in dict.fromkeys(part for each in marks if each for part in each.split(", "))
+    )
     if len(found) == 1 and barred:
-        why = ", ".join(dict.fromkeys(marks[each.row] for each in barred))
+        why = ", ".join(dict.fromkeys(part for each in barred for part in marks[each.row].split(", ")))
         return f" Not ranked: {_names(each.name for each in barred)} ({why})."
     count = sum(map(bool, marks))
     rows = "It is" if len(marks) == 1 else f"{count:,} of the {len(marks):,} rows {'is' if count == 1 else 'are'}"
@@ -114,6 +118,7 @@ def _found(results: Overview) -> str:
 
     words = {"all": "met it over the whole range", "none": "missed it over the whole range", "unsure": "stayed unsure"}
     counts = Counter(each["outcome"] for each in every)
+    counts["unsettled"], words["unsettled"] = sum(each["state"] == "unsettled" for each in every), "had unsettled runs"
     rest = listed([f"{counts[outcome]} {text}" for outcome, text in words.items() if counts[outcome]] or [""])
     answer = ", against ".join(dict.fromkeys(map(placed, answers[:1] + answers[-1:]))) or "no value was found"
     searches = f"{len(every)} searches" if len(every) > 1 else "1 search"

@@ -23,7 +23,7 @@ from simulator.scenario.schema import CONTROL
 from simulator.scenario.timing import most_epochs
 from simulator.study import identity
 from simulator.study.finished_runs import Store, family_key, variant_key
-from simulator.study.steadiness import State, state_of
+from simulator.study.steadiness import WAITS, State, state_of
 from simulator.study.workers.one_run import Run
 from simulator.study.workers.packed_rows import blocks_in
 
@@ -113,6 +113,7 @@ class Series:
             completion=point.measures_completion,
             load=math.fsum(each.probability for each in point.rules) / settings.epoch_length if is_paced else None,
             auto=self.is_auto,
+            by_waits=set(self.watched) <= set(WAITS),
         )
 
     def is_recorded(self, replication: int) -> bool:

@@ -59,12 +59,14 @@ class Trial:
             if self.state is State.TOO_SHORT and any(each[0] > 0 for each in waits) and queues_rise(sample):
                 self.seems_too_slow, self.meets = True, False if any(each[1] > 0 for each in waits) else None
             return
-        row = Row(summary_row(sample, None) | series.traits, state=self.state.word if self.state else "")
+        # The percentile allows for the requests that are left at the end, so those do not count against it.
+        word = self.state.word if self.state and series.watched != ("latency_p95",) else "steady"
+        row = Row(summary_row(sample, None) | series.traits, state=word)
         does_less = verdict_on(row, [row]).flatters and all(
             sample.measures[each].rewards_less for each in series.watched
         )
         if does_less or self.state in (State.OVERLOADED, State.FEW_FALL_BEHIND) or self.excess == math.inf:
-            self.meets, self.excess = False, math.inf
+            self.meets, self.excess = False, self.excess if self.excess > 0 else math.inf
         elif misses or all(harsher <= 0 for _, _, harsher in beyond):
             self.meets = not misses
 
@@ -143,7 +145,7 @@ class Search:
     def _is_worth_settling(self, rung: int) -> bool:
         """Runs on the brink of overload take very long to settle, and their neighbours may do instead."""
         trial = self.trials[rung]
-        is_cheap = trial.series.point.settings.epochs < 4 * self._epochs_that_met
+        is_cheap = trial.series.point.settings.epochs < 2 * self._epochs_that_met
         return trial.is_short and is_cheap and self.met < rung < self.missed
 
     def _advance(self, rung: int) -> bool:
@@ -175,7 +177,11 @@ class Search:
             return min(abs(rung - crossing) for rung in pair if met < rung < missed)
 
         usable = (pair for pair in pairs if self._is_narrow(*pair) and self.spent.isdisjoint(pair))
-        return [rung for rung in max(usable, key=clearance, default=()) if met < rung < missed]
+        if best := max(usable, key=clearance, default=None):
+            return [rung for rung in best if met < rung < missed]
+        # The limits allow no narrow interval, but far from the crossing single trials may still rule out much.
+        unclear = sorted(rung for rung in self.trials if met < rung < missed)
+        return [(a + b) // 2 for a, b in ((met, unclear[0]), (unclear[-1], missed)) if b - a > _RUNGS]
 
     def _limits(self, met: int, missed: int) -> tuple[float, float]:
         """The values that these rungs do not rule out. A whole number that misses is itself ruled out."""
@@ -205,7 +211,8 @@ class Search:
                 outcome = "none"
             elif self.met == len(self.values) - 1:
                 outcome, value = "all", self.values[-1]
-            elif 0 <= (crossing := self._crossing()) < len(self.values) - 1:
+            elif self.met >= 0 and self.missed < len(self.values):
+                crossing = self._crossing()
                 easy, hard = self.values[int(crossing)], self.values[int(crossing) + 1]
                 step = (hard - easy) * (crossing % 1)
                 value = easy + int(step) if self.is_whole else float(f"{easy + step:.6g}")

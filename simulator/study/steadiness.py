@@ -4,7 +4,7 @@ Each rule looks at all the replications together, in blocks of consecutive epoch
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 from enum import Enum
 
 import numpy as np
@@ -20,7 +20,7 @@ _BLOCKS = 12
 _MOST_CORRELATION, _MOST_DRIFT, _SURE_GROWTH = 0.35, 3.5, 1.8
 _MANY = 0.05
 """The share of the requests that must fall ever further behind for the cell to be overloaded, and not a few clients."""
-_LEAST_REQUESTS, _LEAST_LATENCIES = 30, 10
+_LEAST_REQUESTS, _LEAST_LATENCIES, _LEAST_TAILS = 30, 10, 50
 
 
 class State(Enum):
@@ -46,7 +46,7 @@ class State(Enum):
         return self in (State.TOO_SHORT, State.HAS_SETS_GROW)
 
 
-def state_of(sample: Sample, point: Point, measures: Iterable[str]) -> State:
+def state_of(sample: Sample, point: Point, measures: Collection[str]) -> State:
     """Steady means that the Has sets, the latencies up to their 95th percentile, and these measures have settled."""
     epochs = point.settings.epochs
     if len(sample.replications) < len(set(sample.replications.tolist())) * epochs:
@@ -69,6 +69,8 @@ def state_of(sample: Sample, point: Point, measures: Iterable[str]) -> State:
             return State.FEW_FALL_BEHIND if grows or had_time else State.TOO_SHORT
         if _grows_steadily(np.nan_to_num(runs["unserved_age"]) * runs.queue):  # some requests are never served
             return State.FEW_FALL_BEHIND
+    elif "latency_p95" in measures and not _has_settled(runs.queue, 1, counted) and not runs.outlast_the_tail(counted):
+        return State.TOO_SHORT
     return State.STEADY if all(_has_settled(*runs.parts(name), counted) for name in measures) else State.TOO_SHORT
 
 
@@ -132,6 +134,10 @@ class _Runs:
             is_long = self["duration"][within].sum(axis=1).mean() >= _LEAST_LATENCIES * seconds[within].sum() / done
             return is_long and _has_settled(seconds, self.served, epochs)
         return not done and not self.queue[within].any()
+
+    def outlast_the_tail(self, epochs: range) -> bool:
+        """While a few clients' queues still grow, the 95th percentile creeps up too slowly for a test to see."""
+        return self["duration"][0, epochs.start :].sum() >= _LEAST_TAILS * self._percentile(epochs)
 
     def _percentile(self, epochs: range) -> float:
         """Of the requests served in these epochs. What the queues gained meanwhile counts as slower than all."""

@@ -89,3 +89,12 @@ def test_no_epoch_length_is_advised_that_the_signalling_outlasts(said, signallin
     assert advised
     for length in set(advised):
         assert not re.search("signalling (takes|outlasted)", said("run", study | {"epoch_length": length}).err)
+
+
+@pytest.mark.parametrize("pieces", [1, 20])
+def test_a_load_that_is_half_blocked_is_warned_of_whatever_else_is_the_matter(said, pieces):
+    study = {"lockstep": False, "epoch_length": 0.12, "epochs": "60 s", "record": "none", "femtocaches": {"count": 0}}
+    study |= {"library": {"files": 200, "pieces": pieces}, "macrocell": {"max_channels": 1}, "clients": {"count": 4}}
+    printed = said("run", study | {"requests": {"load": 1}, "schedulers": ["unicast", "no-fc"]})
+    assert re.search(r"left [4-6]\d% of the requests unserved, expired or blocked.*queue: unlimited", printed.err)
+    assert "not ranked" in row(printed, "unicast") and "unsettled" in row(printed, "unicast")

@@ -98,7 +98,9 @@ def test_nobody_wins_unless_the_interval_says_so():
 
 def test_a_sweep_says_who_wins_where():
     results = run({"epochs": 1, "femtocaches.count": 0, "sweep": {"clients.count": [1, 14, 20]}})
-    assert verdict(results) == "MBS channels per epoch: onc-broadcast is best in 2 of the 3 cases."
+    assert (
+        verdict(results) == "MBS channels per epoch: onc-broadcast is lowest in 3 of the 3 cases, and clearly so in 2."
+    )
     assert answer_table(results).rows == [
         ["1", "unicast; onc-broadcast"],
         ["14", "onc-broadcast"],
@@ -178,7 +180,10 @@ PLACEMENTS = {
 
 def test_with_one_scheduler_a_sweep_says_which_model_wins():
     results = run(PLACEMENTS)
-    assert verdict(results) == "Hit ratio, by femtocaches.placement: most-popular is highest in 1 of the 2 cases."
+    assert (
+        verdict(results)
+        == "Hit ratio, by femtocaches.placement: most-popular is highest in 2 of the 2 cases, and clearly so in 1."
+    )
     assert answer_table(results).rows == [["2 files", "most-popular"], ["12 files", "random; most-popular"]]
 
 

@@ -108,10 +108,14 @@ def test_a_search_resumes_to_the_same_bytes_and_its_stored_scenario_repeats_it(t
 
 
 @pytest.mark.slow
-def test_two_jobs_give_the_same_bytes(tmp_path):
-    for jobs in (1, 2):
-        simulator.run(NOISY, tmp_path / str(jobs), report=False, jobs=jobs)
-    assert all((tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes() for name in FILES)
+def test_two_jobs_and_a_cluster_give_the_same_bytes(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
+        ways = {"alone": {}, "jobs": {"jobs": 2}, "dask": {"dask": cluster.scheduler_address}}
+        for name, options in ways.items():
+            simulator.run(NOISY, tmp_path / name, report=False, **options)
+    assert all(len({(tmp_path / way / name).read_bytes() for way in ways}) == 1 for name in FILES)
 
 
 @pytest.mark.parametrize(

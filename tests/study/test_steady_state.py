@@ -9,7 +9,7 @@ from benchmarks.coverage import binomial_d_1, holds, studies
 from simulator import Schedule
 from tests import cells
 
-LIGHT = coverage.queue(1, 5, 0.3) | {"epochs": 60}
+LIGHT = coverage.queue(1, 3, 0.2) | {"epochs": 40}
 
 
 def states(scenario, count):

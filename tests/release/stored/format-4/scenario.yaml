@@ -13,7 +13,8 @@ library:
   file_size: 30 MB
   pieces: 1
   sizes: {name: equal}
-macrocell: {radius: 100 m, position: auto, rate: 100 Mbit/s, scheduling_time: 0 s, deadline: none, max_channels: none, popularity: known}
+macrocell: {radius: 100 m, position: auto, rate: 100 Mbit/s, scheduling_time: 0 s, deadline: none, max_channels: none, popularity: known,
+  half_life: none}
 femtocaches:
   count: 2
   cache: 6
@@ -21,6 +22,9 @@ femtocaches:
   placement: {name: systematic}
   refresh: none
   rate: 100 Mbit/s
+  caching: none
+  eviction: {name: lru}
+  fetch_rate: none
   classes: []
 clients:
   count: 9
