@@ -57,6 +57,20 @@ def with_radio() -> Row:
     return Row("Large network with `radio: true`", f"{on / off:.2f} times a run without it")
 
 
+def stepping(clients: int) -> Row:
+    def step_through(scenario: dict) -> None:
+        episode = simulator.start(scenario)
+        while not episode.done:
+            episode.step()
+
+    scenario = STEADY | {"epochs": 200, "record": "none"}
+    scenario["clients"] = scenario["clients"] | {"count": clients}
+    whole, stepped = side_by_side([simulator.run, step_through], [scenario], rounds=5)
+    return Row(
+        f"Stepping, with {clients} clients", f"{stepped / whole:.1f} times a run ({duration(stepped / 200)} a step)"
+    )
+
+
 def changed_run(changes: dict, replications: int) -> None:
     simulator.run(LARGE | changes | {"replications": replications})
 
@@ -102,6 +116,7 @@ def rows() -> Iterator[Row]:
     yield against_simpy(1, "1 replication, recorded")
     yield against_simpy(10, "10 replications, the first recorded")
     yield with_radio()
+    yield from map(stepping, (15, CLIENTS))
     for cache, initial_files in ((50, 10), (5000, 1000)):
         large, per_request, peak = in_fresh_process(city, cache, initial_files)
         what = f"10,000 clients, {cache:,} files a cache and {initial_files:,} a client"

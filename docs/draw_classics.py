@@ -8,6 +8,7 @@ from drawing import draw_named, run, save
 from matplotlib.axes import Axes
 
 from simulator import report, theory
+from simulator.measures.statistics import mean_interval, ratio_interval
 
 ZIPF = np.arange(1, 101) ** -0.8
 
@@ -59,6 +60,33 @@ def lru() -> None:
     sizes = rows["clients.storage"]
     compare(ax, sizes, rows, "local_hit_ratio", "lru", "o", lambda size: theory.lru_hit_ratio(ZIPF, size))
     finish(ax, "lru")
+
+
+def on_demand() -> None:
+    rows, ax = run("on-demand").summary, new_axes("Bits fetched per bit delivered", "Hit ratio")
+    labels = rows["femtocaches"].str.replace("=", ": ")
+    for (label, row), marker in zip(rows.groupby(labels, sort=False), "vsdoP^", strict=True):
+        compare(ax, row.fetch_load, row, "hit_ratio", label, marker)
+    finish(ax, "on-demand")
+
+    coded = {"clients.storage": 30, "clients.initial_files": 30, "schedulers": [{"name": "tabu", "moves": 1000}]}
+    coded |= {"replications": 8, "epochs": 300, "warmup": 200}
+    for variant, changes in (
+        ("steady", {}),
+        ("light", {"requests.probability": 0.2, "epochs": 1000, "warmup": 700}),
+        ("drift", {"requests": {"model": "drift", "exponent": 0.8, "new_files": 1}}),
+    ):
+        results = run("on-demand", coded | changes, variant)
+        alone = run("on-demand", coded | changes | {"sweep": {"femtocaches.count": [0]}}, f"{variant}-alone")
+        without, *each = (
+            rows[rows.epoch >= of.warmup()].groupby("replication").mbs_channels.mean()
+            for of in (alone, results)
+            for rows in (of.at_point(of.epochs, point) for point in range(len(of.points)))
+        )
+        saved, low, _ = np.transpose([ratio_interval(without - channels, without) for channels in each])
+        table = results.summary[["hit_ratio", "fetch_load"]].assign(saved=saved, margin=saved - low).set_index(labels)
+        against_random = [mean_interval((each[0] - channels) / without.mean()) for channels in each]
+        print(variant, table.assign(over_random=np.round(against_random, 3).tolist()).round(3), sep="\n", flush=True)
 
 
 def coded_caching() -> None:
@@ -134,4 +162,4 @@ def queue() -> None:
 
 
 if __name__ == "__main__":
-    draw_named(femtocaching, lru, coded_caching, idnc, rate_aware, d2d, queue)
+    draw_named(femtocaching, lru, on_demand, coded_caching, idnc, rate_aware, d2d, queue)

@@ -8,13 +8,17 @@ record: none
 
 library: {files: 100}
 macrocell: {radius: 350 m}
-femtocaches: {count: 32, radius: 100 m, layout: random, cache: 10, eviction: lru}
+femtocaches: {count: 32, radius: 100 m, layout: random, cache: 10, placement: random, eviction: lru}
 clients: {count: 150, storage: 0}
 requests: {model: zipf, exponent: 0.8}
 
 headline: hit_ratio
 schedulers: [broadcast]    # the hit ratio is the same under any
 sweep:
-  together:
-    femtocaches.placement: [random, most-popular, greedy, random, random, random]
-    femtocaches.caching: [none, none, none, all, one, {name: lazy, q: 0.1}]
+  femtocaches:
+    - {placement: random}
+    - {placement: most-popular}
+    - {placement: greedy}
+    - {caching: all}
+    - {caching: one}
+    - {caching: lazy}

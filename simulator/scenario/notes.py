@@ -6,6 +6,10 @@ from collections.abc import Iterator
 from simulator.scenario.point import Point
 
 _MUCH_PADDING = 0.1
+_PLACE_BY_PAST = (
+    "To place from the requests so far, set macrocell.popularity: seen, femtocaches.placement: most-popular or greedy, "
+    "and femtocaches.refresh"
+)
 
 
 def notes_on(point: Point) -> Iterator[str]:
@@ -75,8 +79,7 @@ def _misleading(point: Point) -> Iterator[str]:
         if is_known:
             yield (
                 f"the placement {placement.name} knows the trace's future: files are numbered and weighted "
-                "by all its rows. To place from the requests so far, set macrocell.popularity: seen, "
-                "femtocaches.placement: most-popular or greedy, and femtocaches.refresh"
+                f"by all its rows. {'To start blind, set femtocaches.placement: random' if caching else _PLACE_BY_PAST}"
             )
         elif not (refresh or caching):
             yield "macrocell.popularity is seen, so without femtocaches.refresh the caches are filled blindly"

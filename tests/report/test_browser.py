@@ -359,3 +359,20 @@ def test_a_helpers_packet_is_found_in_the_timeline_and_on_the_map(timed_page, ti
     timed_page.tap("#map", position=pixel(timed_page, place))
     assert timed_page.text_content("#detail .sender").startswith(f"Helper {packet.sender} ")
     assert timed_page.text_content("#detail .xor") == " ⊕ ".join(packet.files)
+
+
+def test_a_femtocache_shows_what_it_holds_in_each_epoch(browser, tmp_path):
+    scenario = {"epochs": 5, "library": {"files": 9, "pieces": 2}, "clients": {"count": 8, "storage": 0}}
+    results = simulator.run(
+        scenario | {"femtocaches": {"count": 2, "radius": "full", "cache": 2, "caching": "one"}}, tmp_path
+    )
+    names, expected = results.recording().file_names, []
+    for epoch in results.recording().epochs():
+        files = [name.removesuffix(".1") for name, held in zip(names, epoch.instance.caches[1], strict=True) if held][
+            ::2
+        ]
+        expected.append(f"c2 holds 2 files: {', '.join(files)}.")
+    for page in opened(browser, results):
+        shown = "(index) => describeFocus(state.run, state.run.frame(index), {site: 1})[1].textContent"
+        assert [page.evaluate(shown, index) for index in range(5)] == expected
+    assert len(set(expected)) > 1
