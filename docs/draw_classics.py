@@ -86,7 +86,7 @@ def on_demand() -> None:
         saved, low, _ = np.transpose([ratio_interval(without - channels, without) for channels in each])
         table = results.summary[["hit_ratio", "fetch_load"]].assign(saved=saved, margin=saved - low).set_index(labels)
         against_random = [mean_interval((each[0] - channels) / without.mean()) for channels in each]
-        print(variant, table.assign(over_random=np.round(against_random, 3).tolist()).round(3), sep="\n", flush=True)
+        print(variant, table.assign(over_random=np.round(against_random, 3).tolist()).round(3).to_string(), sep="\n")
 
 
 def coded_caching() -> None:
