@@ -34,9 +34,9 @@ def compare(
     print(label, table.round(3).to_string(index=False), sep="\n")
 
 
-def finish(ax: Axes, name: str) -> None:
+def finish(ax: Axes, name: str, legend_at: str = "best") -> None:
     ax.set_ylim(bottom=0)
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(frameon=False, fontsize="small", loc=legend_at)
     save(ax.figure, name)
 
 
@@ -67,8 +67,11 @@ def on_demand() -> None:
     labels = rows["femtocaches"].str.replace("=", ": ")
     for (label, row), marker in zip(rows.groupby(labels, sort=False), "vsdoP^", strict=True):
         compare(ax, row.fetch_load, row, "hit_ratio", label, marker)
-    finish(ax, "on-demand")
+    finish(ax, "on-demand", "lower right")
 
+
+def on_demand_coded() -> None:
+    """Only a table: the share of the MBS's channels that each way to fill the femtocaches saves."""
     coded = {"clients.storage": 30, "clients.initial_files": 30, "schedulers": [{"name": "tabu", "moves": 1000}]}
     coded |= {"replications": 8, "epochs": 300, "warmup": 200}
     for variant, changes in (
@@ -84,7 +87,11 @@ def on_demand() -> None:
             for rows in (of.at_point(of.epochs, point) for point in range(len(of.points)))
         )
         saved, low, _ = np.transpose([ratio_interval(without - channels, without) for channels in each])
-        table = results.summary[["hit_ratio", "fetch_load"]].assign(saved=saved, margin=saved - low).set_index(labels)
+        table = (
+            results.summary[["hit_ratio", "fetch_load"]]
+            .assign(saved=saved, margin=saved - low)
+            .set_index(results.summary["femtocaches"])
+        )
         against_random = [mean_interval((each[0] - channels) / without.mean()) for channels in each]
         print(variant, table.assign(over_random=np.round(against_random, 3).tolist()).round(3).to_string(), sep="\n")
 
@@ -162,4 +169,4 @@ def queue() -> None:
 
 
 if __name__ == "__main__":
-    draw_named(femtocaching, lru, on_demand, coded_caching, idnc, rate_aware, d2d, queue)
+    draw_named(femtocaching, lru, on_demand, on_demand_coded, coded_caching, idnc, rate_aware, d2d, queue)
