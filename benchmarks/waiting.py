@@ -15,7 +15,10 @@ from scipy.stats import t as student
 
 import simulator
 from benchmarks.measure import Row, duration, print_table
+from simulator.choices.scheduling import checked_scheduler
 from simulator.coding import Instance, Schedule, View
+from simulator.network.cell import Cell
+from simulator.study.workers.one_run import meter_for
 
 SEED = 1000  # The prices were tuned on seeds below 100.
 WARMUP, EPOCHS = 20, 120
@@ -156,10 +159,13 @@ def coded_caching(folder: Path, clients: int, copies: int, patience: int, seed: 
 
 
 def rows_of(scenario: Mapping[str, Any], replication: int = 0) -> list[dict[str, Any]]:
-    """The epochs of one replication."""
-    episode, rows = simulator.start(scenario, replication), []
-    while not episode.done:
-        rows.append(episode.step())
+    """The epochs of one replication of the first scheduler. Measuring many at once is quicker than stepping."""
+    point = (scenario if isinstance(scenario, simulator.Scenario) else simulator.load_scenario(scenario)).points[0]
+    cell, rows = Cell(point, replication), list[dict[str, Any]]()
+    meter = meter_for(cell)
+    for _ in cell.epochs(checked_scheduler(point.settings.schedulers[0], lambda: cell.streams.rng("scheduler"))):
+        if cell.done or cell.journal.is_full:
+            rows += map(meter.measures.row, meter.columns(cell.journal.take()).T)
     return rows
 
 

@@ -1,8 +1,5 @@
 """The coding layer against the model's definitions."""
 
-import os
-import subprocess
-import sys
 from itertools import combinations, product
 
 import numpy as np
@@ -16,7 +13,6 @@ from simulator.coding import Instance, Schedule, Transmission, check_schedule, c
 from simulator.coding.kernels import contains, count_common, flip, intersect, next_member
 from simulator.errors import ScheduleError
 from simulator.schedulers.problem import pack, unpack
-from tests.conftest import ROOT
 from tests.strategies import SEEDS, can_serve, codable, instances, members, random_instance
 
 
@@ -175,22 +171,3 @@ def test_a_packet_decodes_if_exactly_one_file_is_lacking(payloads, lacking):
 def test_the_checksum_notices_every_flipped_bit():
     payload = 0x0123456789ABCDEF << 40
     assert xor.checksum(payload) not in {xor.checksum(payload ^ 1 << bit) for bit in range(8 * xor.PAYLOAD_BYTES)}
-
-
-def test_compiled_code_is_reused_until_a_kernel_that_it_calls_changes(tmp_path):
-    def write(name, imports, value):
-        source = f"from simulator.coding.compiled import kernel\n{imports}\n@kernel\ndef {name}():\n    return {value}"
-        (tmp_path / f"{name}.py").write_text(source, encoding="utf-8")
-
-    def value_and_compilations():
-        program = "from outer import outer; print(outer(), sum(outer.stats.cache_misses.values()))"
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
-        return subprocess.check_output([sys.executable, "-c", program], env=environment, text=True).split()
-
-    write("inner", "", 1)
-    write("middle", "from inner import inner", "inner()")
-    write("outer", "from middle import middle", "middle()")
-    assert value_and_compilations() == ["1", "1"]
-    assert value_and_compilations() == ["1", "0"]
-    write("inner", "", 22)
-    assert value_and_compilations() == ["22", "1"]

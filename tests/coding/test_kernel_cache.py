@@ -1,5 +1,6 @@
 """A fault in the cache of compiled code costs a recompile, and nothing else."""
 
+import importlib
 import os
 import runpy
 import subprocess
@@ -48,6 +49,30 @@ def test_an_index_whose_code_was_never_written_does_not_give_the_old_code(load, 
         patch.setattr(caching.IndexDataCacheFile, "_save_data", over_quota)
         assert load(2) == (2, 1)
     assert (load(), load()) == ((2, 1), (2, 0))
+
+
+def test_compiled_code_is_reused_until_a_kernel_that_it_calls_changes(write, tmp_path, monkeypatch):
+    def write_kernel(name, imports, value):
+        source = f"from simulator.coding.compiled import kernel\n{imports}\n@kernel\ndef {name}(): return {value}"
+        write(f"{name}.py", source)
+
+    def value_and_compilations():
+        outer = importlib.import_module("outer").outer
+        answer = outer(), sum(outer.stats.cache_misses.values())
+        for name in ("inner", "middle", "outer"):
+            del sys.modules[name]
+        return answer
+
+    write_kernel("inner", "", 1)
+    write_kernel("middle", "from inner import inner", "inner()")
+    write_kernel("outer", "from middle import middle", "middle()")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert value_and_compilations() == (1, 1)
+    program = "from outer import outer; print(outer(), sum(outer.stats.cache_misses.values()))"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
+    assert subprocess.check_output([sys.executable, "-c", program], env=environment, text=True).split() == ["1", "0"]
+    write_kernel("inner", "", 22)
+    assert value_and_compilations() == (22, 1)
 
 
 def test_what_is_being_compiled_is_named_once(load, monkeypatch):

@@ -39,10 +39,11 @@ def test_the_centralised_load_is_exact(clients, files, memory, pieces):
 
 @pytest.mark.slow
 def test_the_decentralised_load_approaches_its_formula_without_idling():
-    changes = {"clients.initial_files": 2, "clients.placement": "decentralised", "schedulers": "patient"}
+    changes = {"clients.initial_files": 2, "clients.placement": "decentralised"}
     loads = []
-    for pieces, seeds in (15, 4), (60, 3), (180, 1):
-        scenarios = [shipped("coded-caching", changes | {"library.pieces": pieces, "seed": n}) for n in range(seeds)]
+    for pieces, seeds, moves in (15, 4, 2000), (60, 3, 10_000), (180, 1, 2000):
+        changes |= {"library.pieces": pieces, "schedulers": [QUICK | {"moves": moves}]}
+        scenarios = [shipped("coded-caching", changes | {"seed": seed}) for seed in range(seeds)]
         loads.append(np.mean([load(scenario) for scenario in scenarios]))
     assert loads[0] > loads[1] > loads[2] > theory.decentralised_load(files=5, clients=5, memory=2)
     assert loads[1] <= 1.55

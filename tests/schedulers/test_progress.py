@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import simulator
+from benchmarks.waiting import rows_of
 from simulator import Instance, View
 from simulator.coding.links import Cap
 from simulator.schedulers import MBS_ALONE, SCHEDULERS
@@ -47,19 +48,12 @@ def can_be_served(scenario):
     return {link.request for link in view.links} == set(range(len(view))) != set()
 
 
-def finishes(scenario, scheduler):
-    episode = simulator.start(scenario | {"schedulers": [scheduler]})
-    while not episode.done:
-        row = episode.step()
-    return row["pending"] == 0
-
-
 @pytest.mark.parametrize("seed", range(8))
 def test_every_scheduler_finishes_a_batch_that_its_senders_can_serve(seed):
     scenario = next(filter(can_be_served, map(random_batch, range(seed, 2000, 8))))
     for scheduler in EVERY_SCHEDULER:
         if scheduler["name"] not in MBS_ALONE or scenario["macrocell"]["max_channels"] != 0:
-            assert finishes(scenario, scheduler), (scheduler, scenario)
+            assert rows_of(scenario | {"schedulers": [scheduler]})[-1]["pending"] == 0, (scheduler, scenario)
 
 
 def capped(instance, cap, free):
