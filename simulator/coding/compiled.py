@@ -25,6 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = Annotated[np.ndarray, Array(int64, 1, "C")]
 IntRows = Annotated[np.ndarray, Array(int64, 2, "C")]
 Floats = Annotated[np.ndarray, Array(float64, 1, "C")]
+FloatRows = Annotated[np.ndarray, Array(float64, 2, "C")]
 ReadInts = Annotated[np.ndarray, Array(int64, 1, "C", readonly=True)]
 ReadIntRows = Annotated[np.ndarray, Array(int64, 2, "C", readonly=True)]
 ReadFloats = Annotated[np.ndarray, Array(float64, 1, "C", readonly=True)]
@@ -49,13 +50,11 @@ def kernel(function: Function, is_inner: bool = False) -> Function:
         warnings.warn("no folder can hold compiled code, so every run compiles; set NUMBA_CACHE_DIR", stacklevel=1)
 
     def compile_once(_: object) -> Any:
-        """Numba would compile anew for each constant, narrower integer or read-only array that it is given."""
-        hints = get_type_hints(function, include_extras=True)
+        """Compile the annotated signature only. Numba would add one for each constant or read-only array given."""
+        hints, names = get_type_hints(function, include_extras=True), inspect.getfullargspec(function).args
         with global_compiler_lock:
             if not compiled.overloads:
-                type(compiled).compile(
-                    compiled, tuple(_type(hints[name]) for name in inspect.getfullargspec(function).args)
-                )
+                type(compiled).compile(compiled, tuple(_type(hints[name]) for name in names))
                 compiled.disable_compile()
         return compiled
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simulator.coding.compiled import Floats, Ints, ReadFloatRows, inner_kernel, kernel
+from simulator.coding.compiled import FloatRows, Floats, Ints, ReadFloatRows, inner_kernel, kernel
 
 _PASSES = 2
 _BINS, _BINS_AN_OCTAVE = 32, 3
@@ -33,25 +33,32 @@ def choose_queues(
     queues, least = np.zeros((len(slowness), _BINS, 2)), np.inf
     for link in range(len(request)):
         least = min(least, seconds[link] / weight[link])
-    for turn in range(_PASSES * (len(starts) - 1)):
-        first, last = starts[turn % (len(starts) - 1)], starts[turn % (len(starts) - 1) + 1]
-        for change in range(-1, 2, 2):
-            for link in range(first, last):
+    for _ in range(_PASSES):
+        for client in range(len(starts) - 1):
+            for link in range(starts[client], starts[client + 1]):
                 if home[request[link]] == link:
-                    place = min(int(_BINS_AN_OCTAVE * math.log2(seconds[link] / weight[link] / least)), _BINS - 1)
-                    queues[sender[link], place, 0] += change * seconds[link]
-                    queues[sender[link], place, 1] += change * weight[link]
+                    _add(queues[sender[link]], -weight[link], -seconds[link], least)
                     cost[request[link]] = np.inf
-            for link in range(first, last if change < 0 else 0):
-                total = own_cost[link] + slowness[sender[link]] * _delay(
-                    queues[sender[link]], weight[link], seconds[link]
-                )
+            for link in range(starts[client], starts[client + 1]):
+                delay = _delay(queues[sender[link]], weight[link], seconds[link])
+                total = own_cost[link] + slowness[sender[link]] * delay
                 if home[request[link]] < 0 or total < cost[request[link]]:
                     home[request[link]], cost[request[link]] = link, total
+            for link in range(starts[client], starts[client + 1]):
+                if home[request[link]] == link:
+                    _add(queues[sender[link]], weight[link], seconds[link], least)
     for link in home:
         if link >= 0:
             delay = _delay(queues[sender[link]], weight[link], seconds[link]) - seconds[link]  # less its own pieces
             cost[request[link]] = own_cost[link] + slowness[sender[link]] * max(delay, 0.0)
+
+
+@inner_kernel
+def _add(queue: FloatRows, weight: float, seconds: float, least: float) -> None:
+    """Put a request in its bin of a queue, or take it out if both of its numbers are negated."""
+    place = min(int(_BINS_AN_OCTAVE * math.log2(seconds / weight / least)), _BINS - 1)
+    queue[place, 0] += seconds
+    queue[place, 1] += weight
 
 
 @inner_kernel

@@ -52,7 +52,7 @@ class Quickest:
 
     def __init__(self, *, coding: bool = True) -> None:
         self.coding, self.time, self.remembered = coding, 0.0, 1e-9
-        # For each femtocache and the MBS, lately: the seconds on the air, and those that its queue was relieved of.
+        # For each femtocache and the MBS, lately: its seconds on the air, and what its own queue would take uncoded.
         self.past = np.zeros((2, 1))
         self.speeds = np.zeros((0, 0))  # the usual files a second, by client in the cell and by femtocache or MBS
 
@@ -101,7 +101,7 @@ class Quickest:
 
 
 class _Decision:
-    """One epoch's. It adds what it sends to the `past`, which covers the `remembered` seconds.
+    """The choice of one epoch's packets. They are added to `past`, which covers the last `remembered` seconds.
 
     Attributes:
         ready, price, slowness: for each sender, the seconds until it is free, the cost of one of its seconds to those
@@ -133,7 +133,7 @@ class _Decision:
         self.is_free = np.ones(len(ranked.asking.wants), bool)
 
     def schedule(self, links: _Links) -> Schedule:
-        """Those whose helper is silenced by another choose again. In lock-step with no cap, nobody is left to wait."""
+        """Send in rounds: clients whose helper another has silenced choose again, as all do in uncapped lock-step."""
         serves_all = self.ranked.view.epoch_length is None and self.ranked.view.max_channels is None
         while (self._send(links) > self.mbs).any() or serves_all:
             left = links.at(self.is_free[links.client] & ~(serves_all & (self.ready[links.sender] > 0)))
@@ -143,7 +143,7 @@ class _Decision:
         return self.draft.schedule()
 
     def _send(self, links: _Links) -> np.ndarray:
-        """Take both steps. Returns the homes of the clients that were left out, although their home was free."""
+        """One round of the module's steps 1 and 2. Returns the free homes of the clients that were left out."""
         from simulator.schedulers.waiting.queue_kernels import choose_queues
 
         request, client, sender, seconds, fade = links
@@ -166,9 +166,9 @@ class _Decision:
         return sender[due[self.is_free[client[due]]]]
 
     def _urgency(self, home: np.ndarray, seconds: np.ndarray, has_home: np.ndarray) -> np.ndarray:
-        """A request counts double once it has waited as long as its home's whole queue takes.
+        """The factor on what each request saves. It is 2 once the request has waited as long as its home's queue takes.
 
-        One that is slower than most gets longer, as it holds up many others.
+        A request that is slower than most must wait longer for that, as it holds up many others.
         """
         in_turn = np.bincount(home, seconds * has_home)[home] * self.slowness[home] + seconds
         slower = np.maximum(seconds / np.sort(seconds)[len(seconds) // 2], 1)
@@ -218,7 +218,7 @@ class _Decision:
         return np.array([pair[1] <= self.mbs or self.draft.can_add(self._link(*pair)) for pair in pairs], bool)
 
     def _link(self, request: int, sender: int) -> Link:
-        """As the draft knows it, which does not read the duration."""
+        """The draft's form of a request and a sender of `_Links`. The draft does not read the duration."""
         number = self.ranked.numbers.item(request)
         if sender > self.mbs:
             return Link(number, CLIENT, self.ranked.whole.helper_in_cell.item(sender - self.mbs - 1), 0)
