@@ -90,8 +90,8 @@ class Draft:
     def schedule(self) -> Schedule:
         """The schedule of the requests that were added. The others wait."""
         requests = [request for _, request in sorted(self._served.items())]
-        is_whole = len(requests) == len(self._places)  # whoever gave a bare instance then expects a schedule of it
-        instance = self._asking if is_whole else self._instance_of(requests)
+        # `solve(instance)` is to return a schedule of that very instance, if it serves all of its clients.
+        instance = self._asking if len(requests) == len(self._places) else self._instance_of(requests)
         client = {request: number for number, request in enumerate(requests)}
         local, helped, mbs = (
             {packet: [client[request] for request in members] for packet, members in self._packets[kind].items()}
@@ -104,7 +104,7 @@ class Draft:
         """The sender's number or the MBS's channel; None if the link cannot be added."""
         is_known = isinstance(link, Link) and link.kind in self._packets and 0 <= link.request < len(self._places)
         if not is_known or (link.kind == FEMTOCACHE and link.sender not in self._asking.femtocaches):
-            raise ScheduleError(f"a draft takes one of the links of its own view, not {link!r}")
+            raise ScheduleError(f"a draft takes one of the links of its own view, not {link!r:.100}")
         if not isinstance(channel, int | np.integer | None):
             raise ScheduleError(f"a draft's channel is a whole number, not {channel!r}")
         request, kind, sender, _ = link

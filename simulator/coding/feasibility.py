@@ -16,7 +16,8 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
     from simulator.coding import kernels
 
     if not isinstance(schedule, Schedule):
-        raise ScheduleError(f"it returned {type(schedule).__name__}, not a Schedule; see Schedule.from_groups")
+        advice = "return draft.schedule(), or see Schedule.from_groups"
+        raise ScheduleError(f"it returned {type(schedule).__name__}, not a Schedule; {advice}")
     if schedule.instance is not instance:
         raise ScheduleError("it returned the schedule of another instance")
     channels, clients, files = schedule.channels, instance.client_names, instance.file_names
