@@ -7,6 +7,7 @@ import numpy as np
 
 from simulator.coding import Link, Schedule, View
 from simulator.coding.instance import FEMTOCACHE, MBS
+from simulator.schedulers.waiting.ranked import ahead
 
 Observation = dict[str, np.ndarray]
 Policy = Callable[[Observation, np.ndarray], Any]
@@ -28,7 +29,7 @@ class Slots:
     def __init__(self, view: View, slots: int) -> None:
         self.view, self.slots, self.femtocaches = view, slots, len(view.oldest.femtocaches)
         self.count = count = min(len(view), slots)
-        self.shown = shown = _in_turn(view)[:count]
+        self.shown = shown = ahead(_whole_requests(view)).argsort(kind="stable")[:count]
         self.client, whole = view.client[shown], view.whole.of_clients(shown, view.file[shown])
         self.codable = ~whole.conflicts & ~np.eye(count, dtype=bool)
         self.rates = whole.rates / max(whole.rates.max(initial=0), 1)
@@ -91,15 +92,8 @@ class Slots:
 
 
 def _whole_requests(view: View) -> np.ndarray:
-    """A number for each entry, which the pieces of one request share."""
+    """For each of the view's requests, a number that the missing pieces of one client's file share."""
     return view.client * len(view.oldest.file_names) + view.library_file
-
-
-def _in_turn(view: View) -> np.ndarray:
-    whole = _whole_requests(view)
-    order, turns = whole.argsort(kind="stable"), np.empty(len(view), np.int64)
-    turns[order] = np.arange(len(view)) - whole[order].searchsorted(whole[order])
-    return turns.argsort(kind="stable")
 
 
 def schedule_with(policy: Policy, view: View, slots: int) -> Schedule:

@@ -19,19 +19,15 @@ def use_idle_senders(schedule: Schedule, codes: bool) -> Schedule:
     """
     instance, channels, mbs = schedule.instance, schedule.channels, len(schedule.instance.caches)
     if instance._has_no_mbs or (instance.has_rates and not instance.rates.any() and (channels >= mbs).all()):
-        channels, conflicts = (
-            channels.copy(),
-            instance.conflicts if codes else instance.wants[:, None] != instance.wants,
-        )
+        channels = channels.copy()
+        conflicts = instance.conflicts if codes else instance.wants[:, None] != instance.wants
         for client, femtocache in np.argwhere(instance.can_serve.T).tolist():
             if channels[client] >= mbs and not conflicts[client, channels == femtocache].any():
                 channels[client] = femtocache
-    if (
-        instance._cap
-        and instance.helpers
-        and len({*channels[(channels >= mbs) & (instance.rates > 0)]}) > instance._cap.free
-    ):
-        channels = help_the_mbs(instance, channels, "channels", codes)
+    if instance._cap and instance.helpers:
+        opened = np.unique(channels[(channels >= mbs) & (instance.rates > 0)])
+        if len(opened) > instance._cap.free:
+            channels = help_the_mbs(instance, channels, "channels", codes)
     return schedule if channels is schedule.channels else replace(schedule, channels=channels)
 
 

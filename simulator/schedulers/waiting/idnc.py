@@ -8,9 +8,7 @@ from simulator.schedulers.waiting.heaviest import heaviest_first
 from simulator.schedulers.waiting.ranked import Ranked, places
 from simulator.schedulers.waiting.turns import listener_spans, spans
 
-_POWER = (
-    3  # The last client to finish ends the batch, so those far behind count for much more. 2 to 5 do about as well.
-)
+_POWER = 3  # The last client ends the batch, so those far behind count for much more. 2 to 5 do about as well.
 _LEAST_ARRIVING = 1e-3  # A client that hears nothing would weigh infinitely much.
 
 

@@ -103,11 +103,11 @@ def places(view: View) -> np.ndarray:
     return np.searchsorted(view.clients_of(view.oldest), view.client)
 
 
-def ahead(client: np.ndarray) -> np.ndarray:
-    """For each request, how many earlier ones its client has."""
-    order = client.argsort(kind="stable")
-    counts = np.empty_like(client)
-    counts[order] = np.arange(len(client)) - np.searchsorted(client[order], client[order])
+def ahead(owner: np.ndarray) -> np.ndarray:
+    """For each request, how many earlier ones have the same owner, such as its client."""
+    order = owner.argsort(kind="stable")
+    counts = np.empty_like(owner)
+    counts[order] = np.arange(len(owner)) - np.searchsorted(owner[order], owner[order])
     return counts
 
 
