@@ -56,17 +56,15 @@ class SafeCache(caching.FunctionCache):
             compiled = None
             with suppress(OSError):
                 self.flush()
-        if compiled is None:
-            self._announce()
+        module = ".".join(self._py_func.__module__.split(".")[-2:])
+        is_part_of_another = len(context.typing_context.callstack) > 0
+        if compiled is None and not is_part_of_another and (subject := _SUBJECTS.pop(module, None)):
+            logging.getLogger("femtosim").info(f"compiling {subject}, which takes a few seconds and is done only once")
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):
             super().save_overload(signature, compiled)
-
-    def _announce(self) -> None:
-        if subject := _SUBJECTS.pop(".".join(self._py_func.__module__.split(".")[-2:]), None):
-            logging.getLogger("femtosim").info(f"compiling {subject}, which takes a few seconds and is done only once")
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from numba.core import caching
@@ -81,6 +82,18 @@ def test_what_is_being_compiled_is_named_once(load, monkeypatch):
     said = []
     assert [load(value) for value in (1, 2)] == [(1, 1), (2, 1)]
     assert [message.partition(",")[0] for message in said] == ["compiling the answer"]
+
+
+def test_a_kernel_that_is_compiled_as_part_of_another_is_not_named(write, monkeypatch):
+    source = """
+        from simulator.coding.compiled import kernel
+        @kernel
+        def answer(): return 1
+    """
+    inner = runpy.run_path(str(write("inner.py", source)), run_name=__name__)["answer"]
+    monkeypatch.setitem(kernel_cache._SUBJECTS, "coding.test_kernel_cache", "the answer")
+    monkeypatch.setattr("logging.Logger.info", lambda _, message: pytest.fail(message))
+    assert numba.njit(lambda: inner())() == 1
 
 
 def test_a_kernel_compiles_once_whatever_it_is_given(write):
