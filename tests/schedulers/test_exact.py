@@ -15,7 +15,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from benchmarks.measure import fresh_instance, graph_instance, reference_content, reference_rows, solve
 from simulator.coding import Instance, dual_conflict_graph
-from simulator.schedulers.exact import bounds, fewest_channels
+from simulator.schedulers.exact import bounds, fewest_channels, onc_broadcast
 from simulator.schedulers.exact.groups import GroupFinder, UnfinishedError, sources_of
 from simulator.schedulers.exact.onc_broadcast import maximum_independent_set
 from simulator.schedulers.greedy.stages import uncoded_femtocaches
@@ -137,6 +137,8 @@ def test_the_bound_is_valid_wherever_time_runs_out(seed):
         assert schedule.lower_bound <= optimum <= schedule.mbs_channels
         assert schedule.proven == (schedule.lower_bound == schedule.mbs_channels)
         lower_bounds.add(schedule.lower_bound)
+        if next(ticks) < time_limit:  # time did not run out, so more of it would repeat this search
+            break
     assert len(lower_bounds) > 2
     assert max(lower_bounds) == optimum
 
@@ -152,10 +154,16 @@ def test_with_no_time_both_admit_that_nothing_is_proven():
 def test_onc_broadcast_exact_agrees_with_bron_kerbosch_and_brute_force(instance):
     dual = dual_conflict_graph(instance)
     most = max(map(len, nx.find_cliques(nx.complement(dual))), default=0)
+    found = []
+
+    def first_stage(*arguments):
+        found.append(maximum_independent_set(*arguments))
+        return found[-1]
+
     for patches in (ExitStack, without_shortcuts):
-        with patches():
-            coded, proven = maximum_independent_set(instance, np.random.default_rng(0), math.inf)
+        with patches(), patch.object(onc_broadcast, "maximum_independent_set", first_stage):
             schedule = checked(instance, "onc-broadcast-exact")
+        coded, proven = found.pop()
         chosen = local_pairs(instance, coded)
         assert (len(chosen), proven, schedule.proven) == (most, True, True)
         assert nx.is_empty(dual.subgraph(chosen))
