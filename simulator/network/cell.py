@@ -111,7 +111,7 @@ class Cell:
         started = self.env.timeout(0)
         for client in sorted(concerned):
             self.clients[client].wake(started)
-        fetched = {each.number for each in self.caches.on_demand.values() if each.fetches.next_arrival <= self.env.now}
+        fetched = {each.number for each in self.caches.on_demand.values() if each.fetches.has_arrived(self.env.now)}
         for femtocache in conditions.working & fetched if self.backhaul.is_reliable else conditions.working:
             self.femtocaches[femtocache].wake(epoch.reported)  # with a deadline, even an empty batch can queue
         self.controller.wake(Turn(self.env, 0))

@@ -20,9 +20,9 @@ def column_name(key: str) -> str:
 
 def unit_of_times(key: str, typed: Sequence[Any]) -> str | None:
     """None, unless the key counts epochs and some of its values are times. Zero is the same in both."""
-    if key not in ("epochs", "warmup") and not key.endswith("requests.patience"):
+    if key not in ("epochs", "warmup") and not key.endswith(("requests.patience", ".refresh", ".half_life")):
         return None
-    quantities = [split_quantity(value) for value in typed if str(value).casefold() != "auto"]
+    quantities = [split_quantity(value) for value in typed if str(value).casefold() not in ("auto", "none")]
     if not any(unit for _, unit in quantities):
         return None
     return "s" if all(unit or not number for number, unit in quantities) else "s or epochs, as given"

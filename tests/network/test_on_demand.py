@@ -131,6 +131,26 @@ def test_a_file_that_does_not_fit_is_not_fetched(write):
     assert (results.epochs.refresh_bits.sum(), contents(results)[-1]) == (8000, [{"small.1"}])
 
 
+def test_a_refresh_does_not_pay_again_for_a_file_that_was_just_fetched(write):
+    scenario = alone(write, "abcabc", 1, placement="most-popular", refresh=1)
+    rows = simulator.run(scenario | {"macrocell": {"popularity": "seen", "half_life": 0.1}}).epochs
+    assert rows.refresh_bits[1:].tolist() == [FILE_BITS] * 5
+
+
+def test_fetches_count_as_they_start_even_while_their_femtocache_is_down():
+    def up_at_first(shape):
+        yield np.zeros(shape, bool)
+        while True:
+            yield np.ones(shape, bool)
+
+    changes = {"femtocaches": ONE_CACHE | {"cache": 9, "fetch_rate": FILE_BITS / 5}, "epoch_length": 5}
+    assert cells.run(changes | {"faults.outage": up_at_first}).epochs.refresh_bits.tolist() == [
+        FILE_BITS,
+        0,
+        *[FILE_BITS] * 4,
+    ]
+
+
 def test_a_class_can_keep_its_placement_and_control_runs_fetch_nothing():
     classes = [{"name": "fixed", "count": 2, "caching": "none"}, {"name": "learning", "count": 2}]
     results = cells.run({"femtocaches": {"caching": "all", "cache": 3, "classes": classes}, "control": True})
@@ -190,5 +210,7 @@ def test_keys_that_count_epochs_take_times_where_epochs_have_a_length(write):
     timed, counted = run("3 d", "48 h", "12 h", "1 d"), run(3, 2, 0.5, 1)
     assert timed.summary.equals(counted.summary)
     assert timed.epochs.query("refresh_bits > 0").epoch.tolist() == [2, 4, 6, 8, 10]
+    sweep = {"femtocaches.refresh": ["none", "1 d", "2 d"], "macrocell.half_life": ["1 d"]}
+    assert simulator.load_scenario({"requests": trace, "sweep": sweep}).swept_units == dict.fromkeys(sweep, "s")
     (problem,) = cells.problems(cells.SMALL, {"femtocaches.refresh": "30 s"})
     assert "femtocaches.refresh is a time, but epochs have a fixed length only with" in problem

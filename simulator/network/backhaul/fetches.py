@@ -31,6 +31,11 @@ class Fetches:
         arrived, self._arrived = self._arrived, []
         return arrived
 
+    def has_arrived(self, now: float) -> bool:
+        """Whether there is a file to take. The link works on even while its femtocache is down."""
+        self._advance(now)
+        return bool(self._arrived)
+
     @property
     def next_arrival(self) -> float:
         """When there is a file to take."""

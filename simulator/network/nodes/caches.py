@@ -65,6 +65,8 @@ class Caches:
         """Run the placements that are due, and return how many pieces the femtocaches had to fetch."""
         if not (due := [group for group in self.groups if not epoch or (group.refresh and epoch % group.refresh == 0)]):
             return 0
+        for femtocache in self.on_demand.values():
+            femtocache.take_in()
         self.update_log()
         caches = self.log.caches.copy()
         contents: dict[bytes, dict[int, int]] = {}  # caches with the same pieces share one copy, to spare memory

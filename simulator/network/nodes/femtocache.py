@@ -41,8 +41,7 @@ class Femtocache(Node):
             epoch = self.clock.epoch
             # Step 2: take in the files that have been fetched, and pass the reports on to the MBS in one batch.
             if epoch.is_starting:
-                if self.storage:
-                    self.take_in(self.storage)
+                self.take_in()
                 self.backhaul.send_up(self.number, epoch.number, self.reports)
                 self.reports = []
             # Step 3 is the MBS's.
@@ -83,8 +82,10 @@ class Femtocache(Node):
         self.fetches.order(self.missed, self.env.now)
         storage.lost, self.missed, self.has_changed = (), [], True
 
-    def take_in(self, storage: BoundedStorage) -> None:
-        if arrived := [file for file in self.fetches.take_arrived(self.env.now) if file in storage.uses]:
+    def take_in(self) -> None:
+        """The files that have arrived, unless they have been evicted meanwhile."""
+        storage = self.storage
+        if storage and (arrived := [file for file in self.fetches.take_arrived(self.env.now) if file in storage.uses]):
             self.station.holds |= self.library.copies(
                 [piece for file in arrived for piece in self.library.pieces.of[file]]
             )
