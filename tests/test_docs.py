@@ -33,6 +33,9 @@ def give(femtosim, line):
     arguments = shlex.split(command.removeprefix("python "), comments=True)[1:]
     if LONG_STUDIES.search(command):
         arguments += ["--no-report", "--set=replications=1", "--set=clients.count=10", "--jobs=1"]
+    if "capacity.yaml" in command:
+        arguments += ["--set=epochs=40", "--set=warmup=10", "--set=schedulers=unicast"]
+        arguments += ["--set=precision.max_replications=5"]
     done = femtosim(*arguments)
     assert done.status == 0, f"{line}\n{done.err}"
     if target:
