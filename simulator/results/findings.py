@@ -16,7 +16,7 @@ from simulator.results.rivals import rivals
 from simulator.results.rows import Row, once_for_each, rows_of
 from simulator.results.wording import describe_values, rounded
 
-NOTICEABLE, _COSTLY, _MUCH = 0.01, 0.03, 0.05
+NOTICEABLE, _COSTLY, MUCH = 0.01, 0.03, 0.05
 FAILED = "runs failed"
 _LEAVE_REQUESTS = ("overloaded", "unfinished")
 """The marks whose own warning explains the requests that are left undone."""
@@ -95,7 +95,7 @@ def _share_undone(row: Row) -> float:
 def _undone(row: Row, others: Sequence[Row]) -> Finding | None:
     """In real time a load must be carried. In lock-step every scheduler leaves some, so only the excess counts."""
     least = min(map(_share_undone, others)) if row.lockstep else 0
-    if not (share := _share_undone(row)) - least > _MUCH:
+    if not (share := _share_undone(row)) - least > MUCH:
         return None
     against = f", against {least:.0%} for another" * bool(row.lockstep)
     cure = "set requests.queue: unlimited" if row.blocked > row.expired else "read it beside unserved_share"
@@ -104,7 +104,7 @@ def _undone(row: Row, others: Sequence[Row]) -> Finding | None:
 
 
 def _late(row: Row, others: Sequence[Row]) -> Finding | None:
-    if not (row.patience and row.at_least("late_share") - min(each.late_share for each in others) > _MUCH):
+    if not (row.patience and row.at_least("late_share") - min(each.late_share for each in others) > MUCH):
         return None
     text = f"{row.late_share:.0%} of its requests were late, far more than another's; raise requests.patience"
     return Finding(text, row.late_share, "often late", True)
@@ -118,7 +118,7 @@ def _airtime_left_out(row: Row, others: Sequence[Row]) -> Finding | None:
     if not row.mbs_airtime > 0 or row.state in ("overloaded", "unsettled") or (row.state and row.by_waits):
         return None
     least = min(max(each.airtime_left_out, 0) / (each.mbs_airtime or math.inf) for each in others)
-    flatters = bool(row.radio) and row.at_least("airtime_left_out") / row.mbs_airtime - least > _MUCH
+    flatters = bool(row.radio) and row.at_least("airtime_left_out") / row.mbs_airtime - least > MUCH
     share = row.airtime_left_out / row.mbs_airtime
     if not (flatters or share * (row.deferred + row.expired) > _COSTLY * (row.pending + row.expired) > 0):
         return None
@@ -130,7 +130,7 @@ def _out_of_reach(row: Row, others: Sequence[Row]) -> Finding | None:
     if not (share := row.unreachable / (row.pending + served(row) or math.inf)) > NOTICEABLE:
         return None
     text = f"{share:.0%} of the requests were out of reach, and are in no airtime or latency"
-    return Finding(f"{text}; see radio.link.min_snr and the powers", share, "some out of reach" * (share > _MUCH))
+    return Finding(f"{text}; see radio.link.min_snr and the powers", share, "some out of reach" * (share > MUCH))
 
 
 def _expired(row: Row, others: Sequence[Row]) -> Finding | None:

@@ -15,7 +15,7 @@ from simulator.errors import FemtosimError, InputError, suggestion
 from simulator.registry import matching
 from simulator.results.overview import Overview, check_point
 from simulator.results.recording import Recording
-from simulator.results.tables import notebook_html, summary_table
+from simulator.results.tables import Table, found_table, notebook_html, summary_table
 
 FORMAT_VERSION = 4
 
@@ -62,17 +62,21 @@ class Results(Overview):
 
         By default the `measures` are those that the report shows. Among the `options`, `schedulers` and `point` choose
         rows, and `digits` sets the decimals. `labels` maps schedulers to other names, in which $...$ is mathematics.
-        `differences=True` gives the paired differences.
+        `differences=True` gives the paired differences. With `find` and no arguments, it gives what was found.
         """
-        return summary_table(self, measures, **options).frame()
+        return self._table(measures, options).frame()
 
     def to_latex(self, measures: Sequence[str] | None = None, **options: Any) -> str:
         """`table` as a LaTeX tabular, which needs the booktabs package."""
-        return summary_table(self, measures, **options).latex()
+        return self._table(measures, options).latex()
 
     def to_markdown(self, measures: Sequence[str] | None = None, **options: Any) -> str:
         """`table` as Markdown."""
-        return summary_table(self, measures, **options).markdown()
+        return self._table(measures, options).markdown()
+
+    def _table(self, measures: Sequence[str] | None, options: dict[str, Any]) -> Table:
+        is_plain = not (measures or any(options.values())) and options.get("point") is None
+        return found_table(self) if self.searched and is_plain else summary_table(self, measures, **options)
 
     def _repr_html_(self) -> str:
         return notebook_html(self)

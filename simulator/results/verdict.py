@@ -117,9 +117,14 @@ def _found(results: Overview) -> str:
         return f"{value} for {_names([answer['scheduler']])}" + f" at {where}" * bool(where)
 
     words = {"all": "met it over the whole range", "none": "missed it over the whole range", "unsure": "stayed unsure"}
-    counts = Counter(each["outcome"] for each in every)
-    counts["unsettled"], words["unsettled"] = sum(each["state"] == "unsettled" for each in every), "had unsettled runs"
-    rest = listed([f"{counts[outcome]} {text}" for outcome, text in words.items() if counts[outcome]] or [""])
+    counts, unsettled = Counter(each["outcome"] for each in every), sum(each["state"] == "unsettled" for each in every)
     answer = ", against ".join(dict.fromkeys(map(placed, answers[:1] + answers[-1:]))) or "no value was found"
-    searches = f"{len(every)} searches" if len(every) > 1 else "1 search"
-    return f"{subject}: {answer}." + f" Of {searches}, {rest}." * bool(rest)
+    if counts["all"] == len(every):
+        answer, counts = "the end of find.between or beyond, as the whole range meets it", Counter()
+    others = [(counts[outcome], text) for outcome, text in words.items() if counts[outcome]]
+    if len(every) == 1:
+        said = [f"the search {text}" for _, text in others] + ["its runs had not settled"] * unsettled
+    else:
+        said = [f"of {len(every)} searches, {listed([f'{count} {text}' for count, text in others])}"] if others else []
+        said += [f"the runs behind {unsettled} of the answers had not settled"] * bool(unsettled)
+    return f"{subject}: {answer}." + f" {'; '.join(said).capitalize()}." * bool(said)

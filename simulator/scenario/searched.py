@@ -15,7 +15,7 @@ from simulator.scenario.point import Point, SweptValue
 from simulator.scenario.schema import Settings
 from simulator.scenario.sources import find_key
 
-_NOT_SEARCHED = ("seed", "epochs", "warmup", "replications", "precision", "find")
+_NOT_SEARCHED = ("seed", "epochs", "warmup", "replications", "precision", "find", "lockstep")
 
 
 class Searched(NamedTuple):
@@ -56,6 +56,10 @@ def read_searched(given: Settings, document: Document, point: Point, swept: list
         raise InputError(refusal + "which sets how the cell is studied; name a key of the cell, such as requests.load")
     if any(overlaps(by_position(document, key), other) for other in swept):
         raise InputError(refusal + "which is also swept; remove it from the sweep")
+    if not point.measures_completion and any(each.measure.startswith("completion_") for each in given.find.targets):
+        raise InputError(
+            f"{word.place}: find has a target for completion, but only a batch completes; see requests.initial"
+        )
     ends, place = [], (find_key(block, "between") or word).place
     for end in block["between"]:
         typed = end if isinstance(end, Text) else Text.at(place, str(end))

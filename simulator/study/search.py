@@ -6,13 +6,14 @@ tries the rungs just far enough on either side of the estimated crossing, with m
 """
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from simulator.measures.sample import Quantile, Sample, interval_columns, summary_row
-from simulator.results.findings import verdict_on
+from simulator.measures.statistics import ratio_interval
+from simulator.results.findings import MUCH, verdict_on
 from simulator.results.rows import Row
 from simulator.scenario.questions import Target
 from simulator.scenario.searched import Searched
@@ -24,6 +25,7 @@ _RUNGS = 3
 """So many steps of the ladder make an interval that is narrow enough."""
 _WIDENING = 1.2
 """A search looks at its intervals again and again, and so would be misled more often than 5 times in 100."""
+_OF_LOST = "requests", "blocked", "expired"
 
 
 @dataclass
@@ -34,6 +36,7 @@ class Trial:
         meets: None while the runs cannot tell.
         excess: by how much the worst estimate misses its target, in proportion; at most 0 if all are met.
         seems_too_slow: whether the runs are not steady, but more of them may well show that they miss.
+        serves_too_few: whether the estimates meet the targets only by leaving many requests unserved.
     """
 
     series: Series
@@ -41,51 +44,75 @@ class Trial:
     meets: bool | None = None
     excess: float = math.nan
     seems_too_slow: bool = False
+    serves_too_few: bool = False
 
     @property
     def is_short(self) -> bool:
         return self.series.is_auto and self.meets is None and bool(self.state and self.state.needs_longer_runs)
 
-    def judge(self, store: Store) -> None:
-        series, sample = self.series, self.series.sample(store)
+    def judge(self, sample: Sample) -> None:
+        series = self.series
         assert series.point.settings.find
         targets, self.state, self.meets = series.point.settings.find.targets, series.state(sample), None
-        beyond = [_excesses(sample, target) for target in targets]
-        self.excess = max(math.inf if math.isnan(estimate) else estimate for estimate, _, _ in beyond)
-        misses, self.seems_too_slow = any(kinder > 0 for _, kinder, _ in beyond), False
+        beyond = [_excess_over(target, sample) for target in targets]
+        self.excess = max(math.inf if math.isnan(each.estimate) else each.estimate for each in beyond)
+        self.seems_too_slow, self.serves_too_few = False, False
         if self.is_short:
             # Queues that are still filling can only make a wait that is already too long longer.
             waits = [each for (name, _, side), each in zip(targets, beyond, strict=True) if name in WAITS and side > 0]
-            if self.state is State.TOO_SHORT and any(each[0] > 0 for each in waits) and queues_rise(sample):
-                self.seems_too_slow, self.meets = True, False if any(each[1] > 0 for each in waits) else None
+            if self.state is State.TOO_SHORT and any(each.estimate > 0 for each in waits) and queues_rise(sample):
+                self.seems_too_slow, self.meets = True, False if any(each.least > 0 for each in waits) else None
             return
-        # The percentile allows for the requests that are left at the end, so those do not count against it.
-        word = self.state.word if self.state and series.watched != ("latency_p95",) else "steady"
-        row = Row(summary_row(sample, None) | series.traits, state=word)
-        does_less = verdict_on(row, [row]).flatters and all(
-            sample.measures[each].rewards_less for each in series.watched
-        )
+        does_less = False
+        if any(sample.measures[each].rewards_less for each in series.watched):
+            # The percentile allows for the requests that are left at the end, so those do not count against it.
+            word = self.state.word if self.state and series.watched != ("latency_p95",) else "steady"
+            row = Row(summary_row(sample, None) | series.traits, state=word)
+            lost = _Excess(-1, -1, -1) if row.lockstep else _excess_of_lost(sample)
+            does_less = lost.estimate <= 0 and bool(verdict_on(row, [row]).flatters)
+            self.serves_too_few = self.excess <= 0 and (does_less or lost.estimate > 0)
+            beyond, self.excess = [*beyond, lost], max(self.excess, lost.estimate)
         if does_less or self.state in (State.OVERLOADED, State.FEW_FALL_BEHIND) or self.excess == math.inf:
             self.meets, self.excess = False, self.excess if self.excess > 0 else math.inf
-        elif misses or all(harsher <= 0 for _, _, harsher in beyond):
-            self.meets = not misses
+        elif any(each.least > 0 for each in beyond):
+            self.meets = False
+        elif all(each.most <= 0 for each in beyond):
+            self.meets = True
 
 
-def _excesses(sample: Sample, target: Target) -> list[float]:
-    """By how much the estimate misses its target, and the kinder and the harsher end of its interval.
+class _Excess(NamedTuple):
+    """By how much an estimate misses its limit, and the least and the most by which its interval does.
 
     The scale runs from -1 to 1, on which a latency that soars towards overload is nearer to a straight line.
     """
+
+    estimate: float
+    least: float
+    most: float
+
+    @classmethod
+    def of(cls, interval: Sequence[float], limit: float, side: int, widening: float = _WIDENING) -> "_Excess":
+        estimate, *ends = interval
+        values = estimate, *[end if widening == 1 else estimate + widening * (end - estimate) for end in ends][::side]
+        return cls(*(side * (1 if x == math.inf else (x - limit) / (abs(x) + abs(limit) or 1)) for x in values))
+
+
+def _excess_over(target: Target, sample: Sample) -> _Excess:
     name, limit, side = target
     if name not in sample.measures:  # this sweep point lacks its class
-        return [math.nan] * 3
+        return _Excess(math.nan, math.nan, math.nan)
     if isinstance(how := sample.measures[name].summary, Quantile):  # whose interval is cautious already
-        estimate, *ends = sample.percentile(how, sample.runs).bounds()
-    else:
-        estimate, *ends = sample.interval(name)
-        ends = [estimate + _WIDENING * (end - estimate) for end in ends]
-    values = estimate, *ends[::side]
-    return [side * (1 if each == math.inf else (each - limit) / (abs(each) + abs(limit) or 1)) for each in values]
+        return _Excess.of(sample.percentile(how, sample.runs).bounds(), limit, side, widening=1)
+    return _Excess.of(sample.interval(name), limit, side)
+
+
+def _excess_of_lost(sample: Sample) -> _Excess:
+    """In real time a load must be carried, so the share of the requests that are blocked or expire is a target too."""
+    names = (f"built_in_{name}" if f"built_in_{name}" in sample.measures else name for name in _OF_LOST)
+    made, blocked, expired = (sample.totals(name)[0] for name in names)
+    if not (blocked + expired).any():
+        return _Excess(-1, -1, -1)
+    return _Excess.of(ratio_interval(blocked + expired, made + blocked), MUCH, 1)
 
 
 def _ladder(least: float, most: float, within: float) -> list[float]:
@@ -123,11 +150,12 @@ class Search:
         rungs = [rung for rung in sorted({0, len(self.values) // 2, len(self.values) - 1}) if self._advance(rung)]
         while rungs:
             yield (asked := [self.trials[rung].series for rung in rungs])
-            if any(series.key in failures for series in asked):
-                self.has_failed = True
+            samples = [series.sample(store) for series in asked]
+            if any(series.key in failures for series in asked) or not all(len(each.runs) for each in samples):
+                self.has_failed = True  # or no run outlasted its warm-up
                 break
             for rung in rungs:
-                self.trials[rung].judge(store)
+                self.trials[rung].judge(samples.pop(0))
             self.met = max((rung for rung, each in self.trials.items() if each.meets), default=-1)
             self.missed = min((rung for rung, each in self.trials.items() if each.meets is False), default=self.missed)
             rungs = [rung for rung in rungs if self._is_worth_settling(rung) and self._advance(rung)]
@@ -216,10 +244,16 @@ class Search:
                 easy, hard = self.values[int(crossing)], self.values[int(crossing) + 1]
                 step = (hard - easy) * (crossing % 1)
                 value = easy + int(step) if self.is_whole else float(f"{easy + step:.6g}")
-                outcome = "found" if self._is_narrow(self.met, self.missed) else outcome
+                is_found = self._is_narrow(self.met, self.missed) and not self._is_barred
+                outcome = "found" if is_found else outcome
         state = self.trials[self.answering].state
         numbers = dict(zip(interval_columns(["value"]), (value, *limits), strict=True))
         return numbers | {"outcome": outcome, "state": state.word if state else ""}
+
+    @property
+    def _is_barred(self) -> bool:
+        """Whether the first value that misses does so only by leaving requests unserved."""
+        return self.missed in self.trials and self.trials[self.missed].serves_too_few
 
     @property
     def answering(self) -> int:
@@ -233,6 +267,8 @@ class Search:
             return ""
         if self.met > self.missed:
             return f"the measure is not monotone in {key}, or runs the other way; narrow find.between, or use {other}"
+        if self._is_barred:
+            return f"over {MUCH:.0%} of the requests go unserved before the target is reached; see blocked and expired"
         if outcome != "unsure":
             return f"the whole range {'meets' if outcome == 'all' else 'misses'} the target; widen find.between"
         limit = "max_epochs" if any(each.is_short for each in self.trials.values()) else "max_replications"

@@ -140,3 +140,22 @@ def test_a_bad_search_is_refused_with_its_line(write, old, new, message):
         "sweep: {library.files: [20]}\nfind:\n  most: clients.count\n  between: [1, 40]\n  at_most: {latency: 2 min}\n"
     )
     assert cells.problems(write("bad.yaml", text.replace(old, new, 1)))[0].startswith(f"bad.yaml:{message}")
+
+
+@pytest.mark.parametrize("also", [{}, {"at_least": {"throughput": 0.01}}])
+def test_a_target_that_is_met_only_by_blocking_requests_is_not_found(also):
+    """With a queue of one, latency stays low at any load. The share blocked is about a client's own utilisation."""
+    queue = {"lockstep": False, "epoch_length": 1, "epochs": 100, "library": {"files": 20, "file_size": "100 Mbit"}}
+    queue |= {"clients": {"count": 5, "storage": 0}, "macrocell.max_channels": 1, "precision.max_replications": 10}
+    results = found(
+        queue, {"most": "requests.load", "between": [0.1, 3], "at_most": {"latency": 60}, "within": 0.4} | also
+    )
+    assert results.found.outcome[0] == "unsure" and results.found.value_ci_high[0] < 1.5
+    assert any("go unserved before the target is reached" in each for each in results.manifest["warnings"])
+    assert "unsure" in results.to_markdown() and "unsure" not in results.to_markdown(["latency"])
+
+
+def test_a_search_without_a_summary_is_unsure_and_only_a_batch_completes():
+    assert found({"epochs": 9, "warmup": 5, "clients.initial_files": 20}).found.outcome[0] == "unsure"
+    (problem,) = cells.problems(SMALL | {"find": CLIENTS | {"at_most": {"completion_time": 9}}})
+    assert "only a batch completes" in problem
