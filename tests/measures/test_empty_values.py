@@ -15,4 +15,4 @@ def test_no_difference_per_file_is_given_if_one_scheduler_delivered_none(schedul
     results = cells.run({"faults.erasure": only_the_mbs, "schedulers": schedulers, "epochs": 1, "replications": 2})
     assert results.summary.channels_per_file.isna().tolist() == [name == "no-fc" for name in schedulers]
     assert results.differences.filter(like="channels_per_file").isna().all(axis=None)
-    assert results.differences.filter(like="mbs_channels").notna().all(axis=None)
+    assert results.differences[["mbs_channels", "mbs_channels_ci_low", "mbs_channels_ci_high"]].notna().all(axis=None)
