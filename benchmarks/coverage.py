@@ -78,13 +78,15 @@ def search_for(latency: float) -> tuple[dict[str, Any], float]:
 
 
 def grid_cost(seed: int, plain: bool) -> int:
-    """Of a sweep with `warmup: auto` over the search's range, and its 10 replications.
+    """Of a sweep with `warmup: auto` over the search's range, with only 10 replications.
 
     Its steps are `within`, so it is as precise as the search only if at most one of its points is too close to call.
     """
     loads = {"from": RANGE[0], "to": RANGE[1], "factor": 1 + WITHIN}
     with counting_epochs(plain) as epochs:
-        simulator.run(queue(4, 1000) | {"seed": seed, "sweep": {"requests.load": loads}})
+        simulator.run(
+            queue(4, 1000) | {"seed": seed, "sweep": {"requests.load": loads}, "precision": {"max_replications": 10}}
+        )
     return sum(epochs.values())
 
 

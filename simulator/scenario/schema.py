@@ -246,10 +246,13 @@ class Settings(Section):
 
     @property
     def first_replications(self) -> int:
-        """What a study starts with. With fewer than 10, a spread is too often small by chance to stop on. A search
-        adds more where they matter, and needs only the 5 that give a percentile an interval.
-        """
-        least = 5 if self.find else 10 if self.limits.has_target or self.warmup is None else 1
+        """What a study starts with."""
+        if self.find:
+            least = 5  # enough for a percentile's interval; the search adds more where they matter
+        elif self.warmup is None:
+            least = 20  # a queue's runs are skewed, so the interval of fewer is too narrow
+        else:
+            least = 10 if self.limits.has_target else 1  # or a spread is too often small by chance to stop on
         return max(self.replications, min(least, self.limits.max_replications))
 
     @property

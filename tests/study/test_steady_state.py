@@ -41,7 +41,7 @@ def test_a_cache_from_cold_settles_at_ches_hit_ratio():
     scenario, measure, true = coverage.STEADY_CASES["LRU from cold"]
     row = simulator.run(scenario).summary.iloc[0]
     assert row.state == "steady" and row[measure] == pytest.approx(true, abs=0.015)
-    assert row.warmup_epochs == row.run_epochs // 4 >= 30 and row.runs == 10
+    assert row.warmup_epochs == row.run_epochs // 4 >= 30 and row.runs == 20
     cold = simulator.run(scenario | {"warmup": 5, "epochs": 40, "replications": 10}).summary.iloc[0]
     assert cold[f"{measure}_ci_high"] < true and cold.state == ""
 
