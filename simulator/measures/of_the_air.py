@@ -37,7 +37,8 @@ MEASURES = (
     Measure(
         "airtime_left_out",
         "The MBS's airtime to send, each alone, the requests made or `blocked`, less those served. Its sum over a run "
-        "is what the requests that were never served would have cost.",
+        "is what the requests that were never served would have cost. "
+        "After a warm-up it can be a little below 0, if more was waiting at the start than at the end.",
         "Airtime left out per epoch",
         "s",
         takes.airtime_left_out,
