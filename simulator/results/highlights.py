@@ -77,7 +77,8 @@ def _beside(results: Overview, first: str) -> list[str]:
     if first == cost_per_file(rows):
         is_batch = all(row.completion for row in rows)
         names += _chosen(completion_epochs=is_batch and has("capped"), wait=not is_batch and has("patience"))
-    names = [name for name in names if name in _further(results)]
+    shown = _further(results)
+    names = [name for name in names if name in shown]
     if has("d2d"):  # A gain would pass for the helpers' own, though FCs and better coding have their share.
         names = [*(name for name in names if name not in _GAINS), "d2d_channels", "served_d2d"]
         names += _chosen(helper_load_max=any(row.run_epochs - row.warmup > 1 for row in rows))
