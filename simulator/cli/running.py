@@ -147,8 +147,10 @@ def solve(
 def check(path: ScenarioFile, settings: Settings = None) -> None:
     """Validate a scenario, and say how many runs it makes."""
     atexit.register(gc.freeze)  # so that Python does not scan all that is loaded for garbage as it ends
+    from simulator.scenario.point import warnings_of
+
     scenario = _load(path, settings)
-    for warning in dict.fromkeys(warning for point in scenario.points for warning in point.warnings):
+    for warning in warnings_of(scenario.points):
         say(f"warning: {warning}")
     goals = {
         "find its answer": scenario.settings.find,

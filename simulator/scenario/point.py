@@ -1,7 +1,7 @@
 """One sweep point, ready to run anywhere: its settings, and the content of every file that they name."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -210,3 +210,8 @@ class Point:
 
 def _names(sites: Sites | None, prefix: str, count: int) -> Sequence[str]:
     return sites.names if sites and sites.names else numbered(prefix, count)
+
+
+def warnings_of(points: Iterable[Point]) -> list[str]:
+    """Each once, though many points share their inputs."""
+    return list(dict.fromkeys(warning for point in points for warning in point.warnings))

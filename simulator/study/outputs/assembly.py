@@ -21,6 +21,7 @@ from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.rivals import model_pairs
 from simulator.results.saving import write_results
 from simulator.scenario import Scenario
+from simulator.scenario.point import warnings_of
 from simulator.scenario.writing import relative_to
 from simulator.study import identity
 from simulator.study.completion import Account
@@ -102,9 +103,8 @@ def assemble(
             name: [text, float(size), *rest] for name, (text, size, *rest) in findings[series].items()
         }
     overview = Overview(epochs, summary, differences := frames["differences"].infer_objects(), manifest)
-    of_inputs = dict.fromkeys(warning for point in scenario.points for warning in point.warnings)
     manifest["caveats"] = list(warnings(overview, minor=True))
-    manifest["warnings"] = [*of_inputs, *warnings(overview, minor=False), *manifest["caveats"]]
+    manifest["warnings"] = [*warnings_of(scenario.points), *warnings(overview, minor=False), *manifest["caveats"]]
     scenario_yaml = scenario.to_yaml(folder or Path())
     readers = {name: tables.recorded_table(name, samples, swept, store) for name in SCHEMAS}
     readers["timings"] = tables.timings_table(listed, swept)
