@@ -77,7 +77,7 @@ def _estimate(interval: Iterable[float], measure: "Measure", sign: str = "") -> 
 def _summary_columns(results: "Results") -> tuple[dict[str, list[str]], list[int]]:
     """The closing table's columns, as many as fit, and the rows to show. A long sweep shows only who leads where."""
     from simulator.measures.sample import interval_columns
-    from simulator.results import highlights, ranking, tables
+    from simulator.results import findings, highlights, ranking, tables
     from simulator.results.wording import with_unit
 
     summary, (first, *beside) = results.summary, map(results.measures.get, highlights.measure_groups(results)[0])
@@ -91,7 +91,7 @@ def _summary_columns(results: "Results") -> tuple[dict[str, list[str]], list[int
     columns[heading + " (points)" * first.is_share] = [
         cell if isinstance(cell, str) else _estimate(cell, first, "+") for cell in cells
     ]
-    columns["mark"] = tables.marks_of_rows(results)
+    columns["mark"] = findings.marks_of_rows(results)
     needed = sum(map(any, columns.values())) + min(len(beside), _ALWAYS_BESIDE)
     for measure in filter(None, beside):
         columns[_heading(measure)] = [_estimate((each, math.nan, math.nan), measure) for each in summary[measure.name]]

@@ -9,6 +9,7 @@ import pandas as pd
 from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
+from simulator.results.findings import marks_of_rows
 from simulator.results.headline import headline
 from simulator.results.ranking import extreme, rankings, standings
 from simulator.results.remarks import remarks
@@ -16,7 +17,7 @@ from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, Rival, compared_rows, rival_key, rivals
 from simulator.results.rows import occurs, rows_of
 from simulator.results.tables import Table as TextTable
-from simulator.results.tables import cpu_times, found_table, marks_of_differences, marks_of_rows
+from simulator.results.tables import cpu_times, found_table, marks_of_differences
 from simulator.results.wording import describe_values, key_label, key_title, shortened, value_in_words, with_unit
 
 MOST_ROWS = 300

@@ -20,11 +20,11 @@ from simulator.report.selection import MOST_SCHEDULERS, choose_schedulers
 from simulator.report.sheets import SIZE, Settings, size_for
 from simulator.report.style import INK, Labels, curve_styles, literal, marker_size, say_empty, small, study_names
 from simulator.report.sweep_axis import LOAD, SweepAxis
+from simulator.results.findings import marks_of_rows, single_marks
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, held_keys, rival_key, values_of
 from simulator.results.rows import rows_of
-from simulator.results.tables import marks_of_rows
 from simulator.results.wording import key_label, key_title, values_in_words, with_unit
 
 _NARROW_INCHES = 5
@@ -202,7 +202,7 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
 
 
 def _in_words(marks: pd.Series) -> str:
-    return " or ".join(dict.fromkeys(part for mark in marks if mark for part in mark.split(", ")))
+    return " or ".join(single_marks(marks))
 
 
 def _curve(rows: pd.DataFrame, measure: Measure) -> Curve:

@@ -6,7 +6,7 @@ or settings are in `study/outputs/checks.py`, and their findings come here throu
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from simulator.measures.formulas import served
@@ -190,6 +190,15 @@ def verdicts(results: Overview) -> list[Verdict]:
     for row, rival in rows:
         contests[rival.contest, row.control] += [row] * bool(row.runs)
     return [verdict_on(row, contests[rival.contest, row.control] or [row]) for row, rival in rows]
+
+
+def marks_of_rows(results: Overview) -> list[str]:
+    return [each.mark for each in verdicts(results)]
+
+
+def single_marks(marks: Iterable[str]) -> list[str]:
+    """Each mark of these rows, once. A row can have two."""
+    return list(dict.fromkeys(part for mark in marks if mark for part in mark.split(", ")))
 
 
 def warnings(results: Overview, minor: bool) -> Iterator[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from simulator.errors import InputError, suggestion
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
-from simulator.results.findings import verdicts
+from simulator.results.findings import marks_of_rows
 from simulator.results.overview import Overview, check_point
 from simulator.results.remarks import remarks
 from simulator.results.rivals import compared_rows, rival_key
@@ -99,10 +99,6 @@ def _check(kind: str, asked: Sequence[str], known: Sequence[str]) -> list[str]:
         if word not in known:
             raise InputError(f"these results have no {kind} {word}; {suggestion(word, known)}")
     return asked
-
-
-def marks_of_rows(results: Overview) -> list[str]:
-    return [each.mark for each in verdicts(results)]
 
 
 def marks_of_differences(results: Overview) -> list[str]:

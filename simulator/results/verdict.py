@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from simulator.results.findings import verdicts
+from simulator.results.findings import marks_of_rows, single_marks
 from simulator.results.headline import headline
 from simulator.results.overview import Overview
 from simulator.results.ranking import Entry, Ranking, extreme, is_won, rankings, winning
@@ -80,12 +80,10 @@ def _who_wins_most(results: Overview, found: Sequence[Ranking]) -> str:
 
 def _marked(results: Overview, found: Sequence[Ranking]) -> str:
     """The second sentence."""
-    marks, barred = [each.mark for each in verdicts(results)], [each for ranking in found for each in ranking.barred]
-    kinds = " or ".join(
-        f'"{mark}"' for mark in dict.fromkeys(part for each in marks if each for part in each.split(", "))
-    )
+    marks, barred = marks_of_rows(results), [each for ranking in found for each in ranking.barred]
+    kinds = " or ".join(f'"{mark}"' for mark in single_marks(marks))
     if len(found) == 1 and barred:
-        why = ", ".join(dict.fromkeys(part for each in barred for part in marks[each.row].split(", ")))
+        why = ", ".join(single_marks(marks[each.row] for each in barred))
         return f" Not ranked: {_names(each.name for each in barred)} ({why})."
     count = sum(map(bool, marks))
     rows = "It is" if len(marks) == 1 else f"{count:,} of the {len(marks):,} rows {'is' if count == 1 else 'are'}"
