@@ -1,8 +1,10 @@
 """Figures and the offline page, from stored results only. Plot functions take and return matplotlib axes."""
 
-from simulator.report.canvas import figure_bytes, new_figure
-from simulator.report.cell_map import plot_cell_map
-from simulator.report.epoch_plots import (
+from simulator.report.drawing.canvas import figure_bytes, new_figure
+from simulator.report.drawing.numbers import figure_data
+from simulator.report.drawing.style import scheduler_style, scheduler_styles
+from simulator.report.page.render import render_report
+from simulator.report.plots.epochs import (
     plot_backhaul,
     plot_channels_against_side_info,
     plot_coded_share,
@@ -13,14 +15,12 @@ from simulator.report.epoch_plots import (
     plot_queue,
     plot_side_info,
 )
-from simulator.report.fairness import plot_fairness
-from simulator.report.graphs import draw_conflict_graph, export_graph, save_graph_figure
-from simulator.report.numbers import figure_data
-from simulator.report.page import render_report
-from simulator.report.style import scheduler_style, scheduler_styles
-from simulator.report.sweep_plots import plot_sweep
-from simulator.report.timeline import plot_timeline
-from simulator.report.wait_plots import plot_waits
+from simulator.report.plots.fairness import plot_fairness
+from simulator.report.plots.graphs import draw_conflict_graph, export_graph, save_graph_figure
+from simulator.report.plots.sweeps import plot_sweep
+from simulator.report.plots.waits import plot_waits
+from simulator.report.recorded.cell_map import plot_cell_map
+from simulator.report.recorded.timeline import plot_timeline
 
 __all__ = [
     "draw_conflict_graph",

@@ -8,7 +8,7 @@ from simulator.coding import Instance, Schedule, check_schedule
 from simulator.coding.schedule import UNSERVED
 from simulator.measures.sample import interval_columns
 from simulator.report import new_figure, scheduler_style
-from simulator.report.style import ALERT
+from simulator.report.drawing.style import ALERT
 from simulator.reproduce.draws import by_point, channels, describe, instances, means_table, with_series
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.plots import finish, set_title

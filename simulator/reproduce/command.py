@@ -6,7 +6,7 @@ import pandas as pd
 
 from simulator import api
 from simulator.report import figure_bytes
-from simulator.report.sheets import default_settings
+from simulator.report.drawing.sheets import default_settings
 from simulator.reproduce import (
     as_printed,
     bounds,

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import AMOUNT, mean_interval
 from simulator.report import new_figure
-from simulator.report.style import MUTED
+from simulator.report.drawing.style import MUTED
 from simulator.reproduce.draws import CLIENTS, EXACT, channels, excesses, instances, means_table, points_where, unproven
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import with_formulas

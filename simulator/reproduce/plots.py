@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from simulator.measures.sample import interval_columns
-from simulator.report.canvas import figure_settings
-from simulator.report.estimates import Curve, Turn, draw_band
-from simulator.report.legends import legend_options
-from simulator.report.style import ALERT, MUTED, scheduler_style
+from simulator.report.drawing.canvas import figure_settings
+from simulator.report.drawing.estimates import Curve, Turn, draw_band
+from simulator.report.drawing.legends import legend_options
+from simulator.report.drawing.style import ALERT, MUTED, scheduler_style
 from simulator.reproduce.formulas import BROADCAST, THEORY
 
 AXIS_LABELS = {

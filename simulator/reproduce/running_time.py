@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import AMOUNT, mean_interval
 from simulator.report import new_figure, scheduler_style
-from simulator.report.style import ALERT, MUTED
+from simulator.report.drawing.style import ALERT, MUTED
 from simulator.reproduce.draws import EXACT, instances, means_table, saving, savings, unproven
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import BROADCAST, THEORY, with_formulas

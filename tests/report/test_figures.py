@@ -10,7 +10,7 @@ from scipy import stats
 import simulator
 from simulator import report
 from simulator.errors import InputError
-from simulator.report.style import literal
+from simulator.report.drawing.style import literal
 from simulator.results.wording import UNITS
 from simulator.scenario.json_schema import json_schema
 from simulator.schedulers import SCHEDULERS

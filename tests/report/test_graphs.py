@@ -11,7 +11,8 @@ import pytest
 import simulator
 from simulator import Instance, Schedule
 from simulator.errors import InputError
-from simulator.report import draw_conflict_graph, export_graph, graphs, save_graph_figure
+from simulator.report import draw_conflict_graph, export_graph, save_graph_figure
+from simulator.report.plots import graphs
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,9 +9,12 @@ import pytest
 
 import simulator
 from simulator.measures.catalogue import BUILT_IN
-from simulator.report import answer, explorer, page, render_report
-from simulator.report.explorer import build_explorer
-from simulator.report.numbers import is_alike, is_flat
+from simulator.report import render_report
+from simulator.report.drawing.numbers import is_alike, is_flat
+from simulator.report.explorer import build as explorer
+from simulator.report.explorer.build import build_explorer
+from simulator.report.page import answer
+from simulator.report.page import render as page
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,9 +9,9 @@ import pytest
 import simulator
 from simulator import report
 from simulator.cli.printing import print_summary
-from simulator.report.explorer import build_explorer
-from simulator.report.history import History
-from simulator.report.traffic import traffic_in
+from simulator.report.explorer.build import build_explorer
+from simulator.report.recorded.history import History
+from simulator.report.recorded.traffic import traffic_in
 from simulator.results.verdict import verdict
 from tests.report.studies import REAL_TIME, on_air
 

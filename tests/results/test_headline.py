@@ -8,7 +8,7 @@ from scipy import stats
 import simulator
 from simulator import Schedule, report
 from simulator.cli.printing import print_summary
-from simulator.report.answer import answer_table, differences_tables
+from simulator.report.page.answer import answer_table, differences_tables
 from simulator.results.headline import headline
 from simulator.results.highlights import measure_groups
 from simulator.results.ranking import standings

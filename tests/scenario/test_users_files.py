@@ -102,7 +102,7 @@ def test_every_command_matches_a_schedulers_name_alike(write, femtosim):
 
 
 def test_labels_that_differ_only_in_case_stay_apart():
-    from simulator.report.selection import choose_schedulers
+    from simulator.report.drawing.selection import choose_schedulers
 
     assert choose_schedulers(["a", "A", "no-fc"], ["A", "No FC"])[0] == ["A", "no-fc"]
 

@@ -5,19 +5,19 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from simulator.report import epoch_plots
-from simulator.report.cell_map import plot_cell_map
-from simulator.report.estimates import window_for
-from simulator.report.fairness import plot_fairness
-from simulator.report.history import History
-from simulator.report.numbers import LEAST_VARIATION, figure_data, is_alike, is_flat
-from simulator.report.pictures import FOLDED, LEAD, MORE, RUN, SWEEP, Drawing, Picture, files_of
-from simulator.report.recorded_run import TALL
-from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
-from simulator.report.sheets import default_settings
-from simulator.report.sweep_plots import curves_for, loads, slices, sweep_figure
-from simulator.report.timeline import default_window, plot_timeline
-from simulator.report.wait_plots import plot_waits
+from simulator.report.drawing.estimates import window_for
+from simulator.report.drawing.numbers import LEAST_VARIATION, figure_data, is_alike, is_flat
+from simulator.report.drawing.selection import MOST_SCHEDULERS, recorded_schedulers, spread
+from simulator.report.drawing.sheets import default_settings
+from simulator.report.page.pictures import FOLDED, LEAD, MORE, RUN, SWEEP, Drawing, Picture, files_of
+from simulator.report.plots import epochs as epoch_plots
+from simulator.report.plots.fairness import plot_fairness
+from simulator.report.plots.sweeps import curves_for, loads, slices, sweep_figure
+from simulator.report.plots.waits import plot_waits
+from simulator.report.recorded.cell_map import plot_cell_map
+from simulator.report.recorded.history import History
+from simulator.report.recorded.shown import TALL
+from simulator.report.recorded.timeline import default_window, plot_timeline
 from simulator.results import highlights
 from simulator.results.folder import safe_name
 from simulator.results.headline import headline

@@ -11,15 +11,24 @@ from matplotlib.figure import Figure
 from simulator.errors import InputError, suggestion
 from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
-from simulator.report.canvas import figure_settings, make_figure, plot_function
-from simulator.report.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
-from simulator.report.legends import LINE_SPACING, add_legend, legend_options, legend_title, make_room
-from simulator.report.numbers import keep_numbers
-from simulator.report.search_plot import draw_search
-from simulator.report.selection import MOST_SCHEDULERS, choose_schedulers
-from simulator.report.sheets import SIZE, Settings, size_for
-from simulator.report.style import INK, Labels, curve_styles, literal, marker_size, say_empty, small, study_names
-from simulator.report.sweep_axis import LOAD, SweepAxis
+from simulator.report.drawing.canvas import figure_settings, make_figure, plot_function
+from simulator.report.drawing.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
+from simulator.report.drawing.legends import LINE_SPACING, add_legend, legend_options, legend_title, make_room
+from simulator.report.drawing.numbers import keep_numbers
+from simulator.report.drawing.selection import MOST_SCHEDULERS, choose_schedulers
+from simulator.report.drawing.sheets import SIZE, Settings, size_for
+from simulator.report.drawing.style import (
+    INK,
+    Labels,
+    curve_styles,
+    literal,
+    marker_size,
+    say_empty,
+    small,
+    study_names,
+)
+from simulator.report.plots.search import draw_search
+from simulator.report.plots.sweep_axis import LOAD, SweepAxis
 from simulator.results.findings import marks_of_rows, single_marks
 from simulator.results.overview import check_point
 from simulator.results.results import Results

@@ -10,7 +10,7 @@ import matplotlib
 import matplotlib.style
 
 from simulator.errors import InputError, suggestion
-from simulator.report.style import FAINT, MUTED
+from simulator.report.drawing.style import FAINT, MUTED
 
 Size = tuple[float, float]
 Settings = dict[str, Any]

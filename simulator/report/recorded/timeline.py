@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from simulator.report.canvas import plot_function
-from simulator.report.history import History, queue_length
-from simulator.report.lanes import Lanes
-from simulator.report.legends import add_legend
-from simulator.report.numbers import keep_numbers
-from simulator.report.packet_boxes import draw_packets, draw_rated_packets
-from simulator.report.recorded_run import TALL, open_run
-from simulator.report.style import MUTED, Labels, say_empty, thickness
+from simulator.report.drawing.canvas import plot_function
+from simulator.report.drawing.legends import add_legend
+from simulator.report.drawing.numbers import keep_numbers
+from simulator.report.drawing.style import MUTED, Labels, say_empty, thickness
+from simulator.report.recorded.history import History, queue_length
+from simulator.report.recorded.lanes import Lanes
+from simulator.report.recorded.packet_boxes import draw_packets, draw_rated_packets
+from simulator.report.recorded.shown import TALL, open_run
 from simulator.results.results import Results
 
 MOST_EPOCHS, MOST_PACKETS = 100, 40_000

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.measures.requests import EXPIRED, LOCAL_HIT, UNWANTED
-from simulator.report.history import History
-from simulator.report.senders import Sender, senders_of
+from simulator.report.recorded.history import History
+from simulator.report.recorded.senders import Sender, senders_of
 
 OVERHEARD = "overheard"
 

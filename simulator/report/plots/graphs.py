@@ -17,10 +17,10 @@ from matplotlib.lines import Line2D
 from simulator.coding import Instance, Schedule, conflict_graph, dual_conflict_graph
 from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.errors import FemtosimError, InputError
-from simulator.report.canvas import figure_bytes, make_figure, plot_function
-from simulator.report.legends import add_legend
-from simulator.report.sheets import default_settings, settings_for
-from simulator.report.style import MUTED, OTHER_COLOURS, XOR, literal, say_empty, small
+from simulator.report.drawing.canvas import figure_bytes, make_figure, plot_function
+from simulator.report.drawing.legends import add_legend
+from simulator.report.drawing.sheets import default_settings, settings_for
+from simulator.report.drawing.style import MUTED, OTHER_COLOURS, XOR, literal, say_empty, small
 
 DRAWN_VERTICES, EXPORTED_VERTICES, EXPORTED_EDGES = 500, 5000, 500_000
 _SIZE = (5.6, 6.0)

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from simulator.report.sheets import SIZE, Settings, Sheets, Size, settings_for, size_for, size_is_ours
+from simulator.report.drawing.sheets import SIZE, Settings, Sheets, Size, settings_for, size_for, size_is_ours
 from simulator.results.notebook import in_notebook
 
 _DPI = 200

@@ -4,11 +4,11 @@ import json
 import math
 from typing import Any, NamedTuple
 
-from simulator.report.explorer_data import run_data
-from simulator.report.history import History
-from simulator.report.selection import MOST_SCHEDULERS, recorded_schedulers, spread
-from simulator.report.style import Style, ink_on, study_styles
-from simulator.report.traffic import traffic_in
+from simulator.report.drawing.selection import MOST_SCHEDULERS, recorded_schedulers, spread
+from simulator.report.drawing.style import Style, ink_on, study_styles
+from simulator.report.explorer.data import run_data
+from simulator.report.recorded.history import History
+from simulator.report.recorded.traffic import traffic_in
 from simulator.results.results import Results
 from simulator.results.wording import describe_values
 

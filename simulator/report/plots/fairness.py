@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 
 from simulator.coding.instance import CLIENT
 from simulator.measures.requests import SERVED
-from simulator.report.canvas import plot_function
-from simulator.report.estimates import Turn, as_percent
-from simulator.report.numbers import keep_numbers
-from simulator.report.style import MUTED, Labels, marker_size, study_names
-from simulator.report.wait_plots import Waits, finish, marked, unit_of_waits, waits_of_each, with_unserved
+from simulator.report.drawing.canvas import plot_function
+from simulator.report.drawing.estimates import Turn, as_percent
+from simulator.report.drawing.numbers import keep_numbers
+from simulator.report.drawing.style import MUTED, Labels, marker_size, study_names
+from simulator.report.plots.waits import Waits, finish, marked, unit_of_waits, waits_of_each, with_unserved
 from simulator.results.results import Results
 from simulator.results.rows import labels_of
 

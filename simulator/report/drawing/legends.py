@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, ScaledTranslation
 
-from simulator.report.style import literal, small
+from simulator.report.drawing.style import literal, small
 from simulator.results.wording import Units, values_in_words
 
 _HANDLE, _HANDLE_PAD, _COLUMN_GAP, _ROW_GAP = 1.8, 0.35, 0.8, 0.2  # in font sizes

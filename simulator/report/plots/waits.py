@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from simulator.measures.requests import EXPIRED, LOCAL_HIT, PENDING, SERVED
-from simulator.report.canvas import plot_function
-from simulator.report.estimates import Turn, as_percent
-from simulator.report.legends import add_legend, legend_title
-from simulator.report.numbers import keep_numbers
-from simulator.report.selection import choose_schedulers
-from simulator.report.style import MUTED, Labels, Style, literal, say_empty, study_names, study_styles
+from simulator.report.drawing.canvas import plot_function
+from simulator.report.drawing.estimates import Turn, as_percent
+from simulator.report.drawing.legends import add_legend, legend_title
+from simulator.report.drawing.numbers import keep_numbers
+from simulator.report.drawing.selection import choose_schedulers
+from simulator.report.drawing.style import MUTED, Labels, Style, literal, say_empty, study_names, study_styles
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rows import labels_of

@@ -13,14 +13,14 @@ from matplotlib.patches import Circle
 
 from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.measures.requests import ERASED, UNDECODABLE, UNWANTED
-from simulator.report.canvas import plot_function
-from simulator.report.history import Scene
-from simulator.report.legends import add_legend, width_of
-from simulator.report.numbers import keep_numbers
-from simulator.report.recorded_run import MOST_VECTOR_SHAPES, TALL, open_run
-from simulator.report.senders import sender_names, sender_positions
-from simulator.report.style import ALERT, INK, MUTED, Labels, literal, marker_size, small
-from simulator.report.traffic import Packet, Traffic, traffic_in
+from simulator.report.drawing.canvas import plot_function
+from simulator.report.drawing.legends import add_legend, width_of
+from simulator.report.drawing.numbers import keep_numbers
+from simulator.report.drawing.style import ALERT, INK, MUTED, Labels, literal, marker_size, small
+from simulator.report.recorded.history import Scene
+from simulator.report.recorded.senders import sender_names, sender_positions
+from simulator.report.recorded.shown import MOST_VECTOR_SHAPES, TALL, open_run
+from simulator.report.recorded.traffic import Packet, Traffic, traffic_in
 from simulator.results.recording import Recording, check_epoch
 from simulator.results.results import Results
 

@@ -4,14 +4,14 @@ import base64
 from functools import partial
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from simulator.errors import InputError
-from simulator.report import answer, figures
-from simulator.report.explorer import Explorer, build_explorer
-from simulator.report.pictures import SECTIONS, Drawing, Picture
-from simulator.report.sheets import Sheets, Size, default_settings, settings_for
-from simulator.report.style import Labels, curve_styles, study_styles
+from simulator.report.drawing.sheets import Sheets, Size, default_settings, settings_for
+from simulator.report.drawing.style import Labels, curve_styles, study_styles
+from simulator.report.explorer.build import Explorer, build_explorer
+from simulator.report.page import answer, figures
+from simulator.report.page.pictures import SECTIONS, Drawing, Picture
 from simulator.results.results import Results
 from simulator.results.rivals import rival_key
 from simulator.results.tables import cpu_times
@@ -48,7 +48,7 @@ def render_report(
         f"figures/{picture.name}.{suffix}": content for picture in pictures for suffix, content in picture.files.items()
     }
     environment = Environment(
-        loader=PackageLoader("simulator.report"),
+        loader=ChoiceLoader([PackageLoader(f"simulator.report.{room}") for room in ("page", "explorer")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -12,10 +12,10 @@ from matplotlib.colors import LogNorm, to_hex
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from simulator.report.lanes import Lanes
-from simulator.report.legends import inches_of, width_of
-from simulator.report.recorded_run import MOST_VECTOR_SHAPES
-from simulator.report.style import INK, XOR, Style, ink_on, literal, marker_size, small
+from simulator.report.drawing.legends import inches_of, width_of
+from simulator.report.drawing.style import INK, XOR, Style, ink_on, literal, marker_size, small
+from simulator.report.recorded.lanes import Lanes
+from simulator.report.recorded.shown import MOST_VECTOR_SHAPES
 
 _LEAST_OUTLINED_INCHES = 0.025
 

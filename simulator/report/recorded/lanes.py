@@ -10,9 +10,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import MaxNLocator
 
 from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
-from simulator.report.history import History
-from simulator.report.senders import senders_of
-from simulator.report.style import FAINT, INK, literal, small
+from simulator.report.drawing.style import FAINT, INK, literal, small
+from simulator.report.recorded.history import History
+from simulator.report.recorded.senders import senders_of
 
 _MOST_LABELS = 26
 _LEAST_BAND = 0.25

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from simulator.report.estimates import drawn_values
-from simulator.report.style import INK, curve_styles, marker_size, thickness
+from simulator.report.drawing.estimates import drawn_values
+from simulator.report.drawing.style import INK, curve_styles, marker_size, thickness
 from simulator.results.results import Results
 
 _HEADROOM = 2.5

@@ -16,8 +16,8 @@ from matplotlib.ticker import MaxNLocator
 from simulator.errors import InputError, suggestion
 from simulator.measures.catalogue import BUILT_IN
 from simulator.measures.measure import Measure
-from simulator.report.canvas import plot_function
-from simulator.report.estimates import (
+from simulator.report.drawing.canvas import plot_function
+from simulator.report.drawing.estimates import (
     Curve,
     Turn,
     as_percent,
@@ -29,11 +29,10 @@ from simulator.report.estimates import (
     over_epochs,
     window_for,
 )
-from simulator.report.history import queue_length
-from simulator.report.legends import add_legend, legend_title
-from simulator.report.numbers import keep_numbers
-from simulator.report.selection import choose_schedulers
-from simulator.report.style import (
+from simulator.report.drawing.legends import add_legend, legend_title
+from simulator.report.drawing.numbers import keep_numbers
+from simulator.report.drawing.selection import choose_schedulers
+from simulator.report.drawing.style import (
     INK,
     MUTED,
     Labels,
@@ -45,6 +44,7 @@ from simulator.report.style import (
     study_styles,
     thickness,
 )
+from simulator.report.recorded.history import queue_length
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rows import labels_of

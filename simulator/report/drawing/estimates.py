@@ -13,7 +13,7 @@ from simulator.errors import InputError
 from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import ratio_interval
-from simulator.report.style import MUTED, Style, literal, marker_size, small, thickness
+from simulator.report.drawing.style import MUTED, Style, literal, marker_size, small, thickness
 
 MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10

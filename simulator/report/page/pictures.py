@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.report.canvas import figure_bytes, make_figure
-from simulator.report.numbers import figure_data
-from simulator.report.sheets import SIZE, Settings, Size, settings_for, size_for
-from simulator.report.style import Labels
+from simulator.report.drawing.canvas import figure_bytes, make_figure
+from simulator.report.drawing.numbers import figure_data
+from simulator.report.drawing.sheets import SIZE, Settings, Size, settings_for, size_for
+from simulator.report.drawing.style import Labels
 from simulator.results.results import Results
 from simulator.results.tables import csv_bytes
 

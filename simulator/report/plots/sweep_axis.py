@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
-from simulator.report.legends import inches_of, width_of
-from simulator.report.selection import spread
-from simulator.report.style import MUTED, literal
+from simulator.report.drawing.legends import inches_of, width_of
+from simulator.report.drawing.selection import spread
+from simulator.report.drawing.style import MUTED, literal
 from simulator.results.wording import is_number, value_in_words
 
 _MOST_CATEGORY_TICKS, _MOST_OWN_TICKS = 12, 4

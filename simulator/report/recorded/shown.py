@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 from simulator.registry import matching
-from simulator.report.history import History
-from simulator.report.legends import legend_title
-from simulator.report.selection import recorded_schedulers
-from simulator.report.style import Labels, Style, literal, study_names, study_styles
+from simulator.report.drawing.legends import legend_title
+from simulator.report.drawing.selection import recorded_schedulers
+from simulator.report.drawing.style import Labels, Style, literal, study_names, study_styles
+from simulator.report.recorded.history import History
 from simulator.results.results import Results
 from simulator.results.wording import Units
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from simulator.measures.requests import DECODED
-from simulator.report.history import History, Scene
-from simulator.report.senders import sender_names
-from simulator.report.traffic import Packet, Traffic
+from simulator.report.recorded.history import History, Scene
+from simulator.report.recorded.senders import sender_names
+from simulator.report.recorded.traffic import Packet, Traffic
 from simulator.results.wording import shortened
 
 _GRID = 1000  # positions are stored in these parts of the cell's radius

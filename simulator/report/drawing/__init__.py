@@ -1,0 +1,1 @@
+"""What all figures share: their settings, colours, legends, intervals and numbers."""

@@ -1,0 +1,1 @@
+"""The page's epoch explorer: its data, and the scripts that show them."""
