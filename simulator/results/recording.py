@@ -2,7 +2,7 @@
 
 import zlib
 from collections import deque
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -204,6 +204,29 @@ class Recording:
                     bits.flip(column[changes.popleft()].as_py(), None)
                 caches = bits.rows()
             yield caches
+
+    def has_changes(self, clients: Sequence[int] | None = None) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """Each epoch by whose start the Has sets have changed, with the gains and the losses: rows of (client, piece).
+
+        The gains of epoch 0 are the initial Has sets, and those of epoch n came in epoch n - 1. They are as the MBS's
+        log has them, so a report that is late or lost delays them. `clients` are the numbers of those to follow.
+        """
+        column, width = self._instances["has"], (len(self.file_names) + 7) // 8
+        held, is_followed = np.zeros(len(self.client_names) * width, np.uint8), np.zeros(len(self.client_names), bool)
+        is_followed[slice(None) if clients is None else list(clients)] = True
+        for epoch in np.flatnonzero(column.is_valid()).tolist():
+            flips, listed = (
+                np.frombuffer(zlib.decompress(column[epoch].as_py()), np.uint8),
+                self._cell("has_bytes", epoch),
+            )
+            places = np.flatnonzero(flips) if listed is None else listed
+            flips = (flips[places] if listed is None else flips)[is_followed[places // width]]
+            places = places[is_followed[places // width]]
+            held[places] ^= flips
+            byte, bit = np.unpackbits(flips[:, None], axis=1).nonzero()
+            changes = np.column_stack(np.divmod(8 * places[byte] + bit, 8 * width))
+            is_gain = held[places[byte]] & (128 >> bit) > 0
+            yield epoch, changes[is_gain], changes[~is_gain]
 
     def logged(self, epoch: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """`RecordedEpoch.waiting` as arrays: each entry's client, the epoch in which it was asked, and its file."""
