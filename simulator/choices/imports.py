@@ -19,7 +19,7 @@ _STANDARD = [
 ]
 _checksums: dict[Path, str] = {}  # as each file was when it was first seen, which is the code that runs
 _unnamed: dict[str, Path] = {}  # modules that users' code brought in, though none of its import statements names them
-_last: list[Any] = []
+_last: list[Any] = []  # the modules as `_loaded` last saw them, and what it found
 
 
 @lru_cache(maxsize=256)
@@ -41,9 +41,8 @@ def checksum(path: Path) -> str:
 
 def own_file(module: object) -> Path | None:
     """The file of a module that is neither installed nor femtosim's."""
-    names = (
-        object.__getattribute__(module, "__dict__") if isinstance(module, ModuleType) else {}
-    )  # a lazy one sleeps on
+    # Asking a lazy module for an attribute in the usual way would load it.
+    names = object.__getattribute__(module, "__dict__") if isinstance(module, ModuleType) else {}
     name, file = names.get("__name__"), names.get("__file__")
     return _own_path(name, file) if isinstance(name, str) and isinstance(file, str) else None
 
@@ -59,18 +58,14 @@ def _own_path(name: str, file: str) -> Path | None:
 
 
 def _loaded() -> dict[str, Path]:
-    """By module name. One that was loaded by its path is found only in the variable that holds it."""
-    own, holders = _sorted_out(tuple(sys.modules.items()))
+    """Users' modules by name. One that was loaded by its path is found only in the variable that holds it."""
+    if not _last or _last[0] != sys.modules:  # each run asks twice, and the modules seldom change
+        modules = dict(sys.modules)
+        own = {name: path for name, module in modules.items() if (path := own_file(module))}
+        _last[:] = modules, own, [module for name, module in modules.items() if name.startswith(PREFIX)]
+    _, own, holders = _last
     held = [each for holder in holders for each in vars(holder).values() if type(each) is ModuleType]
     return own | {each.__name__: path for each in held if (path := own_file(each))}
-
-
-def _sorted_out(modules: tuple[tuple[str, Any], ...]) -> tuple[dict[str, Path], list[ModuleType]]:
-    """It is asked twice in each run, and the modules seldom change."""
-    if not _last or _last[0] != modules:
-        own = {name: path for name, module in modules if (path := own_file(module))}
-        _last[:] = modules, (own, [module for name, module in modules if name.startswith(PREFIX)])
-    return _last[1]
 
 
 def _reached(names: Iterable[str], loaded: dict[str, Path]) -> dict[str, Path]:

@@ -1,16 +1,16 @@
 """Users' own functions: read from their files, carried to workers as source, and named when they fail."""
 
+import faulthandler
 import re
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from simulator.choices.imports import forget_edited, imported_names
-from simulator.choices.user_modules import Sources, program, witnessed
+from simulator.choices.user_modules import Sources, program
 from simulator.documents.encoding import marked_encoding
 from simulator.errors import FemtosimError, SimulationError, suggestion
 
@@ -39,13 +39,18 @@ class UserFunction:
             raise ValueError(f"{error.filename} cannot be read: {error.strerror}") from None
         if forget_edited([name for _, source in function.sources for name in imported_names(source)]):
             program.cache_clear()
+        was_reporting = faulthandler.is_enabled()
         try:
-            _first_load(function.sources)
+            if not was_reporting:  # should compiled code crash Python now, its last words name the file and line
+                faulthandler.enable(2, all_threads=False)
             names = vars(function._module())
         except KeyboardInterrupt:
             raise
         except BaseException as error:
             raise ValueError(f"loading it raised {describe(error, str(path))}") from None
+        finally:
+            if not was_reporting:
+                faulthandler.disable()
         if not callable(names.get(name)):
             known = [key for key, value in names.items() if getattr(value, "__module__", None) == names["__name__"]]
             raise ValueError(f"{path.name} has no function {name}; {suggestion(name, known)}")
@@ -79,12 +84,6 @@ def _read_source(path: Path) -> bytes:
         raise ValueError(f"{path.name} is not whole {encoding} text; save it as UTF-8") from None
     # A coding line, which only the first two can be, no longer holds.
     return re.sub(r"\A((?:.*\n)??[ \t]*#.*?coding[:=][ \t]*)[-\w.]+", r"\1utf-8", text).encode()
-
-
-@lru_cache(maxsize=64)
-def _first_load(sources: Sources) -> None:
-    with witnessed(sources[0][0]):
-        program(sources)
 
 
 def describe(error: BaseException, filename: str | None = None) -> str:

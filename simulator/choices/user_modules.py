@@ -1,14 +1,11 @@
 """Running a user's files from a copy of their source, under names that child processes can import too."""
 
 import builtins
-import faulthandler
 import hashlib
 import importlib
-import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -24,14 +21,6 @@ import sys
 from pathlib import Path
 from simulator.choices.user_modules import program
 sys.modules[__name__] = program(tuple((Path(path), source) for path, source in {sources!r})).module({stem!r})
-"""
-_WITNESS = """\
-import re, signal, sys
-signal.signal(signal.SIGINT, signal.SIG_DFL)
-path, said = sys.argv[1], sys.stdin.buffer.read().decode(errors="replace")
-line, cause = re.search(re.escape(path) + '", line (.*?) ', said), re.search("(?:error|exception): (.*)", said)
-what = f"crashed Python ({cause[1]}); check the compiled code it uses" if cause else "did not finish: Python ended"
-print(f"{path}{':' + line[1] if line else ''}: loading it {what}", file=sys.stderr)
 """
 
 
@@ -76,7 +65,7 @@ def _folder() -> tempfile.TemporaryDirectory:
 
 @lru_cache(maxsize=64)
 def program(sources: Sources) -> Program:
-    """With its first file run."""
+    """Run the first of these files. Any code that Numba caches for it is tied to the files that it imports."""
     made = Program(sources)
     if not any(name.partition(".")[0] == "numba" for name in made.imports):
         with noticing(made.imports):
@@ -90,20 +79,3 @@ def program(sources: Sources) -> Program:
         if isinstance(getattr(value, "_cache", None), SafeCache) and value.__module__.startswith(made.prefix):
             value._cache = SafeCache(value.py_func, (made.prefix, sorted(used.items())))  # it may call into those
     return made
-
-
-@contextmanager
-def witnessed(path: Path) -> Iterator[None]:
-    """A process that crashes cannot say why, so a small second one waits to say it."""
-    if faulthandler.is_enabled() or not sys.executable:
-        yield
-        return
-    command = [sys.executable, "-I", "-S", "-c", _WITNESS, str(path)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as witness:
-        assert witness.stdin
-        faulthandler.enable(witness.stdin, all_threads=False)
-        try:
-            yield
-        finally:
-            faulthandler.disable()
-            witness.kill()

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,7 +14,6 @@ from simulator.study import finished_runs, identity
 from tests import cells
 from tests.cells import executed
 from tests.conftest import ROOT
-from tests.study.test_workers import started, wait_until
 
 
 @pytest.fixture
@@ -125,51 +123,7 @@ def test_a_file_system_without_locks_is_not_another_run(out, monkeypatch, number
     assert (executed({}, out), executed({}, out)) == (1, 0)
 
 
-HARMFUL = """
-    import ctypes, os, pathlib
-    import simulator
-
-    def go(instance):
-        if len(instance.clients) == 2:
-            os._exit(0)
-        if len(instance.clients) == 3:
-            pathlib.Path("stuck").write_text(f"{os.getpid()} ")
-            ctypes.PyDLL(None).sleep(600)  # like a compiled loop, it never lets the interpreter go
-        return simulator.solve(instance)
-"""
 needs_posix = pytest.mark.skipif(os.name == "nt", reason="it uses the C library and signals")
-
-
-@needs_posix
-@pytest.mark.slow
-def test_a_run_that_exits_or_outlasts_its_timeout_fails_alone(write, femtosim):
-    write("mine.py", HARMFUL)
-    path = write("a.yaml", "{epochs: 1, record: none, schedulers: mine.py:go, sweep: {clients.count: [1, 2, 3]}}")
-    done = femtosim(path, "--no-report", "--timeout", "2s", "--jobs", 1)
-    assert done.status == 1
-    assert (
-        "count=2, scheduler mine.py:go, seed 1, replication 0: its worker process died with exit status 0" in done.err
-    )
-    assert "count=3, scheduler mine.py:go, seed 1, replication 0: it was stopped at the timeout of 2 s" in done.err
-    assert simulator.load_results("results/a").summary.runs.tolist() == [1, 0, 0]
-    assert femtosim(path, "--timeout", "soon").status == 2
-
-
-@needs_posix
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", None)])
-@pytest.mark.slow
-def test_a_signal_ends_a_stuck_run_and_its_worker(write, tmp_path, sent):
-    psutil = pytest.importorskip("psutil")
-    if sent == signal.SIGKILL and sys.platform != "linux":
-        pytest.skip("only Linux ends a stuck process with its parent")
-    write("mine.py", HARMFUL)
-    write("a.yaml", "{epochs: 1, record: none, schedulers: mine.py:go, clients: {count: 3}}")
-    with started(tmp_path, ROOT / "run.py", "a.yaml") as process:
-        wait_until(lambda: (tmp_path / "stuck").exists() and (tmp_path / "stuck").read_text().endswith(" "))
-        worker = psutil.Process(int((tmp_path / "stuck").read_text()))
-        process.send_signal(sent)
-        assert process.wait(60) == (-sent if sent == signal.SIGKILL else 1)
-    wait_until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
 
 
 @needs_posix

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from contextlib import closing, suppress
 from pathlib import PureWindowsPath
+from textwrap import dedent
 
 import psutil
 import pytest
@@ -78,19 +79,12 @@ def test_an_error_that_is_no_exception_is_a_message_too(write, femtosim, where):
 
 @needs_posix
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("ctypes.string_at(0)", "mine.py:2: loading it crashed Python (Segmentation fault)"),
-        ("os._exit(3)", "mine.py: loading it did not finish"),
-    ],
-)
-def test_a_crash_on_loading_names_the_file(write, line, message):
-    write("mine.py", f"import ctypes, os\n{line}")
+def test_a_crash_on_loading_names_the_file_and_line(write):
+    path = write("mine.py", "import ctypes\nctypes.string_at(0)")
     done = subprocess.run([sys.executable, ROOT / "run.py", write("a.yaml", STUDY)], capture_output=True, text=True)
     assert done.returncode
-    assert message in done.stderr
-    assert len(done.stderr.splitlines()) == 1
+    assert done.stderr.startswith("Fatal Python error: Segmentation fault")
+    assert f'"{path}", line 2' in "".join(done.stderr.splitlines()[:5])
 
 
 @pytest.mark.slow
@@ -114,47 +108,81 @@ def test_a_scheduler_can_use_a_pool_even_once_its_files_are_gone(write):
 
 
 @pytest.mark.slow
-def test_a_timeout_leaves_out_the_time_to_load_code(write):
-    write("lib/slow_to_load.py", "import time\ntime.sleep(1.8)")
-    lazy = "sys.path.append(str(LIB))\ndef go(instance):\n    import slow_to_load\n    return simulator.solve(instance)"
-    write("mine.py", f"{START}import time\ntime.sleep(1.8)\n{lazy}")
-    assert simulator.run(write("a.yaml", STUDY), timeout=1).summary.runs[0] == 1
+def test_a_timeout_leaves_out_the_time_to_load_and_compile_code(write):
+    """Each of the three takes longer than the timeout and its leeway, but only in the worker."""
+    write("lib/slow_to_load.py", "import time\ntime.sleep(1.2)")
+    source = """
+        import multiprocessing, numba.extending, time
+        sys.path.append(str(LIB))
+        time.sleep(1.2 if multiprocessing.parent_process() else 0)
+        def slow_to_compile(): ...
+        @numba.extending.overload(slow_to_compile)
+        def _():
+            time.sleep(1.2)
+            return lambda: 0
+        def go(instance):
+            importlib.import_module("slow_to_load")
+            numba.njit(lambda: slow_to_compile())()
+            return simulator.Schedule.from_groups(instance, mbs=[[client] for client in instance.clients])
+    """
+    write("mine.py", START + dedent(source))
+    assert simulator.run(write("a.yaml", STUDY), timeout=0.5).summary.runs[0] == 1
 
 
-SOLVERS = """
-    import os, pathlib, subprocess, time
-    def go(instance):
+# With 2 clients it exits, and with 3 it hangs. Before either, it starts programs, and notes their numbers and its own.
+HARMFUL = """
+    import ctypes, os, subprocess, simulator
+    def go(instance, apart=True):
+        if (count := len(instance.clients)) == 1:
+            return simulator.Schedule.from_groups(instance, mbs=[[0]])
         plain = subprocess.Popen(["sleep", "100"]).pid
         orphan = int(subprocess.check_output("sleep 100 >/dev/null & echo $!", shell=True))
-        apart = subprocess.Popen(["sleep", "100"], start_new_session={apart}).pid
-        pathlib.Path("pids").write_text(f"{{plain}} {{orphan}} {{apart}} ")
-        while not pathlib.Path("crash").exists():
-            time.sleep(0.02)
-        os._exit(1)
+        in_own_session = subprocess.Popen(["sleep", "100"], start_new_session=apart and count == 3).pid
+        with open("pids", "a") as file:
+            print(os.getpid(), plain, orphan, in_own_session, file=file)
+        if count == 2:
+            os._exit(0)
+        ctypes.PyDLL(None).sleep(600)  # like a compiled loop, it never lets the interpreter go
 """
+
+
+def wait_until_all_have_ended(pids):
+    def has_ended(pid):
+        with suppress(psutil.NoSuchProcess):
+            return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+        return True
+
+    wait_until(lambda: all(map(has_ended, pids.read_text().split())), seconds=10)
 
 
 @needs_posix
 @pytest.mark.slow
-@pytest.mark.parametrize("end", ["timeout", "SIGINT", "SIGTERM", "SIGKILL", "crash"])
-def test_programs_that_a_scheduler_starts_end_with_it(write, tmp_path, end):
-    def is_gone(process):
-        with suppress(psutil.NoSuchProcess):
-            return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
-        return True
+def test_a_run_that_exits_or_outlasts_its_timeout_fails_alone_and_its_programs_end(write, femtosim, tmp_path):
+    write("mine.py", HARMFUL)
+    path = write("a.yaml", "{epochs: 1, record: none, schedulers: mine.py:go, sweep: {clients.count: [1, 2, 3]}}")
+    done = femtosim(path, "--no-report", "--timeout", "1s", "--jobs", 1)
+    assert done.status == 1
+    run = "scheduler mine.py:go, seed 1, replication 0"
+    assert f"count=2, {run}: its worker process died with exit status 0" in done.err
+    assert f"count=3, {run}: it was stopped at the timeout of 1 s" in done.err
+    assert simulator.load_results("results/a").summary.runs.tolist() == [1, 0, 0]
+    wait_until_all_have_ended(tmp_path / "pids")
+    assert femtosim(path, "--timeout", "soon").status == 2
 
-    write("mine.py", SOLVERS.format(apart=end not in ("SIGKILL", "crash")))
-    flags = ("--no-report", "--timeout", "2s" if end == "timeout" else "100s")
-    with started(tmp_path, ROOT / "run.py", write("a.yaml", STUDY), *flags) as command:
-        wait_until(lambda: (tmp_path / "pids").exists() and (tmp_path / "pids").read_text().endswith(" "))
-        solvers = [psutil.Process(int(pid)) for pid in (tmp_path / "pids").read_text().split()]
-        if end.startswith("SIG"):
-            command.send_signal(getattr(signal, end))
-        elif end == "crash":
-            write("crash", "")
-        assert command.wait(60)
-    psutil.wait_procs(solvers, timeout=0.5)
-    assert all(map(is_gone, solvers))
+
+@needs_posix
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_ends_a_stuck_run_with_its_worker_and_its_programs(write, tmp_path, name):
+    write("mine.py", HARMFUL)
+    scheduler = f"{{name: mine.py:go, apart: {name != 'SIGKILL'}}}"
+    write("a.yaml", f"{{epochs: 1, record: none, schedulers: [{scheduler}], clients: {{count: 3}}}}")
+    pids = write("pids", "")
+    with started(tmp_path, ROOT / "run.py", "a.yaml") as command:
+        wait_until(lambda: pids.read_text().endswith("\n"))
+        command.send_signal(getattr(signal, name))
+        assert command.wait(60) == (-signal.SIGKILL if name == "SIGKILL" else 1)
+    wait_until_all_have_ended(pids)
 
 
 @pytest.mark.parametrize(

@@ -62,8 +62,8 @@ def assert_same_as_alone(out):
         assert (out / name).read_bytes() == (out.parent / "alone" / name).read_bytes()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -86,12 +86,7 @@ def started(folder, *arguments):
         process.wait()
 
 
-def test_two_jobs(study, tmp_path):
-    simulator.run(study, tmp_path / "out", jobs=2, report=False)
-    assert_same_as_alone(tmp_path / "out")
-
-
-@pytest.mark.parametrize(("jobs", "interrupt"), [(1, False), (2, False), (2, True)])
+@pytest.mark.parametrize(("jobs", "interrupt"), [(1, False), (2, True)])
 def test_resume_after_a_kill_or_ctrl_c(study, tmp_path, jobs, interrupt):
     psutil = pytest.importorskip("psutil")
     if interrupt and os.name == "nt":

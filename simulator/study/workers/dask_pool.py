@@ -8,14 +8,15 @@ from contextlib import suppress
 
 from simulator.errors import FemtosimError, InputError
 from simulator.study.workers.one_run import Outcome, execute_batch
-from simulator.study.workers.pool import Pool
 
 _log = logging.getLogger("femtosim")
 _PATIENCE = 10
 """The seconds that the scheduler gets to answer."""
 
 
-class DaskPool(Pool):
+class DaskPool:
+    """It has the methods of a `LocalPool`."""
+
     def __init__(self, address: str, timeout: float | None) -> None:
         try:
             import distributed
@@ -39,6 +40,9 @@ class DaskPool(Pool):
         if time.monotonic() > self.counted_at + 2:
             self.check()
         return max(self.threads, 1)
+
+    def under_way(self) -> float:
+        return 0.0
 
     def check(self) -> None:
         """A scheduler that dies can leave a task's future unresolved for ever, so it is asked for a sign of life."""

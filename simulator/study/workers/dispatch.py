@@ -10,13 +10,13 @@ from simulator.study.identity import versions
 from simulator.study.workers.dask_pool import DaskPool
 from simulator.study.workers.local_pool import LocalPool, WorkerDiedError, available_cores
 from simulator.study.workers.one_run import Outcome, Run, as_task, execute
-from simulator.study.workers.pool import Pool
 
 _WORTH_WORKERS = 5.0
 """Seconds of work above which starting worker processes pays."""
 _SECONDS_PER_REQUEST = 1e-5
 _LARGEST_BATCH = 256
 
+Pool = LocalPool | DaskPool
 Done = list[tuple[Run, Outcome]]
 
 
@@ -52,48 +52,42 @@ class Dispatcher:
             timed_from = timed_from or time.perf_counter()
         if self.pool:
             try:
-                yield from _Sharing(self.pool, on_progress).share_out(queue)
+                yield from _share_out(queue, self.pool, on_progress)
             except (OSError, CancelledError, RuntimeError, ImportError) as error:
-                self.pool.check()
+                if isinstance(self.pool, DaskPool):
+                    self.pool.check()
                 raise FemtosimError(
                     f"the workers failed ({type(error).__name__}: {error}); are they up, with femtosim installed?"
                 ) from error
 
 
-class _Sharing:
-    def __init__(self, pool: Pool, on_progress: Callable[[float], object]) -> None:
-        self.pool, self.on_progress, self.software = pool, on_progress, versions()
+def _share_out(queue: deque[Run], pool: Pool, on_progress: Callable[[float], object]) -> Iterator[Done]:
+    """Keep every worker busy with batches, whose size follows how many runs fit in a task's time."""
 
-    def share_out(self, queue: deque[Run]) -> Iterator[Done]:
-        """Keep every worker busy with batches, whose size follows how many runs fit in a task's time."""
-        pool, in_flight, suspects, size = self.pool, dict[Future, list[Run]](), list[Run](), 1
-        while queue or in_flight:
-            while queue and not suspects and len(in_flight) < 2 * pool.workers():
-                batch = [queue.popleft() for _ in range(min(size, 1 + len(queue) // (4 * pool.workers())))]
-                in_flight[pool.submit(as_task(self.software, batch))] = batch
-            for future in self._first_done(in_flight):
-                batch = in_flight.pop(future)
-                if isinstance(future.exception(), pool.crash):
-                    suspects += batch
-                    continue
-                outcomes = future.result()
-                queue.extendleft(reversed(batch[len(outcomes) :]))
-                size = min(len(outcomes) * (2 if len(outcomes) == len(batch) else 1), _LARGEST_BATCH)
-                yield list(zip(batch, outcomes, strict=False))
-            if suspects and not in_flight:
-                yield from map(self._alone, suspects)
-                suspects = []
-
-    def _alone(self, run: Run) -> Done:
-        """A worker died while this run was under way. It has failed only if it also kills its worker when alone."""
-        (future,) = self._first_done([self.pool.submit(as_task(self.software, [run]))])
-        if not isinstance(error := future.exception(), self.pool.crash):
-            return [(run, future.result()[0])]
-        how = f" with {error}" if isinstance(error, WorkerDiedError) else ""
-        return [(run, f"its worker process died{how}: the code crashed or exited, or memory ran out")]
-
-    def _first_done(self, futures: Iterable[Future]) -> set[Future]:
+    def first_done(futures: Iterable[Future]) -> set[Future]:
         while not (done := wait(futures, timeout=0.25, return_when=FIRST_COMPLETED).done):
-            self.pool.workers()
-            self.on_progress(self.pool.under_way())
+            pool.workers()  # which raises if a cluster has gone
+            on_progress(pool.under_way())
         return done
+
+    software, in_flight, suspects, size = versions(), dict[Future, list[Run]](), list[Run](), 1
+    while queue or in_flight:
+        while queue and not suspects and len(in_flight) < 2 * pool.workers():
+            batch = [queue.popleft() for _ in range(min(size, 1 + len(queue) // (4 * pool.workers())))]
+            in_flight[pool.submit(as_task(software, batch))] = batch
+        for future in first_done(in_flight):
+            batch = in_flight.pop(future)
+            if isinstance(future.exception(), pool.crash):
+                suspects += batch
+                continue
+            outcomes = future.result()
+            queue.extendleft(reversed(batch[len(outcomes) :]))
+            size = min(len(outcomes) * (2 if len(outcomes) == len(batch) else 1), _LARGEST_BATCH)
+            yield list(zip(batch, outcomes, strict=False))
+        while suspects and not in_flight:  # a run whose worker died has failed only if it also kills one when alone
+            run = suspects.pop(0)
+            (future,) = first_done([pool.submit(as_task(software, [run]))])
+            error = future.exception()
+            how = f" with {error}" if isinstance(error, WorkerDiedError) else ""
+            death = f"its worker process died{how}: the code crashed or exited, or memory ran out"
+            yield [(run, death if isinstance(error, pool.crash) else future.result()[0])]

@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-import sys
 from contextlib import suppress
 
 import psutil
@@ -16,33 +15,23 @@ class Family:
     """
 
     def __init__(self) -> None:
-        self.leader = None
-        if sys.platform != "win32":
-            command = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
-            self.leader = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
+        command = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
+        self.leader = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0) if os.name == "posix" else None
+        self.group = self.leader.pid if self.leader else None
 
-    @property
-    def group(self) -> int | None:
-        return self.leader.pid if self.leader else None
-
-    def end(self) -> None:
-        leader, self.leader = self.leader, None
-        if leader:
+    def end(self, worker: int | None) -> None:
+        """Given a living worker's process number, it also finds the programs that have left the group."""
+        with suppress(psutil.Error):
+            for process in [psutil.Process(worker), *psutil.Process(worker).children(recursive=True)] if worker else ():
+                with suppress(psutil.Error):
+                    process.kill()
+        if self.leader and self.leader.returncode is None:
             with suppress(OSError):
-                os.killpg(leader.pid, signal.SIGKILL)
-            leader.communicate()
+                os.killpg(self.leader.pid, signal.SIGKILL)
+            self.leader.communicate()
 
 
 def join(group: int | None) -> None:
     if group:
         os.setpgid(0, group)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # reading the terminal would now stop the whole group
-
-
-def kill_with_descendants(pid: int | None) -> None:
-    """Also finds those that have left the group."""
-    with suppress(psutil.Error):
-        first = psutil.Process(pid) if pid else None
-        for process in [first, *first.children(recursive=True)] if first else ():
-            with suppress(psutil.Error):
-                process.kill()

@@ -13,12 +13,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from simulator.errors import FemtosimError
 from simulator.study.workers import serving
-from simulator.study.workers.family import Family, kill_with_descendants
+from simulator.study.workers.family import Family
 from simulator.study.workers.one_run import Outcome, out_of_time
-from simulator.study.workers.pool import Pool
 
-_WARMING_UP = 0.5
-"""The further seconds that a run gets if it has to load code, whose first use is slow too."""
+_LEEWAY = 0.5
+"""The further seconds that a run gets, since its worker tells of loading code only afterwards."""
 
 
 def available_cores() -> int:
@@ -45,19 +44,17 @@ class _Worker:
         self.share, self.has_started = 0.0, False
 
     def call(self, task: bytes, timeout: float | None, said: set[str]) -> list[Outcome]:
-        """The clock runs for one run at a time, and stands while code is being imported or compiled."""
+        """The clock runs for one run at a time, and is put back by the time spent on importing or compiling."""
         outcomes: list[Outcome] = []
-        deadline, left, grace = math.inf, math.inf, 0.0
+        deadline = math.inf
         self.connection.send_bytes(task)
         while self._has_spoken(deadline):
             kind, content = self.connection.recv()
             self.has_started = True
             if kind == serving.STARTED:
-                deadline, grace = time.monotonic() + (timeout or math.inf), _WARMING_UP
-            elif kind == serving.LOADING and content:
-                deadline, left, grace = math.inf, deadline - time.monotonic() + grace, 0.0
-            elif kind == serving.LOADING:
-                deadline = time.monotonic() + left
+                deadline = time.monotonic() + (timeout or math.inf) + _LEEWAY
+            elif kind == serving.LOADED:
+                deadline += content
             elif kind == serving.PROGRESS:
                 self.share = content
             elif kind == serving.LOGGED and content[1] not in said:
@@ -84,14 +81,14 @@ class _Worker:
 
     def kill(self) -> None:
         with self.ending:
-            if self.process.is_alive():
-                kill_with_descendants(self.process.pid)
-            self.family.end()
+            self.family.end(self.process.pid if self.process.is_alive() else None)
             self.process.join()
         self.share = 0.0
 
 
-class LocalPool(Pool):
+class LocalPool:
+    """`crash` is the error that a task gets when its worker dies."""
+
     crash = WorkerDiedError
 
     def __init__(self, jobs: int, timeout: float | None) -> None:
@@ -127,9 +124,11 @@ class LocalPool(Pool):
         return self.jobs
 
     def under_way(self) -> float:
+        """The finished shares of the runs that are executing, added up."""
         return sum(worker.share for worker in list(self.by_thread.values()))
 
     def close(self) -> None:
+        """Stop at once, dropping unfinished tasks."""
         with self.starting:
             self.is_closed = True
         for worker in self.by_thread.values():
