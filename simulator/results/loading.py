@@ -13,7 +13,7 @@ from pyarrow import csv
 from simulator.errors import InputError
 from simulator.measures.catalogue import BUILT_IN
 from simulator.results.folder import MANIFEST, PARQUET_TABLES, SCENARIO, STORE, TABLES
-from simulator.results.overview import STATE_COLUMNS
+from simulator.results.overview import STATE_COLUMNS, built_in_column
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import as_text
 
@@ -60,7 +60,7 @@ def load_results(folder: str | PathLike[str]) -> Results:
 def _read_csv(path: Path, manifest: Mapping[str, Any]) -> pd.DataFrame:
     """By Arrow's reader, which gives back every float exactly."""
     points, own = manifest["points"], manifest.get("measures", ())
-    state, *lengths = (f"built_in_{name}" if name in own else name for name in STATE_COLUMNS)
+    state, *lengths = (built_in_column(name, own) for name in STATE_COLUMNS)
     texts = dict.fromkeys([*points[0], *_LABELS, state], pa.string())
     options = csv.ParseOptions(newlines_in_values=True), csv.ConvertOptions(column_types=texts, null_values=[""])
     with path.open("rb") as file:

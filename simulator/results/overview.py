@@ -1,6 +1,6 @@
 """The part of a study's results that its CSV files and manifest hold: all that it takes to show them in a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,10 +12,15 @@ from simulator.measures.by_class import CLIENT_COLUMNS, CLIENT_RATIOS, FEMTOCACH
 from simulator.measures.measure import Catalogue
 from simulator.measures.meter import catalogue_with
 from simulator.measures.sample import interval_columns
-from simulator.results.wording import units_of
+from simulator.results.wording import TARGET, units_of
 
 STATE_COLUMNS = "state", "run_epochs", "warmup_epochs"
 FOUND_COLUMNS = "scheduler", *interval_columns(["value"]), "outcome", "state"
+
+
+def built_in_column(name: str, own: Iterable[str]) -> str:
+    """The column of a built-in measure, which gives way if one of the user's `own` measures has its name."""
+    return f"built_in_{name}" if name in own else name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +48,9 @@ class Overview:
     @cached_property
     def units(self) -> dict[str, str]:
         """The unit of each swept key that has one."""
-        return units_of(self.swept) | self.manifest.get("units", {})
+        targets = {key: self.measures.get(target[2]) for key in self.swept if (target := TARGET.fullmatch(key))}
+        of_targets = {key: each.unit for key, each in targets.items() if each and each.unit and not each.is_share}
+        return units_of(self.swept) | of_targets | self.manifest.get("units", {})
 
     @property
     def schedulers(self) -> list[str]:
@@ -97,7 +104,7 @@ class Overview:
 
     def built_in(self, name: str) -> str:
         """The column of a built-in measure, which gives way to a user's measure of its name."""
-        return f"built_in_{name}" if name in self.manifest.get("measures", ()) else name
+        return built_in_column(name, self.manifest.get("measures", ()))
 
     @property
     def classes(self) -> Classes:

@@ -11,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.dataset as datasets
 
-from simulator.errors import FemtosimError, InputError, suggestion
+from simulator.errors import FemtosimError, InputError
 from simulator.registry import matching
 from simulator.results.overview import Overview, check_point
 from simulator.results.recording import Recording
 from simulator.results.tables import Table, found_table, notebook_html, summary_table
+from simulator.results.wording import check_known
 
 FORMAT_VERSION = 4
 
@@ -97,8 +98,7 @@ class Results(Overview):
         """A recorded run, by default the first scheduler's. `recording().epoch(3).instance` is one epoch's problem."""
         check_point(self, point)
         known = [series["scheduler"] for series in self.manifest["series"] if series["point"] == point]
-        if (scheduler := matching(scheduler or known[0], known)) not in known:
-            raise InputError(f"these results have no scheduler {scheduler}; {suggestion(scheduler, known)}")
+        check_known("scheduler", scheduler := matching(scheduler or known[0], known), known)
         if (point, scheduler, replication) not in self.recorded:
             raise InputError(
                 f"replication {replication} of {scheduler} was not recorded; set record: all and run again"

@@ -4,6 +4,8 @@ from collections import defaultdict
 from itertools import combinations
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from simulator.results.overview import Overview
 from simulator.results.rows import rows_of
 from simulator.results.wording import describe_values, is_number, value_in_words
@@ -47,16 +49,25 @@ def rival_key(results: Overview) -> str:
     return SCHEDULER
 
 
+def naming_keys(results: Overview) -> list[str]:
+    """The keys whose words name a model: the `rival_key`, and any others of only words that move together with it."""
+    if (key := rival_key(results)) == SCHEDULER:
+        return []
+    moving = (other for other in results.swept if other not in held_keys(results, key))
+    return [other for other in moving if not any(is_number(point[other]) for point in results.points)]
+
+
 def rivals(results: Overview) -> list[Rival]:
     """A model's name includes the keys that move together with it, as they share the credit."""
-    key, contests, found = rival_key(results), dict[tuple[Any, ...], int](), []
-    held = results.swept if key == SCHEDULER else held_keys(results, key)
+    naming, contests, found = naming_keys(results), dict[tuple[Any, ...], int](), []
+    held = held_keys(results, rival_key(results)) if naming else results.swept
     for series in results.manifest["series"]:
         point = results.points[series["point"]]
         name, values = series[SCHEDULER], {other: point[other] for other in held}
-        if key != SCHEDULER:
-            moving = {other: value for other, value in point.items() if other != key and other not in held}
-            name = value_in_words(key, point[key]) + f" ({describe_values(moving, results.units)})" * bool(moving)
+        if naming:
+            name = " + ".join(value_in_words(key, point[key]) for key in naming)
+            numbers = {other: value for other, value in point.items() if other not in naming + held}
+            name += f" ({describe_values(numbers, results.units)})" * bool(numbers)
             name += CONTROL * bool(series.get("control"))
         found.append(Rival(contests.setdefault(tuple(values.values()), len(contests)), name, values))
     return found
@@ -76,10 +87,14 @@ def model_pairs(results: Overview) -> list[tuple[int, int]]:
     ]
 
 
+def summary_rows(results: Overview, table: pd.DataFrame, column: str = SCHEDULER) -> list[int]:
+    """For each row of another table, the row of the summary with its swept values and the scheduler in its `column`."""
+    rows = {(*results.points[row.point].values(), row.scheduler): place for place, row in enumerate(rows_of(results))}
+    return [rows[*key] for key in table[[*results.swept, column]].to_numpy(object).tolist()]
+
+
 def compared_rows(results: Overview) -> list[tuple[int, int]]:
     """For each row of the differences, the two rows of the summary that it compares. Those of models come last."""
-    rows = {(*results.points[row.point].values(), row.scheduler): place for place, row in enumerate(rows_of(results))}
     of_models = [(one, other) for one, other in results.manifest.get("model_pairs", ())]
-    keys = results.differences[[*results.swept, SCHEDULER, "versus"]].to_numpy(object).tolist()
-    named = keys[: len(keys) - len(of_models)]
-    return [(rows[*values, one], rows[*values, other]) for *values, one, other in named] + of_models
+    named = results.differences.head(len(results.differences) - len(of_models))
+    return [*zip(summary_rows(results, named), summary_rows(results, named, "versus"), strict=True), *of_models]

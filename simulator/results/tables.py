@@ -8,17 +8,25 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
-from simulator.results.findings import marks_of_rows
+from simulator.results.findings import marks_of_rows, single_marks
 from simulator.results.overview import Overview, check_point
 from simulator.results.remarks import remarks
 from simulator.results.rivals import compared_rows, rival_key
 from simulator.results.rows import rows_of
 from simulator.results.saving import as_text
 from simulator.results.verdict import verdict
-from simulator.results.wording import check_labels, key_label, key_title, relabelled, rounded, value_in_words, with_unit
+from simulator.results.wording import (
+    check_known,
+    check_labels,
+    key_label,
+    key_title,
+    relabelled,
+    value_in_words,
+    with_unit,
+)
 
 _MOST_DIGITS, _MOST_NOTEBOOK_ROWS = 9, 60
 _FORMULA = re.compile(r"(?<!\\)(\$.+?(?<!\\)\$)")
@@ -79,9 +87,12 @@ class Table(NamedTuple):
 
 def _digits(values: pd.Series, is_share: bool) -> int:
     """The same for a whole column: enough for three figures of its largest value."""
-    largest = values.abs().max()
-    wanted = 2 - math.floor(math.log10(largest)) if largest > 0 else 2
-    return min(max(wanted, 1 if is_share else 0), _MOST_DIGITS)
+    return max(_decimals(values.abs().max(), 3), 1 if is_share else 0)
+
+
+def _decimals(number: float, figures: int) -> int:
+    """How many show so many significant figures of a number."""
+    return min(max(figures - 1 - math.floor(math.log10(number) if number > 0 else 0), 0), _MOST_DIGITS)
 
 
 def _estimates(rows: pd.DataFrame, name: str, is_share: bool, digits: int | None) -> list[str]:
@@ -96,29 +107,33 @@ def _estimates(rows: pd.DataFrame, name: str, is_share: bool, digits: int | None
 def _check(kind: str, asked: Sequence[str], known: Sequence[str]) -> list[str]:
     asked = [asked] if isinstance(asked, str) else list(asked)
     for word in asked:
-        if word not in known:
-            raise InputError(f"these results have no {kind} {word}; {suggestion(word, known)}")
+        check_known(kind, word, known)
     return asked
 
 
 def marks_of_differences(results: Overview) -> list[str]:
     """A difference has the marks of both its rows."""
     marks = marks_of_rows(results)
-    return [", ".join(dict.fromkeys(filter(None, (marks[a], marks[b])))) for a, b in compared_rows(results)]
+    return [", ".join(single_marks([marks[one], marks[other]])) for one, other in compared_rows(results)]
 
 
 def cpu_times(results: Overview) -> list[str]:
-    """For each row of the summary, the scheduler's median CPU time in an epoch."""
-    seconds = (row.get("cpu_seconds_per_epoch") for row in rows_of(results))
-    return ["" if each is None else f"{each:,.2f} s" if each > 0.999 else f"{1000 * each:.3g} ms" for each in seconds]
+    """For each row of the summary, the scheduler's median CPU time in an epoch. The least has two figures."""
+    seconds = [row.get("cpu_seconds_per_epoch") for row in rows_of(results)]
+    least = min(filter(None, seconds), default=1)
+    scale, unit = (1, "s") if least >= 0.1 else (1000, "ms")
+    digits = _decimals(scale * least, 2)
+    return ["" if each is None else f"{scale * each:,.{digits}f} {unit}" for each in seconds]
 
 
 def found_table(results: Overview) -> Table:
     """What `find` found, with the marks of the runs that each answer rests on."""
     *keys, key = results.swept
-    rows = []
+    columns, rows = interval_columns(["value"]), []
+    is_whole = all(isinstance(point[key], int) for point in results.points)
+    digits = 0 if is_whole else _decimals(results.found["value"].abs().min(), 3)
     for each in results.found.to_dict("records"):
-        value, low, high = ("?" if math.isnan(x := each[name]) else rounded(x) for name in interval_columns(["value"]))
+        value, low, high = ("?" if math.isnan(each[name]) else f"{each[name]:,.{digits}f}" for name in columns)
         outcome = each["outcome"] + ", unsettled" * (each["state"] == "unsettled")
         cell = f"{value} [{low}, {high}]" if each["outcome"] != "none" and {value, low, high} != {"?"} else ""
         rows.append([*(with_unit(name, each[name], results.units) for name in keys), each["scheduler"], outcome, cell])

@@ -9,7 +9,7 @@ from simulator.results.findings import marks_of_rows, single_marks
 from simulator.results.headline import headline
 from simulator.results.overview import Overview
 from simulator.results.ranking import Entry, Ranking, extreme, is_won, rankings, winning
-from simulator.results.rivals import SCHEDULER, rival_key
+from simulator.results.rivals import naming_keys
 from simulator.results.rows import rows_of
 from simulator.results.wording import amount, describe_values, key_title, listed, rounded, shortened, with_unit
 
@@ -21,14 +21,14 @@ def verdict(results: Overview) -> str:
         return "No run finished." if results.failures else "No run outlasted the warm-up, so there is no summary."
     if results.searched:
         return _found(results)
-    measure, found, key = headline(results), rankings(results), rival_key(results)
+    measure, found, keys = headline(results), rankings(results), naming_keys(results)
     subject, ranked = measure.title or measure.name, [each for ranking in found for each in ranking.ranked]
     if not ranked:
         answer = "no result can be ranked" if found else "it has no value in these runs"
     elif not measure.better or all(len(ranking.ranked) < 2 for ranking in found):
         answer = _span(results, ranked)
     else:
-        subject += f", by {key}" * (key != SCHEDULER)
+        subject += f", by {' + '.join(keys)}" * bool(keys)
         answer = _who_wins(results, found[0]) if len(found) == 1 else _who_wins_most(results, found)
     return f"{subject}: {answer}.{_marked(results, found)}"
 

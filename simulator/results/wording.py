@@ -1,7 +1,7 @@
 """Words and units for swept keys and schedulers, in figures and in tables for a paper."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from simulator.errors import InputError, suggestion
@@ -37,6 +37,8 @@ _KEYS_BY_UNIT = {
 }
 UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys}
 _WITH_PREFIXES = {kind.base: kind for kind in (RATE, SIZE, FREQUENCY)}
+TARGET = re.compile(r"find\.(at_most|at_least)\.(.+)")
+"""The key of a search's target, with its side and its measure."""
 
 _TITLES = {
     "requests.load": "Load",
@@ -96,6 +98,8 @@ def key_title(key: str, units: Units) -> str:
         return "Length of the run"
     if key in _TITLES:
         return _TITLES[key]
+    if target := TARGET.fullmatch(key):
+        return f"Target for {target[2]}"
     if key.startswith("schedulers."):  # an option, which its scheduler's author named
         return key.removeprefix("schedulers.").replace(".", " ")
     words = " ".join(filter(None, (_WORDS.get(part, part.replace("_", " ")) for part in key.split(".")))) or key
@@ -160,6 +164,11 @@ def shortened(text: object, most: int) -> str:
 def rounded(number: float, figures: int = 3) -> str:
     """To so many significant figures, and never with an exponent for a large number."""
     return f"{float(f'{number:.{figures}g}'):,.12g}"
+
+
+def check_known(kind: str, word: str, known: Collection[str]) -> None:
+    if word not in known:
+        raise InputError(f"these results have no {kind} {word}; {suggestion(word, known)}")
 
 
 def check_labels(labels: Mapping[str, str] | None, schedulers: Sequence[str]) -> None:

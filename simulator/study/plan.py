@@ -17,6 +17,7 @@ from simulator.measures.meter import catalogue_with
 from simulator.measures.own import column_of
 from simulator.measures.sample import Sample
 from simulator.results.headline import default_headline
+from simulator.results.overview import built_in_column
 from simulator.results.rows import Row
 from simulator.scenario import Point, Scenario
 from simulator.scenario.schema import CONTROL
@@ -191,5 +192,4 @@ def headline_of(scenario: Scenario, planned: Sequence[Series]) -> str:
     settings = scenario.settings
     if chosen := settings.headline or (settings.find and settings.find.targets[0].measure):
         return chosen
-    name = default_headline([series.traits for series in planned])
-    return f"built_in_{name}" if name in map(column_of, settings.measures) else name
+    return built_in_column(default_headline([each.traits for each in planned]), map(column_of, settings.measures))

@@ -11,9 +11,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from simulator.measures.own import column_of
 from simulator.measures.sample import Quantile, Sample, interval_columns, summary_row
 from simulator.measures.statistics import ratio_interval
 from simulator.results.findings import MUCH, verdict_on
+from simulator.results.overview import built_in_column
 from simulator.results.rows import Row
 from simulator.scenario.questions import Target
 from simulator.scenario.searched import Searched
@@ -68,7 +70,7 @@ class Trial:
             # The percentile allows for the requests that are left at the end, so those do not count against it.
             word = self.state.word if self.state and series.watched != ("latency_p95",) else "steady"
             row = Row(summary_row(sample, None) | series.traits, state=word)
-            lost = _Excess(-1, -1, -1) if row.lockstep else _excess_of_lost(sample)
+            lost = _Excess(-1, -1, -1) if row.lockstep else _excess_of_lost(series, sample)
             does_less = lost.estimate <= 0 and bool(verdict_on(row, [row]).flatters)
             self.serves_too_few = self.excess <= 0 and (does_less or lost.estimate > 0)
             beyond, self.excess = [*beyond, lost], max(self.excess, lost.estimate)
@@ -106,10 +108,10 @@ def _excess_over(target: Target, sample: Sample) -> _Excess:
     return _Excess.of(sample.interval(name), limit, side)
 
 
-def _excess_of_lost(sample: Sample) -> _Excess:
+def _excess_of_lost(series: Series, sample: Sample) -> _Excess:
     """In real time a load must be carried, so the share of the requests that are blocked or expire is a target too."""
-    names = (f"built_in_{name}" if f"built_in_{name}" in sample.measures else name for name in _OF_LOST)
-    made, blocked, expired = (sample.totals(name)[0] for name in names)
+    own = list(map(column_of, series.point.settings.measures))
+    made, blocked, expired = (sample.totals(built_in_column(name, own))[0] for name in _OF_LOST)
     if not (blocked + expired).any():
         return _Excess(-1, -1, -1)
     return _Excess.of(ratio_interval(blocked + expired, made + blocked), MUCH, 1)

@@ -9,11 +9,13 @@ import simulator
 from simulator import Schedule, report
 from simulator.cli.printing import print_summary
 from simulator.report.page.answer import answer_table, differences_tables
+from simulator.results import tables
 from simulator.results.headline import headline
 from simulator.results.highlights import measure_groups
 from simulator.results.ranking import standings
 from simulator.results.remarks import remarks
 from simulator.results.verdict import verdict
+from simulator.results.wording import values_in_words
 from tests.conftest import ROOT
 
 CELL = {
@@ -190,6 +192,24 @@ def test_with_one_scheduler_a_sweep_says_which_model_wins():
 def test_a_model_shares_the_credit_with_the_keys_that_move_with_it():
     results = run(PLACEMENTS | {"control": True, "sweep": {"together": PLACEMENTS["sweep"]}})
     assert "most-popular (femtocaches.cache = 12 files) is highest" in verdict(results)
+
+
+def test_words_that_move_together_name_a_model_together():
+    together = {"femtocaches.placement": ["random", "most-popular"], "femtocaches.layout": ["random", "grid"]}
+    said = verdict(run(PLACEMENTS | {"femtocaches.cache": 2, "sweep": {"together": together}}))
+    assert said.startswith("Hit ratio, by femtocaches.placement + femtocaches.layout: most-popular + grid is highest")
+
+
+def test_a_difference_has_each_mark_of_its_rows_once(monkeypatch):
+    monkeypatch.setattr(tables, "marks_of_rows", lambda _: ["often late, unsettled", "unsettled"])
+    assert tables.marks_of_differences(run({"epochs": 1, "replications": 1})) == ["unsettled, often late"]
+
+
+def test_a_swept_target_has_the_unit_of_its_measure():
+    results = run({"epochs": 1, "replications": 1})
+    point = {"find.at_most.latency": 5, "find.at_least.hit_ratio": 0.5}
+    swept = replace(results, manifest=results.manifest | {"points": [point]})
+    assert values_in_words(point, swept.units) == ["Target for latency: 5 s", "Target for hit_ratio: 0.5"]
 
 
 def test_models_get_paired_differences_after_the_warm_up(out):

@@ -12,7 +12,7 @@ import pyarrow as pa
 from simulator.measures.measure import Catalogue
 from simulator.measures.sample import Sample, difference, difference_row, interval_columns, summary_row
 from simulator.network.recording.tables import SCHEMAS
-from simulator.results.overview import STATE_COLUMNS, Overview
+from simulator.results.overview import STATE_COLUMNS, Overview, built_in_column
 from simulator.results.rivals import rival_key
 from simulator.results.rows import rows_of
 from simulator.study.finished_runs import Store
@@ -87,7 +87,7 @@ def summary_table(samples: Samples, swept: Sequence[str], states: Sequence[str])
     measures = _measures(samples)
     table = _joined(_keys(list(samples), swept), rows, measures.in_table_order(measures.summarised), "proven")
     used = states, [series.point.settings.epochs for series in samples], [each.warmup for each in samples.values()]
-    names = (f"built_in_{name}" if name in measures else name for name in STATE_COLUMNS)
+    names = (built_in_column(name, measures) for name in STATE_COLUMNS)
     return table.assign(**dict(zip(names, used, strict=True)))
 
 
