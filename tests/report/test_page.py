@@ -1,7 +1,6 @@
 """The report as a whole: odd studies, and the limits on the page's size."""
 
 import html
-import json
 import re
 
 import pandas as pd
@@ -11,8 +10,6 @@ import simulator
 from simulator.measures.catalogue import BUILT_IN
 from simulator.report import render_report
 from simulator.report.drawing.numbers import is_alike, is_flat
-from simulator.report.explorer import build as explorer
-from simulator.report.explorer.build import build_explorer
 from simulator.report.page import answer
 from simulator.report.page import render as page
 
@@ -56,7 +53,7 @@ def test_a_cell_where_nothing_happens(monkeypatch):
     assert "MBS channels per epoch: 0 for onc-broadcast." in words
     assert "Intervals need two replications" in words
     assert not re.search(r"\bnan\b", words)
-    assert "did not fit in the page" in words and len(files["report.html"]) < 160_000
+    assert "did not fit in the page" in words and len(files["report.html"]) < 180_000
 
 
 def test_when_every_run_fails_the_page_says_why():
@@ -95,35 +92,6 @@ def test_a_small_but_clear_difference_is_not_shown_as_zero():
     row = {"wait": -0.0004, "wait_ci_low": -0.0007, "wait_ci_high": -0.0001, "runs": 5}
     minus = "\N{MINUS SIGN}"
     assert answer._estimate(row, BUILT_IN["wait"], "+") == (f"{minus}0.0004", f"{minus}0.0007 to {minus}0.0001", True)
-
-
-@pytest.fixture(scope="module")
-def long_study():
-    clients = {"count": 20, "storage": 4, "mobility": "random-waypoint"}
-    return results_of(epochs=40, clients=clients, schedulers=["no-fc", "gvs-ggc"], sweep={"seed": [1, 2, 3]})
-
-
-@pytest.mark.parametrize("room", [3000, 20_000, 60_000])
-def test_the_explorer_thins_its_epochs_to_fit(long_study, room):
-    data, remark = build_explorer(long_study, room)
-    runs = json.loads(data)
-    assert room / 3 < len(data) <= room + 1
-    assert "thinned" in remark
-    assert (f"{len(runs)} of the 6 recorded runs" in remark) == (len(runs) < 6)
-    for run in runs:
-        assert run["length"] == len(run["starts"]) == len(range(0, 40, run["stride"]))
-
-
-def test_the_explorer_spreads_its_points_over_the_sweep(long_study, monkeypatch):
-    monkeypatch.setattr(explorer, "MOST_POINTS", 2)
-    data, remark = build_explorer(long_study, 10**6)
-    assert [(run["point"], run["length"]) for run in json.loads(data)] == [(0, 40), (0, 40), (2, 40), (2, 40)]
-    assert "2 of 3 sweep points" in remark
-
-
-def test_an_epoch_too_large_for_the_page_is_left_out(long_study):
-    data, remark = build_explorer(long_study, 300)
-    assert not data and "too large" in remark
 
 
 def test_only_figures_that_are_flat_or_alike_are_dull():

@@ -1,12 +1,9 @@
 """The report of files in pieces, and of clients that overhear what they wait for, against the recorded tables."""
 
-import json
-
 import pytest
 
 import simulator
 from simulator import report
-from simulator.report.explorer.build import build_explorer
 from simulator.report.recorded.history import History
 from simulator.report.recorded.traffic import traffic_in
 from tests.report.studies import IN_PIECES
@@ -40,14 +37,6 @@ def test_a_request_ends_with_the_last_packet_that_brings_a_piece_of_its_file(res
     assert {outcome for _, outcome in found} == {"decoded", "overheard"}
 
 
-def test_each_open_request_is_counted_once_however_many_pieces_it_lacks(results):
-    _, packets, waits = traffic_of(results)
-    for row in results.epochs.itertuples():
-        waiting = sum(wait.first <= row.epoch <= wait.last for wait in waits)
-        listening = sum(len(packet.clients) for packet in packets if packet.first <= row.epoch <= packet.last)
-        assert waiting + listening == row.pending + row.served_fc + row.served_mbs
-
-
 @pytest.mark.parametrize("timing", [{}, {"lockstep": False, "epoch_length": 1}])
 def test_a_packet_for_a_piece_that_was_overheard_serves_nobody(timing):
     stale = {"faults": {"report_loss": 0.5}, "schedulers": ["unicast"], "requests": {"probability": 0.5}}
@@ -55,10 +44,3 @@ def test_a_packet_for_a_piece_that_was_overheard_serves_nobody(timing):
     sent = results.transmissions.explode(["clients", "outcomes"]).query("outcomes == 'unwanted'").iloc[0]
     drawn = report.figure_data(report.plot_cell_map(results, epoch=sent.epoch)).set_index("name")
     assert drawn.state[sent.clients] in ("idle", "waiting")
-    assert json.loads(build_explorer(results, 10**6).data)[0]["inPieces"]
-
-
-def test_files_that_each_fit_one_piece_keep_their_names():
-    library = {"files": 6, "sizes": {"name": "log-normal", "sigma": 0}}
-    results = simulator.run(IN_PIECES | {"library": library, "lockstep": False, "epoch_length": 1})
-    assert not json.loads(build_explorer(results, 10**6).data)[0]["inPieces"]

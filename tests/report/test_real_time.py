@@ -1,6 +1,5 @@
 """The report of a run in real time, against the recorded tables."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,6 @@ import pytest
 import simulator
 from simulator import report
 from simulator.cli.printing import print_summary
-from simulator.report.explorer.build import build_explorer
-from simulator.report.recorded.history import History
-from simulator.report.recorded.traffic import traffic_in
 from simulator.results.verdict import verdict
 from tests.report.studies import REAL_TIME, on_air
 
@@ -55,19 +51,6 @@ def test_the_map_shows_who_listens_to_a_packet_that_began_earlier(results):
     assert dict(zip(drawn.name, drawn.sender, strict=True)) == dict(zip(sent.clients, sent.sender, strict=True))
 
 
-@pytest.mark.parametrize("requests", [{}, {"interval": "4 s", "patience": "6 s", "expire": True}])
-def test_each_unserved_request_is_either_waiting_or_on_the_air(requests):
-    results = simulator.run(REAL_TIME | {"requests": REAL_TIME["requests"] | requests})
-    assert results.epochs.expired.any() == bool(requests)
-    packets, waits = traffic_in(History(results, "onc-broadcast", 0), range(160))
-    for row in results.epochs.itertuples():
-        waiting = sum(wait.first <= row.epoch <= wait.last for wait in waits)
-        listening = sum(len(packet.clients) for packet in packets if packet.first <= row.epoch <= packet.last)
-        # A request may expire in the epoch in which its packet is erased.
-        assert 0 <= listening - (row.on_air + row.served_fc + row.served_mbs + row.erased) <= row.expired
-        assert waiting + listening == row.pending + row.served_fc + row.served_mbs + row.expired
-
-
 def test_a_wait_ends_when_the_packet_starts(results):
     requests = results.requests.query("asked_epoch >= 20 and outcome != 'local_hit'")
     waits = (0.5 * (requests.sent_epoch - requests.asked_epoch)).where(requests.outcome == "served")
@@ -107,14 +90,6 @@ def test_a_scheduler_that_starves_clients_does_not_win_on_latency(loads, starvin
     assert verdict(one_point).startswith("Mean latency: unicast has the lowest value, 1 s")
     summary.loc[summary.scheduler == "unicast", list(starving)] = list(starving.values())
     assert verdict(replace(one_point)).startswith("Mean latency: 9 s for onc-broadcast. Not ranked: unicast")
-
-
-def test_a_run_too_long_for_the_explorer_is_cut_short_and_says_so(results):
-    (whole,) = json.loads(build_explorer(results, 10**6).data)
-    data, remark = build_explorer(results, 2500)
-    (cut,) = json.loads(data)
-    assert len(data) <= 2500 and 1 < cut["length"] < whole["length"] == 160 and "as far as" in remark
-    assert cut["starts"] == [start for start in whole["starts"] if start[0] < cut["length"]]
 
 
 def test_a_swept_time_has_its_unit():

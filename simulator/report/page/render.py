@@ -61,7 +61,7 @@ def render_report(
     }
     template, content = environment.get_template("page.html"), _content(results, pictures, smooth)
     bare = template.render(content, explorer=Explorer("[]", "")).encode()
-    explorer = build_explorer(results, MOST_PAGE_BYTES - len(bare))
+    explorer = build_explorer(results, MOST_PAGE_BYTES - len(bare), figures.shown_point(results))
     return {"report.html": template.render(content, explorer=explorer).encode()} | files
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +31,9 @@ class History:
         self.recording: Recording = results.recording(scheduler, point, replication)
         self.real_time, self.warmup = results.in_real_time(point), results.warmup(point, scheduler)
         rows = results.at_point(results.epochs, point)
-        self.rows = rows[(rows["scheduler"] == scheduler) & (rows["replication"] == replication)]
+        rows = rows[(rows["scheduler"] == scheduler) & (rows["replication"] == replication)]
+        own, self.has_requests = results.manifest.get("measures", []), results.has_table("requests")
+        self.rows = rows.drop(columns=own).rename(columns={results.built_in(name): name for name in own})
         self.bounds = np.append(self.rows["start_time"], self.rows["end_time"].iloc[-1])
         # Files of unlike sizes may each fit one piece, which then has its file's name.
         self.in_pieces = results.in_pieces(point) and not set(self.recording.file_names).issuperset(
@@ -88,6 +91,13 @@ class History:
         """The femtocaches that are down in each epoch."""
         return self.recording.read("instances", ["down"])["down"].take(np.asarray(epochs)).to_pylist()
 
+    def absent(self, epochs: Sequence[int]) -> list[list[int]]:
+        """The clients that their tracks have taken out of the cell in each epoch. They wait just beyond its edge."""
+        if not np.any(self.rows.get("present", np.inf) < len(self.recording.client_names)):
+            return [[]] * len(epochs)
+        places = self._latest("client_positions", epochs, (-1, 2))
+        return [np.flatnonzero(np.hypot(*each.T) > 1.01 * self.recording.cell_radius).tolist() for each in places]
+
     def scenes(self, epochs: Sequence[int]) -> list[Scene]:
         """Scenes share an array for as long as it does not change."""
         positions = self._latest("client_positions", epochs, (-1, 2))
@@ -97,8 +107,6 @@ class History:
     def _latest(self, name: str, epochs: Sequence[int], shape: tuple[int, ...]) -> Iterator[np.ndarray]:
         """A column of `instances` that is stored only in the epochs in which it changes."""
         column = self.recording.read("instances", [name])[name]
-        changes, values = np.flatnonzero(column.is_valid()), {}
-        for change in changes[np.searchsorted(changes, epochs, "right") - 1].tolist():
-            if change not in values:
-                values[change] = np.reshape(column[change].as_py(), shape)
-            yield values[change]
+        changes = np.flatnonzero(column.is_valid())
+        for change, alike in groupby(changes[np.searchsorted(changes, epochs, "right") - 1].tolist()):
+            yield from [column[change].values.to_numpy().astype(float).reshape(shape)] * len(list(alike))

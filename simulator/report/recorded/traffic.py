@@ -1,14 +1,12 @@
-"""The packets and the waiting requests in some epochs of a recorded run, with numbers in place of names."""
+"""The packets and the unserved requests in some epochs of a recorded run, with numbers in place of names."""
 
-from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from simulator.measures.requests import EXPIRED, LOCAL_HIT, UNWANTED
+from simulator.measures.requests import DECODED, EXPIRED
 from simulator.report.recorded.history import History
 from simulator.report.recorded.senders import Sender, senders_of
 
@@ -38,114 +36,84 @@ class Packet(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """A request that has no packet on the air in the epochs `first` to `last`. `file` is one of `History.files`."""
+    """A request that is unserved at the ends of the epochs `first` to `last`. `file` is one of `History.files`."""
 
     client: int
     file: int
-    asked: int
     first: int
     last: int
+    expires: bool
 
 
 class Traffic(NamedTuple):
+    """The oldest of the `waits` is first."""
+
     packets: list[Packet]
     waits: list[Wait]
 
 
-@dataclass
-class _Open:
-    """A request that is open from the epoch `first` to `last`. The packet that served it started in `sent`."""
-
-    client: int
-    file: int
-    asked: int
-    first: int
-    last: int
-    sent: float = -1
-    attempts: int = 0
-
-    def wait_until(self, last: int) -> list[Wait]:
-        return [Wait(self.client, self.file, self.asked, self.first, last)] if self.first <= last else []
-
-
 def traffic_in(history: History, epochs: range) -> Traffic:
-    """A request waits whenever it is open and not on the air. Waits are right only within these epochs."""
+    packets = list(_packets(history, epochs))
+    return Traffic(packets, _waits(history, epochs) if history.has_requests else _logged(history, epochs, packets))
+
+
+def _packets(history: History, epochs: range) -> Iterator[Packet]:
+    """No column says which piece is for which listener. It is the one that the MBS's log has the listener wait for."""
     recording, sent = history.recording, history.on_air(epochs)
     clients, pieces = _numbers(recording.client_names), _numbers(recording.file_names)
-    since = int(np.min(sent["epoch"].to_numpy(), initial=epochs[0]))
-    requests = list(_made(history, since, epochs[-1]) if history.real_time else _logged(history, epochs))
-    coming, opened = deque(requests), defaultdict[tuple[int, int], list[_Open]](list)
-
-    def answered(client: int, file: int, epoch: int) -> _Open | None:
-        """There is none if the MBS's log was stale."""
-        while coming and coming[0].asked <= epoch and coming[0].first <= epoch:
-            opened[coming[0].client, coming[0].file].append(coming.popleft())
-        opened[client, file] = [request for request in opened[client, file] if request.last >= epoch]
-        return min(opened[client, file], key=lambda each: (each.sent != epoch, not each.attempts), default=None)
-
-    packets, waits = [], []
     rows = zip(senders_of(recording, sent), sent.to_dict("records"), strict=True)
     for first, together in groupby(rows, lambda pair: pair[1]["epoch"]):
         started = [(sender, row, [pieces[name] for name in row["files"]]) for sender, row in together]
-        lacking = _lacking(history, first, [piece for _, _, xor in started for piece in xor])
+        log = np.column_stack(recording.logged(first))
+        log = log[np.isin(log[:, 2], [piece for *_, xor in started for piece in xor])]
+        ages = {(client, piece): first - asked for client, asked, piece in log.tolist()}
         for sender, row, xor in started:
-            last, seconds = row["last_epoch"], row["end_time"] - row["start_time"]
+            times = first, row["last_epoch"], row["start_time"], row["end_time"] - row["start_time"]
             rate = row["rate"] if recording.file_size else None
-            packet = Packet(
-                sender, row["channel"], first, last, row["start_time"], seconds, rate, xor, [], [], [], [], []
-            )
+            packet = Packet(sender, row["channel"], *times, rate, xor, [], [], [], [], [])
             heard = [*zip(row["clients"], row["outcomes"], strict=True), *zip(row["overheard_by"], repeat(OVERHEARD))]
             for name, outcome in heard:
-                # A listener holds the packet's other pieces, so the log has it waiting for only one of them.
-                logged = lacking.get(client := clients[name], {})
-                if (piece := next((piece for piece in xor if piece in logged), None)) is None:
+                client = clients[name]
+                if (piece := next((piece for piece in xor if (client, piece) in ages), None)) is None:
                     packet.overheard_by.append(client)
                     continue
                 packet.clients.append(client)
                 packet.wants.append(piece)
-                packet.ages.append(first - logged[piece])
+                packet.ages.append(ages[client, piece])
                 packet.outcomes.append(outcome)
-                is_void = outcome == UNWANTED and history.real_time
-                if not is_void and (request := answered(client, history.file_of.item(piece), first)):
-                    waits += request.wait_until(first - 1)
-                    request.first = last + 1
-            packets.append(packet)
-    waits += [wait for request in requests for wait in request.wait_until(request.last)]
-    return Traffic(packets, [wait for wait in waits if wait.first <= epochs[-1] and wait.last >= epochs[0]])
+            yield packet
 
 
-def _lacking(history: History, epoch: int, pieces: list[int]) -> dict[int, dict[int, int]]:
-    """For each client, those of these pieces that the MBS knew it to wait for, and when it asked for them."""
-    entries, lacking = history.recording.logged(epoch), defaultdict[int, dict[int, int]](dict)
-    for client, asked, piece in np.column_stack(entries)[np.isin(entries[2], pieces)].tolist():
-        lacking[client][piece] = asked
-    return lacking
+def _waits(history: History, epochs: range) -> list[Wait]:
+    if not history.rows[["pending", "backlog", "expired"]].to_numpy().any():  # as in the paper's model
+        return []
+    columns = ["client", "file", "asked_epoch", "served_epoch", "outcome"]
+    rows = history.recording.read("requests", columns).to_pandas(strings_to_categorical=True)
+    last, expires = rows["served_epoch"].fillna(len(history)).to_numpy(int) - 1, rows["outcome"] == EXPIRED
+    # No column says when a request expired, but rows are in the order of their ends, and each epoch counts its own.
+    last[expires] = np.repeat(np.arange(len(history)), history.rows["expired"])
+    is_shown = np.searchsorted(epochs, rows["asked_epoch"]) < np.searchsorted(epochs, last, "right")
+    rows = rows.assign(last=last, expires=expires)[is_shown].sort_values("asked_epoch", kind="stable")
+    clients, files = _numbers(history.recording.client_names), history.files
+    shown = rows[["client", "file", "asked_epoch", "last", "expires"]].itertuples(index=False)
+    return [Wait(clients[client], files[file], *rest) for client, file, *rest in shown]
+
+
+def _logged(history: History, epochs: range, packets: list[Packet]) -> list[Wait]:
+    """Format 1 has no table of requests. Its waits are those in each epoch's log that no packet ends."""
+    served = {
+        (packet.first, client)
+        for packet in packets
+        for client, outcome in zip(packet.clients, packet.outcomes, strict=True)
+        if outcome in (DECODED, OVERHEARD)
+    }
+    return [
+        Wait(client, file, epoch, epoch, expires=False)
+        for epoch in epochs
+        for client, _, file in np.column_stack(history.recording.logged(epoch)).tolist()
+        if (epoch, client) not in served
+    ]
 
 
 def _numbers(names: Sequence[str]) -> dict[str, int]:
     return {name: number for number, name in enumerate(names)}
-
-
-def _logged(history: History, epochs: range) -> Iterator[_Open]:
-    """In lock-step, the scheduler is shown the MBS's whole log in every epoch. That lists each missing piece."""
-    for epoch in epochs:
-        clients, asked, pieces = history.recording.logged(epoch)
-        files = history.file_of[pieces]
-        firsts = np.sort(np.unique(clients * len(history.file_of) + files, return_index=True)[1])
-        for client, file, since in np.column_stack([clients, files, asked])[firsts].tolist():
-            yield _Open(client, file, since, epoch, epoch)
-
-
-def _made(history: History, first: int, last: int) -> Iterator[_Open]:
-    """In real time it is shown only what is free, so the requests come from their own table. The oldest is first."""
-    recording = history.recording
-    columns = ["client", "file", "asked_epoch", "sent_epoch", "served_epoch", "attempts", "outcome"]
-    rows = recording.read("requests", columns).to_pandas()
-    ends = rows["served_epoch"].fillna(len(history)).to_numpy(int) - (rows["outcome"] == LOCAL_HIT).to_numpy()
-    # No column says when a request expired, but rows are in the order of their ends, and each epoch counts its own.
-    ends[rows["outcome"] == EXPIRED] = np.repeat(np.arange(len(history)), history.rows["expired"])
-    rows = rows.assign(end=ends)[(rows["asked_epoch"] <= last) & (ends >= first)]
-    clients, files = _numbers(recording.client_names), history.files
-    ordered = rows.sort_values("asked_epoch", kind="stable")
-    for client, file, asked, sent, _, attempts, _, end in ordered.itertuples(index=False):
-        yield _Open(clients[client], files[file], asked, asked, end, sent, attempts)

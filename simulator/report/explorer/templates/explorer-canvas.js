@@ -2,6 +2,8 @@
 
 const pageStyle = getComputedStyle(document.documentElement);
 const [INK, MUTED, FAINT, ALERT] = ["ink", "muted", "faint", "alert"].map((name) => pageStyle.getPropertyValue(`--${name}`));
+const CHOSEN = "#c2007a";
+const HEARD = { label: "heard by the chosen client", fill: CHOSEN, edge: "white" };
 
 function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);

@@ -1,56 +1,70 @@
-// The explorer's state and controls. A focus is a frame's index, with any of a packet, a client and a site.
+// The explorer's state and controls. A focus is a frame's index, with any of a packet, a client and a femtocache's site.
 
 const LOCKSTEP_FRAMES_A_SECOND = 2;
 const TICK_MILLISECONDS = 33;
+const MOST_SUGGESTIONS = 5000;
 const byId = (id) => document.getElementById(id);
-const state = { run: null, map: null, timeline: null, kept: { index: 0 }, pointed: null, player: null };
+const state = { runs: [], run: null, map: null, timeline: null, kept: { index: 0 }, pointed: null, shown: {}, player: null, saving: null };
 
+/** The client that is followed is the one named in the search field, so it outlasts a change of epoch or run. */
 function show() {
-  const focus = state.pointed ?? state.kept;
-  const frame = state.run.frame(focus.index);
+  const [{ run, shown }, typed] = [state, byId("client").value.trim()];
+  const followed = run.clients.findIndex((name) => name.trim() === typed);
+  const focus = (state.shown = { client: followed < 0 ? undefined : followed, ...(state.pointed ?? state.kept) });
+  const frame = run.frame(focus.index);
+  focus.packet ??= packetOf(frame, focus);
   byId("epoch").value = focus.index;
-  byId("epoch").setAttribute("aria-valuetext", describeClock(state.run, frame));
-  byId("epoch-shown").textContent = describeClock(state.run, frame);
-  byId("tally").textContent = describeEpoch(state.run, frame);
-  byId("detail").replaceChildren(...describeFocus(state.run, frame, focus));
+  byId("epoch").ariaValueText = byId("epoch-shown").textContent = describeClock(run, frame);
+  byId("tally").replaceChildren(...describeEpoch(run, frame));
+  byId("detail").replaceChildren(...describeFocus(run, frame, focus).filter(Boolean));
+  byId("client-detail").replaceChildren(...describeClient(run, frame, focus.client, typed));
+  if (focus.packet !== shown.packet || focus.site !== shown.site) byId("detail").scrollTop = 0;
+  if (focus.client !== shown.client) byId("client-detail").scrollTop = 0;
   byId("previous").disabled = byId("next").disabled = !frame.packets.length;
-  state.map.draw(frame, focus.packet);
+  state.map.draw(frame, focus);
   state.timeline.follow(state.kept.index);
-  state.timeline.draw(focus.index, focus.packet);
+  state.timeline.draw(focus);
 }
 
-function keep(focus) {
-  [state.kept, state.pointed] = [focus, null];
+function keep({ client, ...focus }) {
+  if (client !== undefined) byId("client").value = state.run.clients[client];
+  [state.kept, state.pointed] = [{ index: state.kept.index, ...focus }, null];
   show();
+  clearTimeout(state.saving);
+  state.saving = setTimeout(rememberView, 200); // browsers limit how often the history may be written
+}
+
+/** For the Back button. The controls have `autocomplete="off"`, or the browser would restore them without the views. */
+function rememberView() {
+  const { point, scheduler, stride } = state.run;
+  history.replaceState({ point, scheduler, epoch: state.kept.index * stride, client: byId("client").value }, "");
 }
 
 function layOut() {
-  state.map = new CellMap(byId("map"), state.run);
-  state.timeline = new (state.run.realTime ? TimeChart : EpochColumns)(byId("timeline"), state.run);
-  show();
+  [state.map, state.timeline] = [new CellMap(byId("map"), state.run), new Timeline(byId("timeline"), state.run)];
+  showKey(byId("map-key"), [...Object.values(state.map.looks).filter(({ lacks }) => !lacks), ...(state.run.hasRadio ? SIGNALS : [])]);
+  showKey(byId("timeline-key"), timelineLooks(state.run));
 }
 
-/** Open the chosen run where the one on show stands: at the same time if both are in real time, or else the nearest epoch. */
-function openRun() {
-  const before = state.run?.frame(state.kept.index);
-  const byTime = state.run?.realTime && runs[byId("scheduler").value].realTime;
-  const run = (state.run = new Run(runs[byId("scheduler").value]));
-  const index = byTime ? run.indexAt(before.startTime + 1e-6) : Math.round((before?.epoch ?? 0) / run.stride);
-  [state.kept, state.pointed] = [{ index: Math.min(index, run.length - 1) }, null];
+/** Open a run, or the first that is like it: at a time if there is one and the run is in real time, or else at an epoch. */
+function openRun({ point, scheduler, epoch = 0, time }) {
+  const here = state.runs.filter((run) => run.point === point);
+  const run = (state.run = new Run(here.find((each) => each.scheduler === scheduler) ?? here[0] ?? state.runs[0]));
+  const rivals = state.runs.filter((each) => each.point === run.point);
+  [byId("point").value, byId("point-shown").textContent, byId("point-choice").hidden] = [run.point, run.values, !run.values];
+  byId("scheduler").replaceChildren(...rivals.map(({ scheduler: name }) => new Option(name, name, false, name === run.scheduler)));
+  byId("clients").replaceChildren(...run.clients.slice(0, MOST_SUGGESTIONS).map((name) => new Option(name)));
   byId("epoch").max = run.length - 1;
   byId("epoch").disabled = byId("play").disabled = run.length === 1;
   byId("thinning").textContent = describeThinning(run);
   offerSpeeds(run);
-  const occurs = {
-    helper: run.helpers.length > 0,
-    deferred: run.waits.length > 0,
-    down: run.down.some(([, down]) => down.length),
-    failed: run.packets.some((packet) => packet.outcomes.some(isFailure)),
-  };
-  const looks = Object.entries(mapLooks(run)).filter(([kind]) => occurs[kind] ?? true);
-  showKey(byId("map-key"), [...looks.map(([, look]) => look), ...(run.hasRadio ? SIGNALS : [])]);
-  showKey(byId("timeline-key"), timelineLooks(run));
   layOut();
+  keep({ index: run.realTime && time ? run.indexAt(time + 1e-6) : Math.min(Math.round(epoch / run.stride), run.length - 1) });
+}
+
+function openChosenRun() {
+  const { epoch, time } = state.run.frame(state.kept.index);
+  openRun({ point: Number(byId("point").value), scheduler: byId("scheduler").value, epoch, time: state.run.realTime && time });
 }
 
 /** Simulated seconds a second. At first, a typical packet lasts about one. */
@@ -59,41 +73,36 @@ function offerSpeeds(run) {
   const chosen = Number(choice.value) || usual;
   const speeds = [...new Set([1, chosen, ...[0.1, 1, 10, 100].map((times) => +(times * usual).toPrecision(1))])].sort((a, b) => a - b);
   byId("speed-choice").hidden = !run.realTime;
-  choice.replaceChildren(...speeds.map((speed) => new Option(`${speed.toLocaleString("en", { maximumFractionDigits: 9 })}×`, speed, false, speed === chosen)));
-}
-
-function openPoint() {
-  byId("point-shown").textContent = byId("point").selectedOptions[0].text;
-  const here = [...runs.keys()].filter((index) => runs[index].point === Number(byId("point").value));
-  byId("scheduler").replaceChildren(...here.map((index) => new Option(runs[index].scheduler, index)));
-  byId("scheduler").value = here.find((index) => runs[index].scheduler === state.run?.scheduler) ?? here[0];
-  openRun();
+  choice.replaceChildren(...speeds.map((speed) => new Option(`${inFigures(speed, 9)}×`, speed, false, speed === chosen)));
 }
 
 function stepEpoch(by) {
-  keep({ index: clamp(state.kept.index + by, 0, state.run.length - 1) });
+  keep({ index: clamp(state.kept.index + by, 0, state.run.length - 1), site: state.kept.site });
 }
 
 function stepPacket(by) {
   pause();
-  const { index, packet } = state.kept;
+  const { index, packet } = state.shown;
   const { packets } = state.run.frame(index);
-  const place = packet ? packets.indexOf(packet) + by : Math.min(by, 0);
-  keep({ index, packet: packets.at(place % packets.length) });
+  keep({ index, packet: packets.at((packet ? packets.indexOf(packet) + by : Math.min(by, 0)) % packets.length) });
 }
 
 /** Move to the packet in the next lane up (-1) or down (1) the timeline. */
 function stepLane(by) {
-  const { index, packet } = state.kept;
+  const { index, packet } = state.shown;
   const top = (sent) => state.timeline.box(sent)[1];
   const beyond = state.run.frame(index).packets.filter((sent) => !packet || by * (top(sent) - top(packet)) > 0);
   keep({ index, packet: least(beyond, (sent) => by * top(sent)) ?? packet });
 }
 
+function letGo() {
+  byId("client").value = "";
+  keep({});
+}
+
 function pause() {
   clearInterval(state.player);
-  state.player = null;
-  byId("play").textContent = "Play";
+  [state.player, byId("play").textContent] = [null, "Play"];
 }
 
 function play() {
@@ -112,54 +121,54 @@ function play() {
   }, TICK_MILLISECONDS);
 }
 
-const KEYS = {
-  ArrowLeft: () => stepEpoch(-1),
-  ArrowRight: () => stepEpoch(1),
-  ArrowUp: () => stepLane(-1),
-  ArrowDown: () => stepLane(1),
-  Escape: () => keep({ index: state.kept.index }),
-};
+const KEYS = { ArrowLeft: [stepEpoch, -1], ArrowRight: [stepEpoch, 1], ArrowUp: [stepLane, -1], ArrowDown: [stepLane, 1], Escape: [letGo] };
 
-/** Let a canvas be pointed at, clicked and steered with keys. `pick` gives the focus at a pixel, or null. */
+/** The keys work while the explorer is in sight. Arrows are left to what needs them: a field, a panel, or the page's scrolling. */
+function pressKey(event) {
+  const [{ top, bottom }, [act, by] = []] = [byId("explorer").getBoundingClientRect(), KEYS[event.key]];
+  const [isInside, isInSight] = [byId("explorer").contains(event.target), top < innerHeight && bottom > 0];
+  if (!act || !isInSight || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (act !== letGo && event.target.matches("select, #client, pre, .scroll")) return;
+  if (act === stepLane && (!isInside || event.target.matches("#detail, #client-detail"))) return;
+  event.preventDefault();
+  pause();
+  act(by);
+}
+
+/** Let a canvas be pointed at and clicked. `pick` gives the focus at a pixel, or null. */
 function listenTo(canvas, pick) {
   const pointAt = (focus) => {
     state.pointed = focus;
     show();
   };
-  canvas.addEventListener("pointermove", (event) => {
-    if (event.pointerType !== "touch" && !state.player) pointAt(pick(event.offsetX, event.offsetY));
-  });
-  canvas.addEventListener("pointerleave", () => pointAt(null));
-  canvas.addEventListener("click", (event) => {
+  canvas.onpointermove = (event) => event.pointerType === "touch" || state.player || pointAt(pick(event.offsetX, event.offsetY));
+  canvas.onpointerleave = () => pointAt(null);
+  canvas.onclick = (event) => {
     pause();
-    keep(pick(event.offsetX, event.offsetY) ?? { index: state.kept.index });
-  });
-  canvas.addEventListener("focus", () => {
-    if (canvas.matches(":focus-visible") && !state.kept.packet) stepPacket(1);
-  });
-  canvas.addEventListener("keydown", (event) => {
-    if (!(event.key in KEYS)) return;
-    event.preventDefault();
-    pause();
-    KEYS[event.key]();
-  });
+    keep(pick(event.offsetX, event.offsetY) ?? {});
+  };
 }
 
-listenTo(byId("timeline"), (x, y) => state.timeline.pick(x, y));
-listenTo(byId("map"), (x, y) => {
-  const { index } = state.kept;
-  const found = state.map.pick(state.run.frame(index), x, y);
-  return "packet" in found ? { index, ...found } : null;
-});
-byId("point").addEventListener("change", openPoint);
-byId("scheduler").addEventListener("change", openRun);
-byId("epoch").addEventListener("input", (event) => keep({ index: Number(event.target.value) }));
-byId("play").addEventListener("click", () => (state.player ? pause() : play()));
-byId("previous").addEventListener("click", () => stepPacket(-1));
-byId("next").addEventListener("click", () => stepPacket(1));
-window.addEventListener("resize", layOut);
+/** The first run is the one to open, unless the reader has come back to another. */
+function start(runs) {
+  state.runs = runs;
+  const points = new Map(runs.toSorted((a, b) => a.point - b.point).map((run) => [run.point, run.values]));
+  byId("point").append(...[...points].map(([point, values]) => new Option(values, point)));
+  byId("client").value = history.state?.client ?? "";
+  openRun(history.state ?? runs[0]);
+  listenTo(byId("timeline"), (x, y) => state.timeline.pick(x, y));
+  listenTo(byId("map"), (x, y) => state.map.pick(state.run.frame(state.kept.index), x, y));
+  byId("point").onchange = byId("scheduler").onchange = openChosenRun;
+  byId("epoch").oninput = (event) => stepEpoch(event.target.value - state.kept.index);
+  byId("client").oninput = () => keep({});
+  byId("client").onkeyup = ({ key }) => key === "Enter" && byId("map").focus(); // so that the arrow keys step at once
+  byId("play").onclick = () => (state.player ? pause() : play());
+  byId("previous").onclick = () => stepPacket(-1);
+  byId("next").onclick = () => stepPacket(1);
+  addEventListener("keydown", pressKey);
+  addEventListener("hashchange", rememberView);
+  addEventListener("resize", () => (layOut(), show()));
+  byId("unstarted").remove();
+}
 
-const pointNames = new Map(runs.map((run) => [run.point, run.values]));
-byId("point").append(...[...pointNames].map(([point, values]) => new Option(values, point)));
-byId("point-choice").hidden = !runs[0].values;
-openPoint();
+Promise.all(byId("runs").textContent.split(" ").map(unpackRun)).then(start);

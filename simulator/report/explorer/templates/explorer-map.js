@@ -1,4 +1,4 @@
-// The cell map: who is served by whom in one epoch.
+// The cell map: who gets a packet from whom in one epoch.
 
 /** The halo around a client, by its signal-to-noise ratio from the MBS. */
 const SIGNALS = [
@@ -7,28 +7,30 @@ const SIGNALS = [
   { below: Infinity, label: "10 dB or more", fill: "#f3eca6" },
 ];
 
+/** In the order of drawing. The key leaves out what the run `lacks`. */
 function mapLooks(run) {
-  const served = run.realTime || run.inPieces ? "receiving from" : "served by";
-  const listeners = run.kinds.map((kind) => [kind, { label: `${served} ${SENDERS[kind].words.one}`, ...SENDERS[kind].look(run) }]);
+  const [hasSites, hasHelpers, hasAny] = [run.sites.length, run.helpers.length, (changes) => changes.some(([, some]) => some.length)];
+  const hasFailures = run.packets.some(({ outcomes }) => outcomes.some(isFailure));
   return {
-    idle: { label: run.realTime ? "no request" : "no request known", fill: "#c9cdd3" },
-    ...Object.fromEntries(listeners),
-    helper: { label: "helper, sending", shape: "hexagon", edge: INK },
-    deferred: { label: "left waiting (larger for longer)", shape: "diamond", fill: "white", edge: ALERT },
-    failed: { label: "not decoded", shape: "cross", edge: ALERT, weight: 1.8 },
-    site: { label: "femtocache (FC)", shape: "square", fill: INK },
-    down: { label: "FC down", shape: "square", fill: "white", edge: ALERT },
+    absent: { label: "absent (drawn beyond the edge)", shape: "cross", edge: "#aab0b8", size: 0.6, lacks: !hasAny(run.absent) },
+    idle: { label: "not waiting", fill: "#c9cdd3", size: 0.6 },
+    [MBS]: { label: "receiving from the MBS", fill: "white", edge: MUTED },
+    [FEMTOCACHE]: { label: "from an FC", fill: run.colour, lacks: !hasSites },
+    [CLIENT]: { label: "from a helper", shape: "wedge", fill: run.shades[0], edge: INK, lacks: !hasHelpers },
+    helper: { label: "helper, sending", shape: "hexagon", edge: INK, lacks: !hasHelpers },
+    waiting: { label: "waiting, no packet (larger for longer)", shape: "diamond", fill: "white", edge: ALERT, lacks: !run.waits.length },
+    failed: { label: "not decoded", shape: "cross", edge: ALERT, weight: 1.8, lacks: !hasFailures },
+    site: { label: "femtocache (FC)", shape: "square", fill: INK, lacks: !hasSites },
+    down: { label: "FC down", shape: "square", fill: "white", edge: ALERT, lacks: !hasAny(run.down) },
     macrocell: { label: "MBS", shape: "triangle", fill: INK, edge: "white" },
+    chosen: { label: "chosen client", edge: CHOSEN, weight: 2.5 },
   };
 }
 
 class CellMap {
   constructor(canvas, run) {
-    this.canvas = canvas;
-    this.run = run;
-    this.looks = mapLooks(run);
-    this.side = canvas.clientWidth;
-    this.scale = (0.475 * this.side) / run.reach;
+    Object.assign(this, { canvas, run, looks: mapLooks(run), side: canvas.clientWidth });
+    this.scale = (0.47 * this.side) / run.reach;
     this.dot = clamp((0.1 * this.side) / Math.sqrt(run.clients.length), 1, 5);
     this.siteDot = clamp((0.06 * this.side) / Math.sqrt(run.sites.length), 1, 5);
   }
@@ -37,68 +39,80 @@ class CellMap {
     return [this.side / 2 + x * this.scale, this.side / 2 - y * this.scale];
   }
 
-  senderAt(frame, { sender }) {
-    return this.toPixels(SENDERS[sender.kind].place(this.run, frame, sender.number));
+  /** The client or the femtocache's site that is near a pixel; null if none is. */
+  pick({ index, positions }, x, y) {
+    const places = [...positions, ...this.run.sites].map((place) => this.toPixels(place));
+    const distance = (number) => Math.hypot(places[number][0] - x, places[number][1] - y);
+    const nearest = least(places.keys(), distance);
+    if (distance(nearest) > 18) return null;
+    return nearest < positions.length ? { index, client: nearest } : { index, site: nearest - positions.length };
   }
 
-  /** The client or femtocache near a pixel, with the packet that it sends, or else hears. */
-  pick(frame, x, y) {
-    const distance = (place) => {
-      const [px, py] = this.toPixels(place);
-      return Math.hypot(px - x, py - y);
+  draw(frame, { packet, client: chosen }) {
+    const [pen, fates, { looks, run }] = [freshPen(this.canvas), fatesIn(frame), this];
+    const places = frame.positions.map((place) => this.toPixels(place));
+    const senderOf = (sent) => this.toPixels(SENDERS[sent.kind].place(run, frame, sent));
+    const link = (sent, clients, ...style) => {
+      for (const client of clients) drawLine(pen, senderOf(sent), places[client], sent.kind === CLIENT ? INK : run.colour, ...style);
     };
-    const client = least(frame.positions.keys(), (number) => distance(frame.positions[number]));
-    const site = least(this.run.sites.keys(), (number) => distance(this.run.sites[number]));
-    const toClient = distance(frame.positions[client]);
-    const toSite = site === undefined ? Infinity : distance(this.run.sites[site]);
-    if (Math.min(toClient, toSite) > 18) return {};
-    if (toSite < toClient) return { site, packet: sentBy(frame, FEMTOCACHE, site) };
-    const hears = (packet) => packet.clients.includes(client) || packet.overheardBy.includes(client);
-    return { client, packet: sentBy(frame, CLIENT, client) ?? frame.packets.find(hears) };
-  }
+    const name = (client, gap, colour) => {
+      const [x, y] = places[client];
+      const side = x > this.side - 80 ? -1 : 1;
+      drawText(pen, brief(run.clients[client]), [x + gap * side, Math.max(y - 7, 7)], side < 0 ? "right" : "left", colour);
+    };
+    const ages = new Map(frame.waits.toReversed().map(({ client, first }) => [client, frame.epoch - first]));
+    const longest = ages.get(frame.waits[0]?.client) || 1;
 
-  draw(frame, packet) {
-    const pen = freshPen(this.canvas);
     this.drawGround(pen, frame);
     pen.globalAlpha = packet ? 0.35 : 1;
-    frame.snr?.forEach((snr, client) => {
-      drawMarker(pen, this.toPixels(frame.positions[client]), 2.5 * this.dot, SIGNALS.find(({ below }) => snr < below));
+    frame.signals?.forEach((snr, client) => {
+      if (fates[client] !== "absent") drawMarker(pen, places[client], 2.5 * this.dot, SIGNALS.find(({ below }) => snr < below));
     });
-    for (const sent of frame.packets.filter(({ sender }) => sender.kind !== MBS)) {
-      this.drawLinks(pen, frame, sent, sent.clients, Math.min(1.2, this.dot / 1.5));
+    for (const sent of frame.packets.filter(({ kind }) => kind !== MBS)) {
+      link(sent, sent.clients, Math.min(1.2, this.dot / 1.5));
+      if (sent.kind === CLIENT) drawMarker(pen, senderOf(sent), 1.8 * this.dot, looks.helper);
     }
-    const oldest = new Map([...frame.waiting].reverse().map(({ client, age }) => [client, age]));
-    const longest = Math.max(frame.waiting[0]?.age ?? 0, 1);
-    for (const [fate, clients] of Object.entries(clientsByFate(frame))) {
-      for (const client of clients) {
-        const size = fate === "idle" ? 0.6 : fate === "deferred" ? 0.7 + (0.7 * oldest.get(client)) / longest : 1;
-        drawMarker(pen, this.toPixels(frame.positions[client]), size * this.dot, this.looks[fate]);
-      }
-    }
-    for (const sent of frame.packets.filter(({ sender }) => sender.kind === CLIENT)) {
-      drawMarker(pen, this.senderAt(frame, sent), 1.8 * this.dot, this.looks.helper);
+    for (const [fate, look] of Object.entries(looks)) {
+      const size = (client) => (fate === "waiting" ? 0.7 + (0.7 * ages.get(client)) / longest : (look.size ?? 1));
+      places.forEach((place, client) => fates[client] === fate && drawMarker(pen, place, size(client) * this.dot, look));
     }
     pen.globalAlpha = packet ? 0.6 : 1;
-    this.run.sites.forEach((site, number) => {
+    run.sites.forEach((site, number) => {
       const [x, y] = this.toPixels(site);
-      drawMarker(pen, [x, y], this.siteDot, frame.down.includes(number) ? this.looks.down : this.looks.site);
-      if (this.run.sites.length <= 16) drawText(pen, brief(this.run.femtocaches[number]), [x + 7, y - 9], "left");
+      drawMarker(pen, [x, y], this.siteDot, frame.down.includes(number) ? looks.down : looks.site);
+      if (run.sites.length <= 16) drawText(pen, brief(run.femtocaches[number]), [x + 7, y - 9], "left");
     });
     pen.globalAlpha = 1;
-    if (packet) this.drawPacket(pen, frame, packet);
-    drawMarker(pen, this.toPixels([0, 0]), 7, this.looks.macrocell);
+    if (packet) {
+      link(packet, packet.overheard_by, 1, [3, 3]);
+      link(packet, packet.clients, packet.clients.length > 30 ? 0.7 : 2);
+      if (packet.kind === FEMTOCACHE) {
+        this.drawRanges(pen, [packet.sender], { edge: run.colour });
+        drawMarker(pen, senderOf(packet), 5, looks.site);
+      } else if (packet.kind === CLIENT) {
+        drawMarker(pen, senderOf(packet), run.helperRange * this.scale, { edge: INK, weight: 0.6 });
+        drawMarker(pen, senderOf(packet), 8, { ...looks.helper, weight: 1.6 });
+      }
+      for (const client of packet.clients) {
+        drawMarker(pen, places[client], Math.max(this.dot, 3.5) + 0.5, { ...looks[fates[client]], weight: 1.6 });
+        if (packet.clients.length <= 12 && client !== chosen) name(client, 8, INK);
+      }
+    }
+    drawMarker(pen, this.toPixels([0, 0]), 7, looks.macrocell);
+    if (chosen === undefined) return;
+    drawMarker(pen, places[chosen], 10, looks.chosen);
+    name(chosen, 13, CHOSEN);
   }
 
   drawGround(pen, frame) {
-    const { sites, ranges, radius, unit } = this.run;
+    const { sites, ranges, radius, reach } = this.run;
     const overlap = Math.max(1, ranges.reduce((sum, range) => sum + Math.min(range / radius, 1) ** 2, 0));
     pen.globalAlpha = Math.max(0.1 / overlap ** 0.7, 0.006);
     this.drawRanges(pen, [...sites.keys()].filter((number) => !frame.down.includes(number)), { fill: MUTED });
     pen.globalAlpha = 1;
     drawMarker(pen, this.toPixels([0, 0]), radius * this.scale, { edge: "#aab0b8" });
-    const metres = roundStep((this.run.reach * unit) / 6);
-    const length = (metres / unit) * this.scale;
-    drawLine(pen, [2, this.side - 4], [2 + length, this.side - 4], MUTED, 2);
+    const metres = roundStep(reach / 6);
+    drawLine(pen, [2, this.side - 4], [2 + metres * this.scale, this.side - 4], MUTED, 2);
     drawText(pen, `${+metres.toPrecision(1)} m`, [2, this.side - 14], "left");
   }
 
@@ -113,34 +127,5 @@ class CellMap {
       drawMarker(pen, this.toPixels(sites[number]), ranges[number] * this.scale, look);
     }
     pen.restore();
-  }
-
-  drawLinks(pen, frame, packet, clients, width, dashes) {
-    const colour = packet.sender.kind === CLIENT ? INK : this.run.colour;
-    for (const client of clients) {
-      drawLine(pen, this.senderAt(frame, packet), this.toPixels(frame.positions[client]), colour, width, dashes);
-    }
-  }
-
-  drawPacket(pen, frame, packet) {
-    const { looks, run } = this;
-    this.drawLinks(pen, frame, packet, packet.overheardBy, 1, [3, 3]);
-    this.drawLinks(pen, frame, packet, packet.clients, packet.clients.length > 30 ? 0.7 : 2);
-    if (packet.sender.kind === FEMTOCACHE) {
-      this.drawRanges(pen, [packet.sender.number], { edge: run.colour });
-      drawMarker(pen, this.senderAt(frame, packet), 5, looks.site);
-    } else if (packet.sender.kind === CLIENT) {
-      drawMarker(pen, this.senderAt(frame, packet), run.helperRange * this.scale, { edge: INK, weight: 0.6 });
-      drawMarker(pen, this.senderAt(frame, packet), 8, { ...looks.helper, weight: 1.6 });
-    }
-    packet.clients.forEach((client, place) => {
-      const [x, y] = this.toPixels(frame.positions[client]);
-      const fate = fateOf(frame, packet, place);
-      drawMarker(pen, [x, y], Math.max(this.dot, 3.5) + 0.5, fate === MBS ? { ...looks[MBS], edge: INK, weight: 1.6 } : looks[fate]);
-      const side = x > this.side - 70 ? -1 : 1;
-      if (packet.clients.length <= 12) {
-        drawText(pen, brief(run.clients[client]), [x + 8 * side, y - 7], side < 0 ? "right" : "left", INK);
-      }
-    });
   }
 }

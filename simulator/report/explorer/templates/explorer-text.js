@@ -1,137 +1,129 @@
 // The explorer's words. Users' names only ever become text nodes.
 
-const MOST_LISTENERS = 200;
+const MOST_LISTED = 200;
+
+/** The words for the columns of epochs.csv, under their headings. */
+const TALLY = {
+  "Packets started": { mbs_channels: "MBS", fc_channels: "femtocaches", d2d_channels: "helpers" },
+  "Requests served in full": { served_mbs: "MBS", served_fc: "femtocaches", served_d2d: "helpers", local_hits: "local hits" },
+  "Unserved at the epoch's end": {
+    deferred: "deferred", on_air: "on the air", erased: "erased", undecodable: "undecodable", unheard: "unheard", backlog: "backlog", expired: "expired",
+  },
+};
+
+const inFigures = (number, digits = 3) => number.toLocaleString("en", { maximumFractionDigits: digits });
+const inSeconds = (seconds) => `${inFigures(seconds, seconds < 1 ? 6 : 3)} s`;
+const inPercent = (share = 0) => `${+(100 * share).toPrecision(3)}%`;
+const counted = (number, noun) => `${inFigures(number)} ${noun}${number === 1 ? "" : "s"}`;
+const xorOf = (run, pieces, sign = " ⊕ ") => pieces.map((piece) => run.pieceName(piece)).join(sign);
 
 function element(tag, className, ...children) {
-  const node = document.createElement(tag);
-  node.className = className;
-  node.append(...children);
+  const node = Object.assign(document.createElement(tag), { className });
+  node.append(...children.filter(Boolean));
   return node;
 }
 
-function counted(number, noun) {
-  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+/** What `describe` says of the first items, and then how many are left. */
+function firstOf(items, describe, count = items.length) {
+  const first = items.slice(0, MOST_LISTED).map(describe);
+  return count > first.length ? [...first, `and ${counted(count - first.length, "other")}`] : first;
 }
 
-function inSeconds(seconds) {
-  return `${seconds.toLocaleString("en", { maximumFractionDigits: seconds < 1 ? 6 : 3 })} s`;
+function listOf(className, items, describe) {
+  return element("ul", className, ...firstOf(items, describe).map((parts) => element("li", "", ...[parts].flat())));
 }
 
 /** With as many decimals as tell one epoch from the next, so that the clock does not jitter. */
 function describeClock(run, frame) {
   if (!run.realTime) return `Epoch ${frame.epoch}`;
   const digits = clamp((+run.times[1].toPrecision(3)).toFixed(6).replace(/0+$/, "").split(".")[1].length, 0, 6);
-  return `${frame.startTime.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })} s`;
+  return `${frame.time.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })} s`;
 }
 
-/** How long before the frame `index` a request of this age, in epochs, was made. */
-function describeAge(run, index, age, ago = "ago") {
-  if (!age) return "asked in this epoch";
-  return run.realTime ? `asked ${inSeconds(run.times[index] - run.times[index - age])} ${ago}` : `asked ${counted(age, "epoch")} ago`;
-}
-
-/** The requests left waiting, the oldest first. */
-function describeWaiting(run, frame, waiting) {
-  if (!waiting.length) return [];
-  const items = waiting
-    .slice(0, MOST_LISTENERS)
-    .map(({ client, file, age }) => element("li", "", element("b", "", run.clients[client]), ` waits for ${run.wholeFile(file)}, ${describeAge(run, frame.index, age)}`));
-  if (waiting.length > MOST_LISTENERS) items.push(element("li", "", `… and ${counted(waiting.length - MOST_LISTENERS, "other")}`));
-  return [element("p", "remark", "Left waiting, the oldest first:"), element("ul", "waiting", ...items)];
+/** How long it is from one epoch to a later one. */
+function describeAge(run, from, to) {
+  return run.realTime ? inSeconds(run.times[to] - run.times[from]) : counted(to - from, "epoch");
 }
 
 function describeEpoch(run, frame) {
-  const fates = clientsByFate(frame);
-  const senders = run.kinds.map((kind) => {
-    const channels = frame.packets.filter(({ sender }) => sender.kind === kind).length;
-    return `${SENDERS[kind].words.serve} ${counted(fates[kind].length, "client")} on ${counted(channels, "channel")}`;
+  const row = run.row(frame.index);
+  const entry = (heading, text) => element("div", "", element("dt", "", heading), element("dd", "", text));
+  const [mean, lowest, highest] = [row.side_info, row.side_info_min, row.side_info_max].map(inPercent);
+  const held = `${mean} of the library` + (lowest === highest ? " at each client" : ` on average, from ${lowest} to ${highest}`);
+  const absent = frame.absent.length ? `; ${counted(frame.absent.length, "client")} absent` : "";
+  const counts = Object.entries(TALLY).map(([heading, words]) => {
+    const parts = Object.keys(words).filter((column) => row[column]);
+    return entry(heading, parts.map((column) => `${words[column]}\u00a0${inFigures(row[column])}`).join(", ") || "none");
   });
-  const parts = [run.realTime ? `Epoch ${frame.epoch}.` : `From ${+frame.startTime.toFixed(3)} s.`, `${senders.join("; ")}.`];
-  if (fates.failed.length) parts.push(`${counted(fates.failed.length, "client")} could not decode.`);
-  if (frame.waiting.length) {
-    parts.push(`${counted(frame.waiting.length, "request")} left waiting, the oldest ${describeAge(run, frame.index, frame.waiting[0].age)}.`);
-  }
-  if (frame.down.length) parts.push(`${counted(frame.down.length, "femtocache")} down.`);
-  return parts.join(" ");
+  const title = `Side information at ${inSeconds(frame.time)} (epoch ${frame.epoch})`;
+  return [entry(title, frame.absent.length === run.clients.length ? "all clients absent" : held + absent), ...counts];
 }
 
 function describeThinning({ stride, sceneStride, epochs, length, realTime, times }) {
   const all = `this run's ${counted(epochs, "epoch")}`;
   const held = realTime
-    ? `The page holds the first ${inSeconds(times[length])}: ${length.toLocaleString("en")} of ${all}.`
+    ? `The page holds the first ${inSeconds(times[length])}: ${inFigures(length)} of ${all}.`
     : `The page holds ${length} of ${all}${length > 1 ? `, in steps of ${stride}` : ""}.`;
   const scenes = `The map's positions and signals are renewed only every ${counted(sceneStride * stride, "epoch")}.`;
   return [length < epochs && held, sceneStride > 1 && scenes].filter(Boolean).join(" ");
 }
 
-function xorOf(run, files) {
-  return files.map((file) => run.files[file]).join(" ⊕ ");
+function describeWait(run, frame, { client, file, first, last, expires }) {
+  const [{ name, size }, held] = [run.fileOf(file), run.inPieces && run.holdingsOf(client, frame.index)?.held];
+  const age = first === frame.epoch ? "in this epoch" : `${describeAge(run, first, frame.epoch)} ago`;
+  return [
+    element("b", "", run.clients[client]),
+    ` waits for ${name}${run.hasAges ? `, asked ${age}` : ""}`,
+    held && `; it lacked ${lackingOf(run, file, held).length} of ${counted(size, "piece")} as the epoch began`,
+    expires && last === frame.epoch && "; the request expires in this epoch",
+  ];
 }
 
 function describeListener(run, packet, place) {
-  const [wants, outcome] = [packet.wants[place], packet.outcomes[place]];
-  const others = packet.files.filter((file) => file !== wants);
-  const decoding = others.length
-    ? `holds ${others.map((file) => run.files[file]).join(", ")}\npacket ⊕ ${xorOf(run, others)} = ${run.files[wants]}`
-    : "receives it uncoded";
+  const [wants, outcome, age] = [run.pieceName(packet.wants[place]), packet.outcomes[place], packet.ages[place]];
+  const others = packet.files.filter((file) => file !== packet.wants[place]);
+  const decoding = others.length ? `holds ${xorOf(run, others, ", ")}\npacket ⊕ ${xorOf(run, others)} = ${wants}` : "receives it uncoded";
   const how = {
     decoded: decoding,
     overheard: `overhears it, and ${decoding}`,
     unwanted: "no longer waits for it: the MBS's log of this client was stale",
     erased: "erased on the way; the request carries over",
-    undecodable: `undecodable: the MBS's log ${packet.sender.kind === CLIENT ? "was stale, or another helper drowned it" : "of this client was stale"}`,
+    undecodable: `undecodable: the MBS's log ${packet.kind === CLIENT ? "was stale, or another helper drowned it" : "of this client was stale"}`,
     on_air: "still on the air when the run ended",
   }[outcome];
-  const who = element("b", "", run.clients[packet.clients[place]]);
-  return element("li", isFailure(outcome) ? "failed" : "", who, ` wants ${run.files[wants]} ${packet.ages[place] ? `(${describeAge(run, packet.first, packet.ages[place], "before it started")}) ` : ""}`, element("span", "", how));
+  const asked = age ? `(asked ${describeAge(run, packet.first - age, packet.first)} before it started) ` : "";
+  return [element("b", "", run.clients[packet.clients[place]]), ` wants ${wants} ${asked}`, element("span", isFailure(outcome) ? "failed" : "", how)];
 }
 
-function describePacket(run, packet, pointedClient) {
-  const sender = SENDERS[packet.sender.kind].title(run, packet);
-  const pace = packet.megabits ? ` at ${packet.megabits} Mbit/s, for ${+packet.seconds.toPrecision(4)} s` : "";
-  const airing = `On the air from ${inSeconds(packet.startTime)} to ${inSeconds(packet.startTime + packet.seconds)}.`;
-  const places = [...packet.clients.keys()];
-  const pointedFirst = (place) => Number(packet.clients[place] !== pointedClient);
-  const listed = places.sort((a, b) => pointedFirst(a) - pointedFirst(b)).slice(0, MOST_LISTENERS);
-  const items = listed.map((place) => describeListener(run, packet, place));
-  const more = (all) => (all.length > MOST_LISTENERS ? ` and ${counted(all.length - MOST_LISTENERS, "other")}` : "");
-  if (more(places)) items.push(element("li", "", `…${more(places)}`));
-  if (packet.overheardBy.length) {
-    const names = packet.overheardBy.slice(0, MOST_LISTENERS).map((client) => run.clients[client]);
-    items.push(element("li", "overheard", `Overheard by ${names.join(", ")}${more(packet.overheardBy)}`));
-  }
+/** The chosen client is listed first. */
+function describePacket(run, packet, chosen) {
+  const listeners = counted(packet.outcomes.filter((outcome) => outcome !== "overheard").length, "client");
+  const pace = packet.rate ? ` at ${+(packet.rate / 1e6).toPrecision(4)} Mbit/s, for ${+packet.seconds.toPrecision(4)} s` : "";
+  const places = [...packet.clients.keys()].sort((a, b) => (packet.clients[b] === chosen) - (packet.clients[a] === chosen));
+  const overhearers = firstOf(packet.overheard_by, (client) => run.clients[client]).join(", ");
   return [
-    element("p", "sender", `${sender} sends to ${counted(packet.outcomes.filter((outcome) => outcome !== "overheard").length, "client")}${pace}`),
-    ...(run.realTime ? [element("p", "remark airing", airing)] : []),
+    element("p", "sender", `${SENDERS[packet.kind].title(run, packet)} sends to ${listeners}${pace}`),
+    run.realTime && element("p", "remark", `On the air from ${inSeconds(packet.start_time)} to ${inSeconds(packet.start_time + packet.seconds)}.`),
     element("p", "xor", xorOf(run, packet.files)),
-    element("ul", "", ...items),
+    listOf("", places, (place) => describeListener(run, packet, place)),
+    overhearers && element("p", "overheard", `Overheard by ${overhearers}`),
   ];
 }
 
 function describeCache(run, frame, site) {
-  if (site === undefined) return [];
-  const [count, files] = run.contentOf(site, frame.index);
-  const names = files.map((file) => run.wholeFile(file)).join(", ") + (count > files.length ? ", …" : "");
-  return [element("p", "signal cache", `${run.femtocaches[site]} holds ${counted(count, "file")}${count ? `: ${names}` : ""}.`)];
+  const [, , count, files] = run.contents.findLast(([since, number]) => number === site && since <= frame.index);
+  const names = firstOf(files, (file) => run.fileOf(file).name, count).join(", ");
+  return element("p", "cache", `${run.femtocaches[site]} holds ${counted(count, "file")}${count ? `: ${names}` : ""}.`);
 }
 
-/** The detail panel's content for whatever is pointed at. */
-function describeFocus(run, frame, { packet, client, site }) {
-  const ofClient = frame.waiting.filter((request) => request.client === client);
-  const signal = frame.snr && client !== undefined
-    ? [element("p", "signal", `${run.clients[client]} hears the MBS at a signal-to-noise ratio of ${frame.snr[client]} dB.`)]
-    : [];
-  // A helper may listen to the MBS or a femtocache while it sends.
-  const heard = frame.packets.filter((other) => other !== packet && other.clients.includes(client));
-  const also = heard.map((other) => element("p", "remark", `${run.clients[client]} also listens to ${SENDERS[other.sender.kind].title(run, other)}.`));
-  const cache = describeCache(run, frame, packet?.sender.kind === FEMTOCACHE ? packet.sender.number : site);
-  if (packet) return [...signal, ...describePacket(run, packet, client), ...also, ...cache, ...describeWaiting(run, frame, ofClient)];
-  let text = frame.packets.length ? "Point at a packet, or step through them." : `No packet is ${run.realTime ? "on the air" : "sent"} in this epoch.`;
-  if (client !== undefined) {
-    text = `${run.clients[client]} ${ofClient.length ? "gets no packet in this epoch" : `has no request${run.realTime ? "" : " that the MBS knows of"}`}.`;
-  } else if (site !== undefined) {
-    text = `Femtocache ${run.femtocaches[site]} ${frame.down.includes(site) ? "is down" : "sends nothing"} in this epoch.`;
-  }
-  const listed = client === undefined && site === undefined ? frame.waiting : ofClient;
-  return [element("p", "remark", text), ...signal, ...cache, ...describeWaiting(run, frame, listed)];
+/** The packet panel's content. */
+function describeFocus(run, frame, { packet, client, site = packet?.kind === FEMTOCACHE ? packet.sender : undefined }) {
+  const cache = site !== undefined && describeCache(run, frame, site);
+  if (packet) return [...describePacket(run, packet, client), cache];
+  if (cache) return [element("p", "remark", `Femtocache ${run.femtocaches[site]} ${frame.down.includes(site) ? "is down" : "sends nothing"} in this epoch.`), cache];
+  return [
+    element("p", "remark", frame.packets.length ? "Point at a packet, or step through them." : "No packet is on the air in this epoch."),
+    frame.waits.length && element("p", "remark", `Unserved at the epoch's end${run.hasAges ? ", the oldest first" : ", of those that the MBS knew of"}:`),
+    listOf("waiting", frame.waits, (wait) => describeWait(run, frame, wait)),
+  ];
 }
