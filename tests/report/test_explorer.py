@@ -46,7 +46,7 @@ COLUMNS = {
     1: {"MBS": "mbs_channels", "femtocaches": "fc_channels", "helpers": "d2d_channels"},
     2: {"MBS": "served_mbs", "femtocaches": "served_fc", "helpers": "served_d2d", "local hits": "local_hits"},
     3: {name: name for name in ("deferred", "erased", "undecodable", "unheard", "backlog", "expired")}
-    | {"on the air": "on_air"},
+    | {"on the air": "on_air", "deferred or part-served": "deferred"},
 }
 MIDDLE = "((packet) => { const [x, y, w, h] = state.timeline.box(packet); return [x + w / 2, y + h / 2] })"
 
@@ -203,7 +203,7 @@ def test_the_tally_gives_each_epochs_columns(studies, name):
     for seen, row in zip(studies.seen(name), studies.table(name, "epochs").to_dict("records"), strict=True):
         for place, columns in COLUMNS.items():
             said = {
-                columns[word]: int(count) for word, count in re.findall(r"(\w[\w ]*)\xa0(\d+)", seen["tally"][place])
+                columns[word]: int(count) for word, count in re.findall(r"(\w[\w -]*):\xa0(\d+)", seen["tally"][place])
             }
             assert said == {column: row[column] for column in columns.values() if row.get(column)}
         shares = [float(share) / 100 for share in re.findall(r"([\d.]+)%", seen["tally"][0])]

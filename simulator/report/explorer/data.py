@@ -1,7 +1,8 @@
 """One recorded run as explorer-data.js reads it. The epochs that the page holds are its frames."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -30,8 +31,8 @@ def run_data(history: History, epochs: range, most_scenes: int, most_flips: int)
     sizes, scene_stride = np.bincount(history.file_of), math.ceil(len(epochs) / most_scenes)
     scenes = history.scenes(epochs[::scene_stride])
     digits = 2 - math.floor(math.log10(recording.cell_radius / 3))  # of a metre; the last is below a pixel
-    positions = _changes((scene.positions for scene in scenes), scene_stride)
-    signals = _changes((scene.snr for scene in scenes), scene_stride)
+    positions = _changes((scene.positions for scene in scenes), np.array_equal, scene_stride)
+    signals = _changes((scene.snr for scene in scenes), np.array_equal, scene_stride)
     return {
         "realTime": history.real_time,
         "inPieces": history.in_pieces,
@@ -67,11 +68,11 @@ def _by_column(records: Sequence[Any], **digits: int) -> dict[Any, Any]:
     return {name: column.tolist() for name, column in pd.DataFrame(records).round(digits).items()}
 
 
-def _changes(values: Iterable[Any], stride: int = 1) -> list[tuple[int, Any]]:
+def _changes(values: Iterable[Any], equal: Callable[..., bool] = operator.eq, stride: int = 1) -> list[tuple[int, Any]]:
     """The frame and the value, wherever that differs from the one before."""
     changes: list[tuple[int, Any]] = []
     for place, value in enumerate(values):
-        if not changes or not (value is changes[-1][1] or np.array_equal(value, changes[-1][1])):
+        if not changes or not (value is changes[-1][1] or equal(value, changes[-1][1])):
             changes.append((place * stride, value))
     return changes
 

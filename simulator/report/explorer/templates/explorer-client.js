@@ -43,10 +43,11 @@ function describeHoldings(run, frame, client) {
   const whole = firstOf(lacks.filter(({ lacking }) => !lacking.length), ({ name }) => name).join(", ");
   const all = run.inPieces ? counted(run.library.pieces, "piece") : counted(run.library.files, "file");
   const amount = `${inFigures(held.size)} of ${all} (${inPercent(held.size / run.library.pieces)})`;
+  const lead = run.inPieces ? ", with these files whole: " : ": ";
   const inPart = ({ name, size, lacking }) => `Of ${name} it lacks ${lacking.length} of ${counted(size, "piece")}: ${inRanges(lacking)}`;
   return [
     change && describeChange(run, frame, change),
-    element("p", "holds", `As the epoch starts, by the MBS's log, it holds ${amount}${whole && `${run.inPieces ? ", and these files whole" : ""}: ${whole}`}.`),
+    element("p", "holds", `As the epoch starts, by the MBS's log, it holds ${amount}${whole && lead + whole}.`),
     "unheard" in run.rows[0] && element("p", "remark", "Reports were lost or late in this run, so the log can be behind."),
     listOf("lacks", lacks.filter(({ lacking }) => lacking.length), inPart),
   ];
@@ -55,7 +56,8 @@ function describeHoldings(run, frame, client) {
 /** The client panel's content. `typed` is what the search field holds. */
 function describeClient(run, frame, client, typed) {
   if (client === undefined) {
-    return [element("p", "remark", typed ? `This run has no client called “${typed}”.` : "Type a name, or click a client on the map, to follow what it holds.")];
+    const hint = "Type a client's name, or click one on the map, to follow what it holds.";
+    return [element("p", "remark", typed ? `This run has no client called “${typed}”.` : hint)];
   }
   const holdings = frame.absent.includes(client) ? [] : describeHoldings(run, frame, client);
   return [listOf("doings", describeDoings(run, frame, client), (parts) => parts), element("div", "", ...holdings)];

@@ -8,8 +8,9 @@ const state = { runs: [], run: null, map: null, timeline: null, kept: { index: 0
 
 /** The client that is followed is the one named in the search field, so it outlasts a change of epoch or run. */
 function show() {
-  const [{ run, shown }, typed] = [state, byId("client").value.trim()];
-  const followed = run.clients.findIndex((name) => name.trim() === typed);
+  const { run, shown } = state;
+  const typed = byId("client").value.trim();
+  const followed = typed ? run.clients.findIndex((name) => name.trim() === typed) : -1;
   const focus = (state.shown = { client: followed < 0 ? undefined : followed, ...(state.pointed ?? state.kept) });
   const frame = run.frame(focus.index);
   focus.packet ??= packetOf(frame, focus);
@@ -41,7 +42,8 @@ function rememberView() {
 }
 
 function layOut() {
-  [state.map, state.timeline] = [new CellMap(byId("map"), state.run), new Timeline(byId("timeline"), state.run)];
+  state.map = new CellMap(byId("map"), state.run);
+  state.timeline = new Timeline(byId("timeline"), state.run);
   showKey(byId("map-key"), [...Object.values(state.map.looks).filter(({ lacks }) => !lacks), ...(state.run.hasRadio ? SIGNALS : [])]);
   showKey(byId("timeline-key"), timelineLooks(state.run));
 }
@@ -51,7 +53,9 @@ function openRun({ point, scheduler, epoch = 0, time }) {
   const here = state.runs.filter((run) => run.point === point);
   const run = (state.run = new Run(here.find((each) => each.scheduler === scheduler) ?? here[0] ?? state.runs[0]));
   const rivals = state.runs.filter((each) => each.point === run.point);
-  [byId("point").value, byId("point-shown").textContent, byId("point-choice").hidden] = [run.point, run.values, !run.values];
+  byId("point").value = run.point;
+  byId("point-shown").textContent = run.values;
+  byId("point-choice").hidden = !run.values;
   byId("scheduler").replaceChildren(...rivals.map(({ scheduler: name }) => new Option(name, name, false, name === run.scheduler)));
   byId("clients").replaceChildren(...run.clients.slice(0, MOST_SUGGESTIONS).map((name) => new Option(name)));
   byId("epoch").max = run.length - 1;
@@ -102,7 +106,8 @@ function letGo() {
 
 function pause() {
   clearInterval(state.player);
-  [state.player, byId("play").textContent] = [null, "Play"];
+  state.player = null;
+  byId("play").textContent = "Play";
 }
 
 function play() {
@@ -125,11 +130,11 @@ const KEYS = { ArrowLeft: [stepEpoch, -1], ArrowRight: [stepEpoch, 1], ArrowUp: 
 
 /** The keys work while the explorer is in sight. Arrows are left to what needs them: a field, a panel, or the page's scrolling. */
 function pressKey(event) {
-  const [{ top, bottom }, [act, by] = []] = [byId("explorer").getBoundingClientRect(), KEYS[event.key]];
-  const [isInside, isInSight] = [byId("explorer").contains(event.target), top < innerHeight && bottom > 0];
-  if (!act || !isInSight || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  const [act, by] = KEYS[event.key] ?? [];
+  const { top, bottom } = byId("explorer").getBoundingClientRect();
+  if (!act || top >= innerHeight || bottom <= 0 || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   if (act !== letGo && event.target.matches("select, #client, pre, .scroll")) return;
-  if (act === stepLane && (!isInside || event.target.matches("#detail, #client-detail"))) return;
+  if (act === stepLane && (!byId("explorer").contains(event.target) || event.target.matches("#detail, #client-detail"))) return;
   event.preventDefault();
   pause();
   act(by);

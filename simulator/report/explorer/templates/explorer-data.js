@@ -43,7 +43,10 @@ class Run {
     const places = [this.sites, ...this.positions.map(([, clients]) => clients)].flat(2);
     this.reach = places.reduce((most, metres) => Math.max(most, Math.abs(metres)), this.radius);
     this.times = new Float64Array(this.length + 1);
-    for (let index = 0, sum = 0; index < this.length; index++) this.times[index + 1] = (sum += this.row(index).nanoseconds ?? 0) / 1e9;
+    for (let index = 0, sum = 0; index < this.length; index++) {
+      sum += this.row(index).nanoseconds ?? 0;
+      this.times[index + 1] = sum / 1e9;
+    }
   }
 
   /** A frame's row of epochs.csv, which lacks the columns that are 0 throughout. */
@@ -69,7 +72,8 @@ class Run {
   /** The pieces that a client holds as a frame starts, and its last change: the frame, the gains and the losses. */
   holdingsOf(client, index) {
     if (!this.holdings[client]) return undefined;
-    const [[frames, pieces], held] = [this.holdings[client], new Set()];
+    const [frames, pieces] = this.holdings[client];
+    const held = new Set();
     let change = { since: 0, gained: [], lost: [] };
     for (let flip = 0; frames[flip] <= index; flip++) {
       if (frames[flip] > change.since) change = { since: frames[flip], gained: [], lost: [] };
@@ -89,9 +93,11 @@ class Run {
   /** One epoch: what is on the air, who waits (the oldest first), and where everyone is. */
   frame(index) {
     if (this.latest?.index === index) return this.latest;
-    const [epoch, now] = [index * this.stride, ({ first, last }) => first <= epoch && epoch <= last];
+    const epoch = index * this.stride;
+    const now = ({ first, last }) => first <= epoch && epoch <= last;
     const world = Object.fromEntries(["positions", "signals", "down", "absent"].map((name) => [name, this.valueAt(name, index)]));
-    return (this.latest = { index, epoch, time: this.times[index], packets: this.packets.filter(now), waits: this.waits.filter(now), ...world });
+    const traffic = { packets: this.packets.filter(now), waits: this.waits.filter(now) };
+    return (this.latest = { index, epoch, time: this.times[index], ...traffic, ...world });
   }
 }
 

@@ -9,7 +9,8 @@ const SIGNALS = [
 
 /** In the order of drawing. The key leaves out what the run `lacks`. */
 function mapLooks(run) {
-  const [hasSites, hasHelpers, hasAny] = [run.sites.length, run.helpers.length, (changes) => changes.some(([, some]) => some.length)];
+  const [hasSites, hasHelpers] = [run.sites.length, run.helpers.length];
+  const hasAny = (changes) => changes.some(([, some]) => some.length);
   const hasFailures = run.packets.some(({ outcomes }) => outcomes.some(isFailure));
   return {
     absent: { label: "absent (drawn beyond the edge)", shape: "cross", edge: "#aab0b8", size: 0.6, lacks: !hasAny(run.absent) },
@@ -49,7 +50,8 @@ class CellMap {
   }
 
   draw(frame, { packet, client: chosen }) {
-    const [pen, fates, { looks, run }] = [freshPen(this.canvas), fatesIn(frame), this];
+    const { looks, run } = this;
+    const [pen, fates] = [freshPen(this.canvas), fatesIn(frame)];
     const places = frame.positions.map((place) => this.toPixels(place));
     const senderOf = (sent) => this.toPixels(SENDERS[sent.kind].place(run, frame, sent));
     const link = (sent, clients, ...style) => {

@@ -2,15 +2,6 @@
 
 const MOST_LISTED = 200;
 
-/** The words for the columns of epochs.csv, under their headings. */
-const TALLY = {
-  "Packets started": { mbs_channels: "MBS", fc_channels: "femtocaches", d2d_channels: "helpers" },
-  "Requests served in full": { served_mbs: "MBS", served_fc: "femtocaches", served_d2d: "helpers", local_hits: "local hits" },
-  "Unserved at the epoch's end": {
-    deferred: "deferred", on_air: "on the air", erased: "erased", undecodable: "undecodable", unheard: "unheard", backlog: "backlog", expired: "expired",
-  },
-};
-
 const inFigures = (number, digits = 3) => number.toLocaleString("en", { maximumFractionDigits: digits });
 const inSeconds = (seconds) => `${inFigures(seconds, seconds < 1 ? 6 : 3)} s`;
 const inPercent = (share = 0) => `${+(100 * share).toPrecision(3)}%`;
@@ -45,18 +36,39 @@ function describeAge(run, from, to) {
   return run.realTime ? inSeconds(run.times[to] - run.times[from]) : counted(to - from, "epoch");
 }
 
+/** The words for the columns of epochs.csv, under their headings. */
+function tallyWords(run) {
+  return {
+    "Packets started": { mbs_channels: "MBS", fc_channels: "femtocaches", d2d_channels: "helpers" },
+    "Requests served": { served_mbs: "MBS", served_fc: "femtocaches", served_d2d: "helpers", local_hits: "local hits" },
+    "Unserved at the epoch's end": {
+      deferred: run.inPieces ? "deferred or part-served" : "deferred",
+      on_air: "on the air",
+      erased: "erased",
+      undecodable: "undecodable",
+      unheard: "unheard",
+      backlog: "backlog",
+      expired: "expired",
+    },
+  };
+}
+
+function describeSideInformation(run, frame, row) {
+  if (frame.absent.length === run.clients.length) return "all clients are absent";
+  const [mean, lowest, highest] = [row.side_info, row.side_info_min, row.side_info_max].map(inPercent);
+  const spread = lowest === highest ? "at each client" : `on average, from ${lowest} to ${highest}`;
+  return `${mean} of the library ${spread}${frame.absent.length ? `; ${counted(frame.absent.length, "client")} absent` : ""}`;
+}
+
 function describeEpoch(run, frame) {
   const row = run.row(frame.index);
   const entry = (heading, text) => element("div", "", element("dt", "", heading), element("dd", "", text));
-  const [mean, lowest, highest] = [row.side_info, row.side_info_min, row.side_info_max].map(inPercent);
-  const held = `${mean} of the library` + (lowest === highest ? " at each client" : ` on average, from ${lowest} to ${highest}`);
-  const absent = frame.absent.length ? `; ${counted(frame.absent.length, "client")} absent` : "";
-  const counts = Object.entries(TALLY).map(([heading, words]) => {
+  const counts = Object.entries(tallyWords(run)).map(([heading, words]) => {
     const parts = Object.keys(words).filter((column) => row[column]);
-    return entry(heading, parts.map((column) => `${words[column]}\u00a0${inFigures(row[column])}`).join(", ") || "none");
+    return entry(heading, parts.map((column) => `${words[column]}:\u00a0${inFigures(row[column])}`).join(", ") || "none");
   });
-  const title = `Side information at ${inSeconds(frame.time)} (epoch ${frame.epoch})`;
-  return [entry(title, frame.absent.length === run.clients.length ? "all clients absent" : held + absent), ...counts];
+  const heading = `Side information at ${inSeconds(frame.time)} (epoch ${frame.epoch})`;
+  return [entry(heading, describeSideInformation(run, frame, row)), ...counts];
 }
 
 function describeThinning({ stride, sceneStride, epochs, length, realTime, times }) {
@@ -69,7 +81,8 @@ function describeThinning({ stride, sceneStride, epochs, length, realTime, times
 }
 
 function describeWait(run, frame, { client, file, first, last, expires }) {
-  const [{ name, size }, held] = [run.fileOf(file), run.inPieces && run.holdingsOf(client, frame.index)?.held];
+  const { name, size } = run.fileOf(file);
+  const held = run.inPieces && run.holdingsOf(client, frame.index)?.held;
   const age = first === frame.epoch ? "in this epoch" : `${describeAge(run, first, frame.epoch)} ago`;
   return [
     element("b", "", run.clients[client]),
@@ -120,10 +133,12 @@ function describeCache(run, frame, site) {
 function describeFocus(run, frame, { packet, client, site = packet?.kind === FEMTOCACHE ? packet.sender : undefined }) {
   const cache = site !== undefined && describeCache(run, frame, site);
   if (packet) return [...describePacket(run, packet, client), cache];
-  if (cache) return [element("p", "remark", `Femtocache ${run.femtocaches[site]} ${frame.down.includes(site) ? "is down" : "sends nothing"} in this epoch.`), cache];
+  const silence = frame.down.includes(site) ? "is down" : "sends nothing";
+  if (cache) return [element("p", "remark", `Femtocache ${run.femtocaches[site]} ${silence} in this epoch.`), cache];
+  const which = run.hasAges ? "the oldest first" : "of those that the MBS knew of";
   return [
     element("p", "remark", frame.packets.length ? "Point at a packet, or step through them." : "No packet is on the air in this epoch."),
-    frame.waits.length && element("p", "remark", `Unserved at the epoch's end${run.hasAges ? ", the oldest first" : ", of those that the MBS knew of"}:`),
+    frame.waits.length && element("p", "remark", `Unserved at the epoch's end, ${which}:`),
     listOf("waiting", frame.waits, (wait) => describeWait(run, frame, wait)),
   ];
 }

@@ -13,7 +13,8 @@ function timelineLooks(run) {
 class Timeline {
   constructor(canvas, run) {
     const side = Math.max(canvas.clientWidth, 160);
-    Object.assign(this, { canvas, run, from: 0, left: 62, right: side - 16, top: 8, floor: side - 34, bottom: side - 48 - STRIP_PIXELS });
+    Object.assign(this, { canvas, run, from: 0 });
+    Object.assign(this, { left: 62, right: side - 16, top: 8, floor: side - 34, bottom: side - 48 - STRIP_PIXELS });
     this.starts = run.realTime ? run.times : run.times.map((_, index) => index);
     // Packets stay wide enough to point at, and a page holds any one epoch.
     const width = this.right - this.left;
@@ -49,7 +50,8 @@ class Timeline {
 
   /** A packet's left, top, width and height. In lock-step with the radio on, an epoch's longest packet fills its column. */
   box(packet) {
-    const [{ realTime, hasRadio, stride }, { kind, first, seconds }] = [this.run, packet];
+    const { realTime, hasRadio, stride } = this.run;
+    const { kind, first, seconds } = packet;
     const width = realTime ? seconds * this.scale : hasRadio ? ((this.scale - 5) * seconds) / (this.longest.get(first) || 1) : this.scale;
     const top = this.laneTop(kind, SENDERS[kind].lane(this.run, packet));
     return [this.x(realTime ? packet.start_time : first / stride), top, Math.max(width, realTime ? 1 : 2), this.bands[kind].laneHeight];
