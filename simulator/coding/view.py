@@ -1,6 +1,6 @@
 """All that the MBS's log knows in one epoch, for schedulers that choose whom to serve and whom to let wait."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,8 +18,8 @@ from simulator.errors import ScheduleError
 class Busy(NamedTuple):
     """What is on the air as an epoch starts. `in_range[client of oldest, femtocache]` includes the busy femtocaches."""
 
-    femtocaches_until: np.ndarray
-    mbs_until: np.ndarray
+    femtocaches_until: Mapping[int, float]
+    mbs_until: Sequence[float]
     in_range: np.ndarray
 
 
@@ -144,15 +144,16 @@ class View:
         """`femtocache_rates[femtocache, request]` is the bit/s from that femtocache to the request's client."""
         return self.whole.femtocache_rates
 
-    @property
+    @cached_property
     def busy_until(self) -> np.ndarray:
         """`busy_until[femtocache]` is when its packet ends; `start_time` if it is free in this epoch."""
-        return self._busy.femtocaches_until if self._busy else np.full(len(self.oldest.caches), self.start_time)
+        until = self._busy.femtocaches_until if self._busy else {}
+        return np.array([until.get(femtocache, self.start_time) for femtocache in self.oldest.femtocaches], float)
 
-    @property
+    @cached_property
     def mbs_busy_until(self) -> np.ndarray:
         """When the packet on each of the MBS's busy channels ends, the soonest first."""
-        return self._busy.mbs_until if self._busy else np.empty(0)
+        return np.array(sorted(self._busy.mbs_until if self._busy else ()), float)
 
     @cached_property
     def can_serve_later(self) -> np.ndarray:

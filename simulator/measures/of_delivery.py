@@ -81,17 +81,14 @@ MEASURES = (
     count(
         "backhaul_bits",
         "Bits sent on all backhaul links in both directions, `refresh_bits` included.",
-        lambda stretch: (
-            stretch.backhaul.count(stretch.backhaul.message_bits + stretch.backhaul.refresh_bits)
-            + stretch.epochs.sleeping_bits
-        ),
+        lambda stretch: stretch.epochs.message_bits + stretch.epochs.refresh_bits,
         "Backhaul load",
         unit="bit per epoch",
     ),
     count(
         "refresh_bits",
         "Bits of the files that femtocaches started to fetch, on demand or as their placement was refreshed.",
-        lambda stretch: stretch.backhaul.count(stretch.backhaul.refresh_bits),
+        lambda stretch: stretch.epochs.refresh_bits,
     ),
     Measure(
         "latency",

@@ -1,7 +1,6 @@
 """A request's life, from when it is asked until it is served, found at the client, or dropped."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 PENDING, SERVED, LOCAL_HIT, EXPIRED = "pending", "served", "local_hit", "expired"
 DECODED, ERASED, UNDECODABLE, UNWANTED, ON_AIR = "decoded", "erased", "undecodable", "unwanted", "on_air"
@@ -22,13 +21,6 @@ class Setback:
     NONE, INTERRUPTED, ERASED, UNDECODABLE = range(4)
 
 
-class Origin(NamedTuple):
-    """A sender: its kind's place in `SENDER_KINDS`, and its number among those of that kind."""
-
-    kind: int = -1
-    number: int = -1
-
-
 @dataclass(eq=False, slots=True)
 class Request:
     """Its client changes it, and notes it in the journal each time.
@@ -40,6 +32,7 @@ class Request:
         taken_epoch: when it left the backlog, or -1.
         attempts: the packets that were sent for it.
         sent_epoch: when the packet started that served it, or is on the air; otherwise -1.
+        sender: of the packet that served it: its kind's place in `SENDER_KINDS`, and its number.
         came: the epoch in which each piece but the last came.
         setback, is_fed: whether a packet failed, or brought a piece but the last, in the current epoch.
         airtime: if it outlasts its first epoch, what the MBS alone would then have needed for a piece.
@@ -58,7 +51,7 @@ class Request:
     attempts: int = 0
     sent_epoch: int = -1
     served_time: float = 0.0
-    sender: Origin = Origin()  # noqa: RUF009 - it is a tuple
+    sender: tuple[int, int] = -1, -1
     came: tuple[int, ...] = ()
     setback: int = Setback.NONE
     is_fed: bool = False

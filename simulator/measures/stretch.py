@@ -13,7 +13,7 @@ from simulator.measures.rows import Rows
 
 BY_MBS, BY_FEMTOCACHE, BY_CLIENT = map(SENDER_KINDS.index, (MBS, FEMTOCACHE, CLIENT))
 
-TABLES = ("epochs", "decisions", "packets", "receptions", "blocked", "wasted", "backhaul")
+TABLES = ("epochs", "decisions", "packets", "receptions", "blocked", "wasted")
 
 Amount = Callable[[Rows], np.ndarray]
 """How much of something each request has, given how it stands. One that is UNMADE must have none."""
@@ -55,7 +55,6 @@ class Stretch:
     receptions: Rows
     blocked: Rows
     wasted: Rows
-    backhaul: Rows
     held: np.ndarray
     present: np.ndarray
     served_before: tuple[float, float]

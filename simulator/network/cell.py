@@ -6,9 +6,11 @@ import numpy as np
 import simpy
 
 from simulator.coding import Schedule, View
+from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.errors import FemtosimError
 from simulator.measures.requests import Request
 from simulator.network.air.conditions import Conditions
+from simulator.network.air.packet import THE_MBS, Sender
 from simulator.network.backhaul.backhaul import Backhaul
 from simulator.network.backhaul.fetches import Fetches
 from simulator.network.clock import Clock, Epoch, Turn
@@ -21,7 +23,7 @@ from simulator.network.nodes.scheduling import Scheduling
 from simulator.network.nodes.surroundings import Surroundings
 from simulator.network.recording.journal import Journal
 from simulator.network.setup.library import Library
-from simulator.network.setup.population import make_clients, make_demand, make_helpers, make_stations
+from simulator.network.setup.population import make_clients, make_demand
 from simulator.network.setup.streams import Streams
 from simulator.scenario.point import Point
 from simulator.scenario.timing import in_epochs
@@ -51,21 +53,21 @@ class Cell:
             self.popularity = SeenPopularity(demand, streams.rng("file order"), half_life)
         self.log, self.journal = Log(point, library.pieces), Journal(point, library, conditions)
         self.backhaul = backhaul = Backhaul(clock, settings, conditions, self.journal)
-        senders = make_stations(point, library, conditions)
+        stations = [Sender(FEMTOCACHE, number, name, {}) for number, name in enumerate(point.femtocache_names)]
         self.femtocaches = [
             Femtocache(clock, station, backhaul, Fetches(rate, self.journal), library)
-            for station, rate in zip(senders.femtocaches, point.femtocaches.each("fetch_rate"), strict=True)
+            for station, rate in zip(stations, point.femtocaches.each("fetch_rate"), strict=True)
         ]
         self.around = Surroundings(point, library, demand, conditions, self.journal, backhaul, self.femtocaches)
         self.clients = list(make_clients(point, streams, clock, self.around))
         self.overhearers = {client.number for client in self.clients if client.overhearing}
-        if conditions.nearby:
-            senders.helpers = make_helpers(self.clients, conditions.nearby)
-        self.scheduling = Scheduling(point, self.log, senders, self.popularity, conditions)
+        stations.append(Sender(MBS, THE_MBS, MBS, library.payloads))
+        helpers = [Sender(CLIENT, each.number, each.name, each.storage.held) for each in self.clients if settings.d2d]
+        self.scheduling = Scheduling(point, self.log, stations, helpers, self.popularity, conditions)
         self.spectrum = self.scheduling.spectrum
         self.caches = Caches(point, streams, library, self.femtocaches, self.log, self.popularity)
         self.controller = Controller(clock, backhaul, self.scheduling, self.caches, self.clients)
-        self.caches.place(conditions.links.in_range, epoch=0)
+        self.caches.place(conditions.in_range, epoch=0)
         self.is_over = self.done = False
         self.env.run()  # every node falls asleep
 
@@ -87,14 +89,15 @@ class Cell:
         clock, first, start = self.clock, self.clock.number, self.clock.start
         if first in self.around.alarms or not (self.conditions.are_still and self.controller.can_sleep()):
             return 0
-        bits, seconds = self.backhaul.cost_of_sleeping()
-        if seconds > clock.length:  # the signalling delays each epoch
+        if self.spectrum.first_end <= start or (last := self.demand.next_call(first, self.settings.epochs)) == first:
             return 0
-        last = min(first + most, self.settings.epochs, self.caches.next_refresh(first), *self.around.alarms)
-        until = min(self.spectrum.first_end, self.caches.next_change())
-        if ends := clock.skip(self.demand.next_call(first, last) - first, until):
+        (up_bits, up), (down_bits, down) = self.backhaul.cost(self.backhaul.standing), self.backhaul.cost(())
+        if up + down > clock.length:  # the signalling delays each epoch
+            return 0
+        last = min(last, first + most, self.caches.next_refresh(first), *self.around.alarms)
+        if ends := clock.skip(last - first, min(self.spectrum.first_end, self.caches.next_change())):
             self.conditions.skip(len(ends))
-            self.journal.sleep([start, *ends], bits, self.demand.queued, self.scheduling.stranded)
+            self.journal.sleep([start, *ends], up_bits + down_bits, self.demand.queued, self.scheduling.stranded)
             self.done = clock.number == self.settings.epochs
         return len(ends)
 
@@ -146,9 +149,9 @@ class Cell:
 
     def _note_who_is_passed_by(self, epoch: Epoch) -> None:
         """Note the waiting clients that listen to nothing though a packet reaches them, most likely the MBS's."""
-        for client in self.around.waiting - self.spectrum.listeners() - self.conditions.absent:
+        for client in self.around.waiting - self.spectrum.listeners - self.conditions.absent:
             is_idle = self.clients[client].queue.pending and not self.clients[client].packet
-            if is_idle and any(not packet.failure_at(client) for packet in reversed(epoch.packets)):
+            if is_idle and any(not self.conditions.failure(packet, client) for packet in reversed(epoch.packets)):
                 self.journal.receptions.add(epoch.number, False, True)
 
     def _unheard(self) -> list[Request]:
@@ -168,7 +171,7 @@ class Cell:
         if replaced := self.demand.start_epoch(epoch):
             self._replace(replaced)
         if epoch and self.caches.are_refreshed and not self.point.is_control:
-            self.journal.fetch(self.caches.place(self.log.links.in_range, epoch))
+            self.journal.fetch(self.caches.place(self.log.in_range, epoch))
         return has_changed or bool(replaced)
 
     def _replace(self, files: Sequence[int]) -> None:

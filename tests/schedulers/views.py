@@ -41,7 +41,7 @@ def in_real_time(view, femtocaches_for=0, mbs_for=()):
     """The view with epochs of 1 s, where the femtocaches and some MBS channels stay busy for so many seconds."""
     now, covers = float(view.epoch), view.oldest.covers
     left = np.broadcast_to(femtocaches_for, len(covers))
-    busy = Busy(now + left, now + np.array(mbs_for, float), covers.T)
+    busy = Busy(dict(enumerate(now + left)), [now + each for each in mbs_for], covers.T)
     oldest = replace(view.oldest, covers=covers & (left == 0)[:, None])
     return replace(view, oldest=oldest, time=now, start_time=now, epoch_length=1.0, _busy=busy)
 

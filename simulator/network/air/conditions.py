@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from simulator.choices.choice import Choice
+from simulator.coding.instance import CLIENT
 from simulator.errors import SimulationError
+from simulator.measures.requests import ERASED, UNDECODABLE
 from simulator.models.coverage import NO_GATEWAY, Coverage
 from simulator.network.air.erasures import erasures
-from simulator.network.air.links import LinkTable
 from simulator.network.air.nearby import Nearby
+from simulator.network.air.packet import THE_MBS, Packet
 from simulator.network.air.radio import Radio, Signals
 from simulator.network.setup import geometry
 from simulator.network.setup.model_answers import checked_series
@@ -26,14 +28,14 @@ class Conditions:
     Attributes:
         are_still: whether nothing changes from epoch to epoch that a sleeping node would notice.
         gateways: the femtocache through which each client reports, or NO_GATEWAY.
-        links: who reaches whom, at what rate.
+        in_range: `in_range[client, femtocache]`. Every client is in the MBS's range.
         nearby: with D2D, the links between clients.
         links_changed: the clients whose senders in range, or whose rates, differ from the last epoch's.
         present: whether each client is in the cell; None if all always are. The `absent` have no links, and those
             that were present in the last epoch have `left`.
         covered: the share of the clients present that a working femtocache covers.
         down: whether each femtocache is down; `up` is its opposite, and `working` has the numbers of those.
-        erased: `erased[client, column]` is true if that link loses its packet.
+        erased: `erased[client, femtocache or THE_MBS]` is true if that link loses its packet.
     """
 
     def __init__(self, point: Point, streams: Streams) -> None:
@@ -93,6 +95,26 @@ class Conditions:
         for series in (self._erasures, *([self.nearby.erasures] if self.nearby else [])):
             next(islice(series, epochs, epochs), None)
 
+    def rate(self, station: int, client: int) -> float:
+        """The bit/s that the link from a femtocache, or THE_MBS, really carries now; 0 if it is out of reach."""
+        if self.signals:
+            return self.signals.rates.item(client, station)
+        return self._nominal_rates[station] if station == THE_MBS or self.in_range.item(client, station) else 0.0
+
+    def reaches(self, packet: Packet, client: int) -> bool:
+        """Whether the client is in the sender's range, on a link that is fast enough."""
+        if self.nearby and packet.sender.kind == CLIENT:
+            return self.nearby.pairs.near(client).get(packet.sender.number, 0.0) >= packet.rate
+        return self.rate(packet.sender.number, client) >= packet.rate
+
+    def failure(self, packet: Packet, client: int) -> str | None:
+        """Why a packet that starts now will not get through. The conditions at its start hold for all of it."""
+        if self.nearby and packet.sender.kind == CLIENT:
+            is_erased = self.nearby.is_erased(packet.sender.number, client)
+        else:
+            is_erased = self.erased is not None and self.erased[client, packet.sender.number]
+        return ERASED if is_erased else None if self.reaches(packet, client) else UNDECODABLE
+
     def nearest(self, clients: list[int], femtocaches: np.ndarray, usable: np.ndarray) -> list[list[int]]:
         """For each client, those of the femtocaches that are `usable[client's place, femtocache's]`, nearest first."""
         rows, columns = usable.nonzero()
@@ -114,7 +136,7 @@ class Conditions:
         return True
 
     def _links(self) -> np.ndarray:
-        return self.signals.rates if self.signals else self.coverage.in_range
+        return self.signals.rates if self.signals else self.in_range
 
     def _find_links(self, signals: Signals | None) -> None:
         audible = None if self.present is None else self.present[:, None]
@@ -125,8 +147,7 @@ class Conditions:
         self.coverage = Coverage(self.client_positions, self.femtocache_positions, self.radii, audible)
         if signals:
             signals.rates[:, :-1] *= self.coverage.in_range
-        self.signals = signals
-        self.links = LinkTable(self.coverage.in_range, signals.rates if signals else None, self._nominal_rates)
+        self.signals, self.in_range = signals, self.coverage.in_range
 
     def _series(self, model: Choice | None, purpose: str, dtype: type, shape: tuple[int, ...]) -> Iterator[Any]:
         return checked_series(model, model and self.streams.bind(model, purpose)(shape), dtype, shape)

@@ -1,11 +1,28 @@
-"""One XOR on one channel, from its start to its end."""
+"""One XOR on one channel, from its start to its end, and who sends it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from simulator.coding.instance import SENDER_KINDS
 from simulator.coding.xor import encode
-from simulator.measures.requests import ERASED, UNDECODABLE
 from simulator.network.air.nearby import Pairs
-from simulator.network.air.sender import Sender
+
+THE_MBS = -1
+"""Its number as a sender. Tables of links have a column for each femtocache, and the MBS has the last."""
+
+
+class Sender:
+    """The MBS, a femtocache or a helper. It sends XORs of its own copies of the pieces that it `holds`.
+
+    Attributes:
+        kind: MBS, FEMTOCACHE or CLIENT.
+        number: its number among those of its kind.
+        origin: the same two, as the journal has them.
+    """
+
+    def __init__(self, kind: str, number: int, name: str, holds: dict[int, int]) -> None:
+        self.kind, self.number, self.name, self.holds = kind, number, name, holds
+        self.origin = SENDER_KINDS.index(kind), number
 
 
 class Interference(NamedTuple):
@@ -36,15 +53,17 @@ class Packet:
         outcomes, overheard_by: what became of it at its listeners, for the recording.
     """
 
+    channel: int
+    start_time: float
+    end_time: float
+    is_void = False
+    interference: Sequence[Interference] = ()
+    overheard_by: Sequence[int] = ()
+
     def __init__(self, sender: Sender, clients: dict[int, int], rate: float, bits: float, epoch: int) -> None:
         self.sender, self.clients, self.pieces = sender, clients, tuple(sorted({*clients.values()}))
-        self.rate, self.duration, self.epoch, self.is_void = rate, bits / rate, epoch, False
-        self.interference: list[Interference] = []
+        self.rate, self.duration, self.epoch = rate, bits / rate, epoch
         self.outcomes: dict[int, str] = {}
-        self.overheard_by: list[int] = []
-
-    def start(self, now: float, channel: int) -> None:
-        self.channel, self.start_time, self.end_time = channel, now, now + self.duration
 
     def encode(self) -> None:
         """The sender XORs its own copies. A helper may no longer hold what the MBS's log says."""
@@ -54,18 +73,8 @@ class Packet:
             self.is_void = True
 
     def is_spoilt_at(self, client: int) -> bool:
-        """Ask as it ends."""
+        """Whether a client cannot use it. Call this when the packet ends."""
         for each in self.interference:
             if each.drowns(self.sender.number, client):
                 return True
         return self.is_void
-
-    def reaches(self, client: int) -> bool:
-        """Whether the client is in the sender's range, on a link that is fast enough."""
-        return self.sender.rate_to(client) >= self.rate
-
-    def failure_at(self, client: int) -> str | None:
-        """Why it will not get through to a client. Ask as it starts: the conditions then hold for the whole packet."""
-        if self.sender.is_erased_at(client):
-            return ERASED
-        return None if self.sender.rate_to(client) >= self.rate else UNDECODABLE

@@ -1,8 +1,7 @@
 """What travels over the backhaul, and its size: a header of 128 bits, and 32 bits for each number in it, a *word*."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,38 +71,21 @@ class Batch:
     arrival: float
 
 
-class Addressee(Protocol):
-    """A client, as an instruction sees it."""
-
-    def tune(self, packet: Packet) -> None: ...
-
-    def prepare_to_send(self, packet: Packet) -> None: ...
-
-
-@dataclass(slots=True)
 class Instruction:
     """What one gateway is told.
 
     Attributes:
         packet: what it is to transmit itself.
-        listeners, helpers: those of its clients that are to listen to a packet, and to send one.
-        reminders: how many others are asked for their whole Has set.
+        to_tell: for each of its clients that is to listen to a packet or to send one, how to tell it, and the packet.
+        words: two for each client to tell, and one for each piece to XOR.
     """
 
     packet: Packet | None = None
-    listeners: list[tuple[Addressee, Packet]] = field(default_factory=list)
-    helpers: list[tuple[Addressee, Packet]] = field(default_factory=list)
-    reminders: int = 0
+    to_tell: list[tuple[Callable[[Packet], None], Packet]]
 
-    def words(self) -> int:
-        """Two for each client to tell, and one for each piece to XOR."""
-        pieces = sum([len(packet.pieces) for _, packet in self.helpers]) + len(
-            self.packet.pieces if self.packet else ()
-        )
-        return 2 * (len(self.listeners) + len(self.helpers) + self.reminders) + pieces
+    def __init__(self) -> None:
+        self.to_tell, self.words = [], 0
 
     def pass_on(self) -> None:
-        for client, packet in self.helpers:
-            client.prepare_to_send(packet)
-        for client, packet in self.listeners:
-            client.tune(packet)
+        for tell, packet in self.to_tell:
+            tell(packet)

@@ -114,7 +114,7 @@ class Caches:
         self.popularity.observe([file for _, file in requests], epoch)
         for policy in self.policies if requests else ():
             clients = [client for client, _ in requests]
-            usable = (self.log.links.in_range[clients] & conditions.up)[:, policy.members]
+            usable = (self.log.in_range[clients] & conditions.up)[:, policy.members]
             for (client, file), near in zip(requests, conditions.nearest(clients, policy.members, usable), strict=True):
                 holds = [file in self.femtocaches[number].storage.uses for number in near]  # type: ignore[union-attr]
                 for number in policy.ask(holds, file, client, near) if near else ():

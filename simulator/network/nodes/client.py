@@ -70,7 +70,7 @@ class Client(Node):
             may_overhear = self.overhearing and is_present and not self.is_being_served()
             # Steps 2 to 4 are the femtocaches' and the MBS's. In real time, an earlier packet can end meanwhile.
             if self.packet:
-                yield self.end | epoch.on_air
+                yield self.end if self.end.processed else self.end | epoch.on_air
                 if self.end.processed:
                     self.receive(self.packet, epoch)
             # Step 5: the packets start. A helper sends its own. Listen to the one that it was told to, or overhear.
@@ -123,10 +123,10 @@ class Client(Node):
         me, storage, conditions = self.number, self.storage, self.around.conditions
         requests, situation, words = self.queue.to_report(), None, len(storage.gained) + len(storage.lost)
         if self.report_whole or me in conditions.links_changed:  # it then also tells who is in range
-            rates = None if conditions.links.rates is None else conditions.links.rates[me]
+            rates = conditions.signals.rates[me] if conditions.signals else None
             near = conditions.nearby.pairs.near(me) if conditions.nearby else {}
             whole = [*storage.held] if self.report_whole else None
-            situation = Situation(conditions.links.in_range[me], rates, near, whole)
+            situation = Situation(conditions.in_range[me], rates, near, whole)
             words = situation.words(words)
         if requests or words or situation or self.has_overheard:
             words += 2 + (self.queue.words or 2)
@@ -169,13 +169,14 @@ class Client(Node):
     def overhear(self, epoch: Epoch) -> None:
         """Step 5: listen to a packet that was scheduled for others, if its policy picks one."""
         assert self.overhearing
-        has, wants = self.storage.held.keys(), self.queue.wanted.keys()
-        if packet := self.overhearing.pick(epoch.packets, self.number, has, wants):
+        in_reach = (packet for packet in epoch.packets if self.around.conditions.reaches(packet, self.number))
+        if packet := self.overhearing.pick(in_reach, self.storage.held.keys(), self.queue.wanted.keys()):
             self.start_listening(packet, epoch)
             self.expect_overheard(packet)
 
     def start_listening(self, packet: Packet, epoch: Epoch) -> None:
-        self.packet, self.failure = packet, packet.failure_at(self.number) if self.around.can_fail else None
+        self.packet = packet
+        self.failure = self.around.conditions.failure(packet, self.number) if self.around.can_fail else None
         if packet.end_time <= epoch.end_time:
             self.end = epoch.end_of(packet)
         else:
@@ -214,7 +215,7 @@ class Client(Node):
         self.packet = queue.on_air = None
         if me not in packet.clients:
             was_waiting, is_decoded = bool(queue.wanted), not failure and self.decode(packet, epoch)
-            packet.overheard_by += [me] * is_decoded
+            packet.overheard_by = [*packet.overheard_by, me] if is_decoded else packet.overheard_by
             self.journal.receptions.add(
                 epoch.number, is_decoded, was_waiting and not (failure or (request and is_decoded))
             )

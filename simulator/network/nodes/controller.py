@@ -27,12 +27,7 @@ class Controller(Node):
     """
 
     def __init__(
-        self,
-        clock: Clock,
-        backhaul: Backhaul,
-        scheduling: Scheduling,
-        caches: Caches,
-        clients: Sequence[Client],
+        self, clock: Clock, backhaul: Backhaul, scheduling: Scheduling, caches: Caches, clients: Sequence[Client]
     ) -> None:
         super().__init__(clock)
         self.backhaul, self.scheduling, self.caches, self.clients = backhaul, scheduling, caches, clients
@@ -59,7 +54,8 @@ class Controller(Node):
             # Step 4: tell each sender what to send, and each client what to listen to.
             yield from self.instruct(epoch)
             # Step 5: the packets start together. The MBS XORs its own.
-            self.spectrum.start(epoch.packets, self.env.now)
+            if epoch.packets:
+                self.spectrum.start(epoch.packets, self.env.now)
             for packet in epoch.packets:
                 if packet.sender.kind == MBS:
                     packet.encode()
@@ -75,14 +71,15 @@ class Controller(Node):
 
         Otherwise it could wait for ever: the log may lack the very femtocache or file that would let it be served.
         """
-        log, instructions = self.log, self._instructions(epoch.packets)
+        log, working, instructions = self.log, self.backhaul.conditions.working, self._instructions(epoch.packets)
         listeners = {client for packet in epoch.packets for client in packet.clients} if log.stale else set()
-        stale = [client for client in log.stale if client in listeners or client in log.requests]
-        for client in stale:
-            instructions[log.gateways[client]].reminders += client not in listeners
-        yield from self.backhaul.deliver(instructions)
+        stale = log.stale & {*listeners, *log.requests} if log.stale else set()
+        for client in stale - listeners:
+            instructions[log.gateways[client]].words += 2
+        if working:
+            yield self.backhaul.deliver([each.words for gateway, each in instructions.items() if gateway in working])
         for gateway, instruction in instructions.items():
-            if gateway in self.backhaul.conditions.working:
+            if gateway in working:
                 self.caches.femtocaches[gateway].instruct(instruction)
             else:  # the MBS itself tells the clients that have no working gateway
                 instruction.pass_on()
@@ -91,15 +88,20 @@ class Controller(Node):
         epoch.instructed.succeed()
 
     def _instructions(self, packets: Sequence[Packet]) -> dict[int, Instruction]:
-        instructions, gateways, clients = defaultdict[int, Instruction](Instruction), self.log.gateways, self.clients
+        instructions: dict[int, Instruction] = defaultdict(Instruction)
+        gateways, clients = self.log.gateways, self.clients
         for packet in packets:
             sender = packet.sender
             if sender.kind == FEMTOCACHE:
-                instructions[sender.number].packet = packet
+                (instruction := instructions[sender.number]).packet = packet
+                instruction.words += len(packet.pieces)
             elif sender.kind == CLIENT:
-                instructions[gateways[sender.number]].helpers.append((clients[sender.number], packet))
+                instruction = instructions[gateways[sender.number]]
+                instruction.to_tell.append((clients[sender.number].prepare_to_send, packet))
+                instruction.words += 2 + len(packet.pieces)
             for client in packet.clients:
-                instructions[gateways[client]].listeners.append((clients[client], packet))
+                (instruction := instructions[gateways[client]]).to_tell.append((clients[client].tune, packet))
+                instruction.words += 2
         return instructions
 
     def can_sleep(self) -> bool:

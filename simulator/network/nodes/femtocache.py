@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from simpy.events import ProcessGenerator
 
-from simulator.network.air.sender import Station
+from simulator.network.air.packet import Sender
 from simulator.network.backhaul.backhaul import Backhaul
 from simulator.network.backhaul.fetches import Fetches
 from simulator.network.backhaul.messages import Instruction, Report
@@ -28,7 +28,7 @@ class Femtocache(Node):
         has_changed: whether what it can send has changed since the MBS's log last took note.
     """
 
-    def __init__(self, clock: Clock, station: Station, backhaul: Backhaul, fetches: Fetches, library: Library) -> None:
+    def __init__(self, clock: Clock, station: Sender, backhaul: Backhaul, fetches: Fetches, library: Library) -> None:
         super().__init__(clock, station.number)
         self.station, self.backhaul, self.fetches, self.library = station, backhaul, fetches, library
         self.storage: BoundedStorage | None = None

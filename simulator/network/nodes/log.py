@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from simulator.coding.instance import CLIENT
 from simulator.coding.links import Links
 from simulator.coding.pieces import Pieces
 from simulator.models.coverage import NO_GATEWAY
-from simulator.network.air.links import LinkTable
-from simulator.network.air.packet import Packet
-from simulator.network.air.sender import Sender, Station
+from simulator.network.air.packet import THE_MBS, Packet, Sender
 from simulator.network.backhaul.messages import Batch, Listed, Report, Situation, without
 from simulator.scenario.point import Point
 
@@ -22,6 +21,8 @@ class Log:
     Attributes:
         requests: of each client that wants any, the pieces that have not been scheduled since it reported them.
         has_bits: a row for each client, with a bit for each piece as `numpy.packbits` has them.
+        in_range, rates: a row for each client, and a column for each femtocache. With the radio on, `rates` are in
+            bit/s, and have a column for THE_MBS too.
         near: with D2D, the helpers that reach each client, and their rates.
         caches: never changed in place, so that instances can share it.
         stale: the clients of which a report has been missed since they last sent their whole Has set.
@@ -37,11 +38,9 @@ class Log:
         settings, local_rates = point.settings, point.femtocaches.each("rate")
         self.has_bits = np.zeros((clients, (len(pieces) + 7) // 8), np.uint8)
         self._has_bytes: Any = self.has_bits.data  # the same bytes, of which single ones are quicker to change
-        self.links = LinkTable(
-            in_range=np.zeros((clients, femtocaches), bool),
-            rates=np.zeros((clients, femtocaches + 1)) if settings.radio else None,
-            nominal=[*local_rates, settings.macrocell.rate],
-        )
+        self.in_range = np.zeros((clients, femtocaches), bool)
+        self.rates = np.zeros((clients, femtocaches + 1)) if settings.radio else None
+        self._nominal_rates = [*local_rates, settings.macrocell.rate]
         self.nominal = Links(settings.library.piece_size, settings.macrocell.rate, np.reshape(local_rates, (-1, 1)))
         self.near: dict[int, dict[int, float]] = {}
         self.caches = np.zeros((femtocaches, len(pieces)), bool)
@@ -51,6 +50,7 @@ class Log:
         self.gone: set[int] = set()
         self.reports: list[Report] = []
         self.next_numbers = [0] * clients
+        self._expiring = {client for client, rules in enumerate(self.rules) if rules.expire}
         self._last_asked: dict[tuple[int, int], int] = {}  # the epoch, by client and file
         self._reports_can_be_late = settings.macrocell.deadline is not None
         self._scheduled: dict[int, dict[int, int]] = defaultdict(dict)  # the epoch, by client and piece
@@ -97,14 +97,14 @@ class Log:
         """It has left, which the MBS knows at once. Any report of its that is still on the way no longer counts."""
         self.gone.add(client)
         self.requests.pop(client, None)
-        self.next_numbers[client], self.links.in_range[client] = reports_sent, False
+        self.next_numbers[client], self.in_range[client] = reports_sent, False
 
     def _enter_situation(self, client: int, situation: Situation) -> None:
-        self.links.in_range[client] = situation.in_range
+        self.in_range[client] = situation.in_range
         if situation.near or client in self.near:
             self.near[client] = situation.near
-        if self.links.rates is not None:
-            self.links.rates[client] = situation.rates
+        if self.rates is not None:
+            self.rates[client] = situation.rates
         if situation.whole is not None:
             has = np.zeros(len(self.pieces), bool)
             has[situation.whole] = True
@@ -138,20 +138,21 @@ class Log:
 
     def expire(self, epoch: int) -> None:
         """Drop what the clients drop when `epoch` ends. The MBS knows their patience, so it needs no word of that."""
-        for client in [client for client in self.requests if self.rules[client].expire]:
+        for client in self.requests.keys() & self._expiring:
             self._list(client, self._unexpired(client, self.requests[client], epoch + 1))
 
     def slowest_in_reach(self, sender: Sender, listeners: dict[int, int]) -> float:
         """Remove the listeners that last reported no rate from this sender. Returns the others' lowest, or 0."""
-        if not isinstance(sender, Station):
+        if sender.kind == CLIENT:
             return min([self.near[client][sender.number] for client in listeners])
-        if self.links.rates is None:
-            return self.links.nominal[sender.column]
-        rates = {client: self.links.rates.item(client, sender.column) for client in listeners}
-        for client in [client for client, rate in rates.items() if not rate]:
-            del listeners[client], rates[client]
-        return min(rates.values(), default=0.0)
+        if self.rates is None:
+            return self._nominal_rates[sender.number]
+        rates = {client: self.rates.item(client, sender.number) for client in listeners}
+        for client, rate in rates.items():
+            if not rate:
+                del listeners[client]
+        return min(filter(None, rates.values()), default=0.0)
 
     def beyond_the_mbs(self, clients: Iterable[int]) -> list[int]:
-        rates = self.links.rates
-        return [] if rates is None else [client for client in clients if not rates.item(client, -1)]
+        rates = self.rates
+        return [] if rates is None else [client for client in clients if not rates.item(client, THE_MBS)]

@@ -1,6 +1,6 @@
 """A client that was given no packet may listen to one that was scheduled for others."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, NamedTuple
 
 from simulator.errors import SimulationError
@@ -13,10 +13,8 @@ class Overhearing(NamedTuple):
     policy: Callable[..., Any]
     while_waiting: bool
 
-    def pick(
-        self, packets: Sequence[Packet], client: int, has: Collection[int], wants: Collection[int]
-    ) -> Packet | None:
-        if (wants and not self.while_waiting) or not (audible := [each for each in packets if each.reaches(client)]):
+    def pick(self, in_reach: Iterable[Packet], has: Collection[int], wants: Collection[int]) -> Packet | None:
+        if (wants and not self.while_waiting) or not (audible := [*in_reach]):
             return None
         offers = {"wants": wants} if self.while_waiting else {}
         if (index := self.policy([packet.pieces for packet in audible], has, **offers)) is None:

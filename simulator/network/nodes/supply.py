@@ -1,6 +1,6 @@
 """Who could serve whom in one epoch, as far as the MBS's log knows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -26,17 +26,19 @@ class Supply:
         silent: those, the clients that listen to them, and on a shared channel the helpers that would disturb these.
     """
 
-    def __init__(self, log: Log, d2d: D2D | None, working: np.ndarray, on_air: Sequence[Packet] = ()) -> None:
+    sending: set[int]
+    silent: set[int]
+
+    def __init__(self, log: Log, d2d: D2D | None, working: np.ndarray, on_air: Mapping[str, list[Packet]]) -> None:
         self.log, self.d2d, self.is_shared = log, d2d, bool(d2d and d2d.channel == "shared")
-        self.femtocaches, self.sending, self.silent = working.copy(), set[int](), set[int]()
-        for packet in on_air:
-            if packet.sender.kind == FEMTOCACHE:
-                self.femtocaches[packet.sender.number] = False
-            elif packet.sender.kind == CLIENT:
-                self.sending.add(packet.sender.number)
-                self.silent.update([packet.sender.number], packet.clients)
-                if self.is_shared:
-                    self.silent.update(*(log.near.get(client, ()) for client in packet.clients))
+        self.femtocaches, self.sending, self.silent = working.copy(), set(), set()
+        for packet in on_air.get(FEMTOCACHE, ()):
+            self.femtocaches[packet.sender.number] = False
+        for packet in on_air.get(CLIENT, ()):
+            self.sending.add(packet.sender.number)
+            self.silent.update([packet.sender.number], packet.clients)
+            if self.is_shared:
+                self.silent.update(*(log.near.get(client, ()) for client in packet.clients))
 
     def helpers_of(self, client: int) -> dict[int, float]:
         """The free helpers that a client could listen to, with their rates."""
@@ -67,19 +69,20 @@ class Supply:
             return False
         clients = [client for client, listed in requests.items() for _ in listed]
         pieces = [piece for listed in requests.values() for _, piece in listed]
-        return bool((self.log.links.in_range[clients] & self.femtocaches & self.log.caches.T[pieces]).any())
+        return bool((self.log.in_range[clients] & self.femtocaches & self.log.caches.T[pieces]).any())
 
-    def instance(self, requests: Requests, cap: Cap | None) -> Instance:
-        """The oldest of each client's requests."""
+    def instance(self, requests: Requests, cap: Cap | None) -> tuple[Instance, np.ndarray]:
+        """The oldest of each client's requests; and the femtocaches in range of each, free or not."""
         log, clients, links = self.log, np.array([*requests], np.int64), self.log.nominal
-        if log.links.rates is not None:
-            rates = log.links.rates[clients].T
+        if log.rates is not None:
+            rates = log.rates[clients].T
             links = Links(links.file_size, rates[-1], rates[:-1])
-        return Instance.from_packed(
+        in_range = log.in_range.take(clients, axis=0)
+        instance = Instance.from_packed(
             wants=np.array([listed[0][1] for listed in requests.values()], np.int64),
-            packed_has=log.has_bits[clients],
+            packed_has=log.has_bits.take(clients, axis=0),
             caches=log.caches,
-            covers=np.ascontiguousarray((log.links.in_range[clients] & self.femtocaches).T),
+            covers=np.ascontiguousarray((in_range & self.femtocaches).T),
             client_names=[log.client_names[client] for client in requests],
             file_names=log.piece_names,
             femtocache_names=log.femtocache_names,
@@ -87,6 +90,7 @@ class Supply:
             _cap=cap,
             neighbours=self._neighbours(clients) if self.d2d else None,
         )
+        return instance, in_range
 
     def _neighbours(self, clients: np.ndarray) -> Neighbours:
         near = [self.helpers_of(client) for client in clients.tolist()]
@@ -103,7 +107,7 @@ class Supply:
     def _held_near(self, client: int) -> np.ndarray:
         """For each piece, whether a femtocache or a helper could send it to the client."""
         log = self.log
-        held = log.caches[log.links.in_range[client] & self.femtocaches].any(axis=0)
+        held = log.caches[log.in_range[client] & self.femtocaches].any(axis=0)
         if helpers := self.helpers_of(client):
             held |= np.unpackbits(np.bitwise_or.reduce(log.has_bits[[*helpers]]), count=len(held)).view(bool)
         return held

@@ -14,6 +14,7 @@ from simulator.measures.requests import Request, Setback, Stage
 from simulator.measures.rows import Table
 from simulator.measures.stretch import BY_CLIENT, BY_FEMTOCACHE, TABLES, Constants, Stretch
 from simulator.network.air.conditions import Conditions
+from simulator.network.air.packet import THE_MBS
 from simulator.network.clock import Epoch
 from simulator.network.setup.library import Library
 from simulator.scenario.point import Point
@@ -28,6 +29,7 @@ class Journal:
     Attributes:
         epoch: the one that is open, or that comes next.
         note: adds a request that has changed. It gets a row as the epoch closes.
+        message_bits: those that the backhaul has carried in the open epoch.
         held: the pieces that each client holds.
         unserved: each such request's last row. Those that were `carried` into the current stretch are read already.
         epochs: a row for each. `holdings` numbers the copy of `held` that was made as it started.
@@ -48,12 +50,12 @@ class Journal:
         self.cell = Constants(len(library.pieces), piece_bits, library.sizes, cap, point.clients.count, classes)
         self.epochs = Table(
             *("start_time", "end_time", "duration", "holdings", "down", "covered", "queued", "stranded"),
-            *("sleeping_bits", "unheard", "cache_hits"),
+            *("message_bits", "refresh_bits", "unheard", "cache_hits"),
         )
         self.decisions = Table("needed", "baseline", "multicast", "unsent", "lower_bound", "proven", "airtime_bound")
         self.packets = Table("kind", "sender", "start", "end", "duration", "pieces")
         self.receptions, self.blocked = Table("overheard", "in_vain"), Table("airtime")
-        self.wasted, self.backhaul = Table("since", "bits"), Table("message_bits", "refresh_bits")
+        self.wasted, self.message_bits, self._refresh_bits = Table("since", "bits"), 0, 0
         self.epoch, self.held, self.pieces_in = 0, array("q", [0]) * point.clients.count, library.pieces.counts.tolist()
         self._requests = Table(*Request.COLUMNS)
         self._changed, self._made = list[Request](), 0
@@ -90,7 +92,7 @@ class Journal:
 
     def fetch(self, pieces: int) -> int:
         """A femtocache fetches so many pieces. Returns their bits."""
-        self.backhaul.add(self.epoch, 0, bits := pieces * round(self.cell.piece_bits))
+        self._refresh_bits += (bits := pieces * round(self.cell.piece_bits))
         return bits
 
     def open(self) -> None:
@@ -112,8 +114,9 @@ class Journal:
         if self._changed or self.epoch in self._to_review:
             self._enter_requests()
         times = epoch.start_time, epoch.end_time, max(epoch.end_time, epoch.tick) - epoch.start_time
-        self.epochs.add(self.epoch, *times, *self._world(queued, stranded), 0, missed, hits)
-        self.epoch += 1
+        bits = self.message_bits, self._refresh_bits
+        self.epochs.add(self.epoch, *times, *self._world(queued, stranded), *bits, missed, hits)
+        self.epoch, self.message_bits, self._refresh_bits = self.epoch + 1, 0, 0
 
     def sleep(self, bounds: list[float], bits: int, queued: int, stranded: int) -> None:
         """Everyone sleeps through the epochs between these times, each of which has so many `bits` of signalling."""
@@ -122,18 +125,12 @@ class Journal:
         for start, end in pairwise(bounds):
             if self.epoch in self._to_review:
                 self._enter_requests()
-            self.epochs.add(self.epoch, start, end, end - start, *world, bits, 0, 0)
+            self.epochs.add(self.epoch, start, end, end - start, *world, bits, 0, 0, 0)
             self.epoch += 1
 
     def _world(self, queued: int, stranded: int) -> tuple[float, ...]:
-        conditions = self.conditions
-        return (
-            len(self._holdings) - 1,
-            len(conditions.down) - len(conditions.working),
-            conditions.covered,
-            queued,
-            stranded,
-        )
+        down = len(self.conditions.down) - len(self.conditions.working)
+        return len(self._holdings) - 1, down, self.conditions.covered, queued, stranded
 
     def _enter_decision(self, view: View, schedule: Schedule, epoch: Epoch) -> None:
         sent = len(epoch.dropped)
@@ -179,13 +176,13 @@ class Journal:
         sought = [each for each in set(self._changed) if each.taken_epoch == self.epoch and each.lacked]
         if not sought:
             return 0
-        in_range = self.conditions.links.in_range[[request.client for request in sought]] & self.conditions.up
+        in_range = self.conditions.in_range[[request.client for request in sought]] & self.conditions.up
         pieces = self.library.pieces.starts[[request.file for request in sought]]
         return int(np.count_nonzero((in_range & caches.T[pieces]).any(axis=1)))
 
     def _airtime(self, client: int) -> float:
         """The seconds that the MBS needs to send the client a piece; 0 if it cannot."""
-        rate = self.conditions.links.rate(client, len(self.conditions.down))
+        rate = self.conditions.rate(THE_MBS, client)
         return rate and self.cell.piece_bits / rate
 
     @property

@@ -12,10 +12,9 @@ from simulator.coding.instance import MBS, SENDER_KINDS
 from simulator.measures.requests import EXPIRED, LOCAL_HIT, ON_AIR, PENDING, SERVED, Stage
 from simulator.measures.rows import Rows
 from simulator.measures.stretch import Stretch
-from simulator.network.air.packet import Packet
+from simulator.network.air.packet import THE_MBS, Packet
 from simulator.network.cell import Cell
 from simulator.network.clock import Epoch
-from simulator.network.recording.arrow_rows import ArrowRows
 from simulator.network.recording.snapshots import Snapshots
 from simulator.network.recording.tables import SCHEMAS
 
@@ -31,13 +30,14 @@ def _place(requests: Rows) -> np.ndarray:
 class Recorder:
     def __init__(self, cell: Cell) -> None:
         self.cell, self.snapshots, point = cell, Snapshots(cell), cell.point
-        self.requests, self.transmissions, self.instances = (
-            ArrowRows(SCHEMAS[name]) for name in ("requests", "transmissions", "instances")
-        )
+        # Rows become compressed bytes as they come, so that a long run holds few Python objects.
+        options = pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
+        self.sinks = {name: pa.BufferOutputStream() for name in SCHEMAS}
+        self.writers = {name: pa.ipc.new_stream(self.sinks[name], SCHEMAS[name], options=options) for name in SCHEMAS}
         self.files, self.classes = pa.array(point.file_names), pa.array(point.clients.class_of, pa.string())
         # The MBS comes first, then the femtocaches, and then the clients, as in SENDER_KINDS.
         self.senders = pa.array([MBS, *cell.log.femtocache_names, *cell.log.client_names])
-        self.first_sender = np.array([0, 1, 1 + point.femtocaches.count])
+        self.first_sender = np.array([-THE_MBS, 1, 1 + point.femtocaches.count])
         self.views, self.watched = list[Table](), 0
         self.unwritten: deque[Packet] = deque()  # they are written in the order of their starts, once they have ended
 
@@ -60,7 +60,7 @@ class Recorder:
             packets.append(self.unwritten.popleft())
         self._write_packets(packets)
         views = {name: [row.get(name) for row in self.views] for name in SCHEMAS["instances"].names}
-        self.instances.write(views | {"epoch": stretch.epochs.epochs, "start_time": stretch.epochs.start_time})
+        self._write("instances", views | {"epoch": stretch.epochs.epochs, "start_time": stretch.epochs.start_time})
         self.views = []
 
     def finish(self) -> dict[str, bytes]:
@@ -69,14 +69,20 @@ class Recorder:
         order = np.lexsort((left.number, _place(left), left.client, left.asked_epoch))
         self._write_requests(left.where(order))
         self._write_packets(self.unwritten)
-        return {name: getattr(self, name).finish() for name in SCHEMAS}
+        for writer in self.writers.values():
+            writer.close()
+        return {name: sink.getvalue().to_pybytes() for name, sink in self.sinks.items()}
+
+    def _write(self, table: str, columns: Table) -> None:
+        self.writers[table].write_batch(pa.RecordBatch.from_pydict(columns, SCHEMAS[table]))
 
     def _write_requests(self, rows: Rows) -> None:
         library, is_served, is_hit = self.cell.library, rows.stage == Stage.SERVED, rows.stage == Stage.LOCAL_HIT
         client, file, kind = (column.astype(int) for column in (rows.client, rows.file, rows.kind))
         unanswered = ~is_served & ~is_hit
         whole = {name: getattr(rows, name).astype(int) for name in ("asked_epoch", "attempts", "lacked", "missing")}
-        self.requests.write(
+        self._write(
+            "requests",
             whole
             | {
                 "client": self.senders.take(self.first_sender[-1] + client),
@@ -91,13 +97,14 @@ class Recorder:
                 "outcome": _OUTCOMES[rows.stage.astype(int)],
                 "size": library.sizes[file],
                 "pieces": library.pieces.counts[file],
-            }
+            },
         )
 
     def _write_packets(self, rows: Sequence[Packet]) -> None:
         clients, pieces = self.cell.log.client_names, self.cell.log.piece_names
         plain = "epoch", "channel", "start_time", "end_time", "rate"
-        self.transmissions.write(
+        self._write(
+            "transmissions",
             {name: list(map(attrgetter(name), rows)) for name in plain}
             | {
                 "sender": [packet.sender.name for packet in rows],
@@ -106,5 +113,5 @@ class Recorder:
                 "clients": [[clients[client] for client in packet.clients] for packet in rows],
                 "outcomes": [[packet.outcomes.get(client, ON_AIR) for client in packet.clients] for packet in rows],
                 "overheard_by": [[clients[client] for client in sorted(packet.overheard_by)] for packet in rows],
-            }
+            },
         )

@@ -37,7 +37,7 @@ class Snapshots:
     def take(self, epoch: Epoch | None) -> Cells:
         """All but the epoch and its start. Epochs that everyone sleeps through are None, and all alike."""
         log, conditions, signals = self.log, self.conditions, self.conditions.signals
-        earlier = set(self.spectrum.sent_by(FEMTOCACHE)).difference(epoch.packets if epoch else ())
+        earlier = set(self.spectrum.sent_by[FEMTOCACHE]).difference(epoch.packets if epoch else ())
         row: Cells = {"down": conditions.down.nonzero()[0].tolist(), "asking": [], "wants": []}
         row["busy"] = sorted(packet.sender.number for packet in earlier)
         if not epoch:
@@ -50,8 +50,8 @@ class Snapshots:
         if self._is_new("caches", log.caches):
             row["caches"] = self._flips("caches", np.packbits(log.caches, axis=1))
         if any(report.situation for report in log.reports):
-            row["covers"] = self._flips("covers", np.packbits(log.links.in_range.T, axis=1))
-            row["rates"] = None if log.links.rates is None else self._flips("rates", log.links.rates.view(np.uint8))
+            row["covers"] = self._flips("covers", np.packbits(log.in_range.T, axis=1))
+            row["rates"] = None if log.rates is None else self._flips("rates", log.rates.view(np.uint8))
         return row
 
     def _fixed(self) -> Cells:

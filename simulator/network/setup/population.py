@@ -1,4 +1,4 @@
-"""Making the nodes of a run: the senders, and the clients with their demand, first files and policies."""
+"""Making the clients of a run, with their demand, first files and policies."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -6,23 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.coding.pieces import Pieces
 from simulator.errors import SimulationError
 from simulator.models.demand import Demand, DistinctDemand, RandomDemand, Taste
 from simulator.models.has_sets import explicit
 from simulator.models.popularity import distinct
 from simulator.models.replay import OrderedDemand, TimedDemand
-from simulator.network.air.conditions import Conditions
-from simulator.network.air.nearby import Nearby
-from simulator.network.air.sender import Helper, Senders, Station
 from simulator.network.clock import Clock
 from simulator.network.nodes.client import Client
 from simulator.network.nodes.overhearing import Overhearing
 from simulator.network.nodes.queue import Queue, words_by_file
 from simulator.network.nodes.storage import BoundedStorage, Storage
 from simulator.network.nodes.surroundings import Surroundings
-from simulator.network.setup.library import Library
 from simulator.network.setup.placing import Placing
 from simulator.network.setup.streams import Streams, owned
 from simulator.scenario.members import Members
@@ -65,17 +60,6 @@ def make_clients(point: Point, streams: Streams, clock: Clock, around: Surroundi
         )
         overhearing = Overhearing(policy, while_waiting[number]) if (policy := overhear(number)) else None
         yield Client(clock, number, name, rules, Queue(rules.queue, words), storage, overhearing, around)
-
-
-def make_stations(point: Point, library: Library, conditions: Conditions) -> Senders:
-    """The MBS, and the femtocaches, still empty."""
-    names = point.femtocache_names
-    femtocaches = [Station(FEMTOCACHE, number, name, {}, number, conditions) for number, name in enumerate(names)]
-    return Senders(Station(MBS, 0, MBS, library.payloads, len(names), conditions), femtocaches, helpers={})
-
-
-def make_helpers(clients: list[Client], nearby: Nearby) -> dict[int, Helper]:
-    return {each.number: Helper(CLIENT, each.number, each.name, each.storage.held, nearby) for each in clients}
 
 
 def policies_of(members: Members, key: str, streams: Streams, purpose: str) -> Callable[[int], Any]:
