@@ -101,13 +101,16 @@ def mbs_alone(view: View, schedule: Schedule, dropped: Sequence[int]) -> tuple[i
     which the cap kept from being sent, do not count.
     """
     instance, lockstep = schedule.instance, view.epoch_length is None
-    if not len(instance.wants):
-        return 0, 0
-    if instance is not view.oldest or (dropped and not lockstep):
+    wants, order = instance.wants.tolist(), [*instance.clients]
+    if is_reordered := instance is not view.oldest or (dropped and not lockstep):
         clients, channels = view.clients_of(instance), schedule.channels.tolist()
-        unsent = {channels[clients.index(client)] for client in dropped if not lockstep}
-        order = np.array([place for place in np.argsort(clients).tolist() if channels[place] not in unsent], np.intp)
-        instance = instance.of_clients(order, instance.wants[order])
-    reached = instance.rates > 0 if instance.has_rates else slice(None)
-    coded, uncoded = (len(set(values[reached].tolist())) for values in (no_fc(instance).channels, instance.wants))
+        channel_of = dict(zip(clients, channels, strict=True))
+        unsent = {channel_of[client] for client in dropped if not lockstep}
+        order = sorted([place for place in order if channels[place] not in unsent], key=clients.__getitem__)
+    reached = np.flatnonzero(instance.links.rates[order]).tolist() if instance.has_rates else range(len(order))
+    coded = uncoded = len({wants[order[place]] for place in reached})
+    if len(order) > 1:
+        alone = instance.of_clients(np.array(order), instance.wants[order]) if is_reordered else instance
+        colours = no_fc(alone).channels.tolist()
+        coded = len({colours[place] for place in reached})
     return min(coded, view.max_channels) if lockstep and view.max_channels is not None else coded, uncoded

@@ -15,7 +15,8 @@ from simulator.errors import FemtosimError
 from simulator.results.folder import FOUND, MANIFEST, SCENARIO, atomically, replace_report
 
 _STAGING = ".new-results"
-_ROW_GROUP_BYTES = 8_000_000
+_ROW_GROUP_BYTES, _ROWS_AT_ONCE = 2_000_000, 20_000
+"""Tables are written in parts, so that a long one is not in memory twice."""
 
 
 def as_text(value: Any) -> str:
@@ -33,9 +34,11 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
 
     Libraries are given open files, here and in loading: they would take a path for a URI, or expand its `~`.
     """
-    texts = {name: column.map(as_text) for name, column in table.items() if column.dtype.kind == "O"}
     with path.open("wb") as file:
-        table.assign(**texts).to_csv(file, index=False, lineterminator="\n", encoding="utf-8")
+        for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+            part = table.iloc[first : first + _ROWS_AT_ONCE]
+            part = part.assign(**{name: cells.map(as_text) for name, cells in part.items() if cells.dtype.kind == "O"})
+            part.to_csv(file, header=not first, index=False, lineterminator="\n", encoding="utf-8")
 
 
 def write_results(
