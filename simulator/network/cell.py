@@ -18,7 +18,7 @@ from simulator.network.nodes.caches import Caches
 from simulator.network.nodes.controller import Controller
 from simulator.network.nodes.femtocache import Femtocache
 from simulator.network.nodes.log import Log
-from simulator.network.nodes.popularity import KnownPopularity, SeenPopularity
+from simulator.network.nodes.popularity import Popularity
 from simulator.network.nodes.scheduling import Scheduling
 from simulator.network.nodes.surroundings import Surroundings
 from simulator.network.recording.journal import Journal
@@ -26,7 +26,6 @@ from simulator.network.setup.library import Library
 from simulator.network.setup.population import make_clients, make_demand
 from simulator.network.setup.streams import Streams
 from simulator.scenario.point import Point
-from simulator.scenario.timing import in_epochs
 
 
 class Cell:
@@ -47,10 +46,7 @@ class Cell:
         self.library = library = Library(point, streams)
         self.conditions = conditions = Conditions(point, streams)
         self.demand = demand = make_demand(point, streams, conditions.present)
-        self.popularity = KnownPopularity(demand)
-        if settings.macrocell.popularity == "seen":
-            half_life = in_epochs(settings.macrocell.half_life or 0, settings)
-            self.popularity = SeenPopularity(demand, streams.rng("file order"), half_life)
+        self.popularity = Popularity(settings, demand, streams)
         self.log, self.journal = Log(point, library.pieces), Journal(point, library, conditions)
         self.backhaul = backhaul = Backhaul(clock, settings, conditions, self.journal)
         stations = [Sender(FEMTOCACHE, number, name, {}) for number, name in enumerate(point.femtocache_names)]

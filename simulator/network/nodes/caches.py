@@ -15,7 +15,7 @@ from simulator.models.placement import explicit
 from simulator.network.air.conditions import Conditions
 from simulator.network.nodes.femtocache import Femtocache
 from simulator.network.nodes.log import Log
-from simulator.network.nodes.popularity import KnownPopularity
+from simulator.network.nodes.popularity import Popularity
 from simulator.network.nodes.storage import BoundedStorage
 from simulator.network.setup.library import Library
 from simulator.network.setup.placing import Placing
@@ -43,7 +43,7 @@ class Caches:
         library: Library,
         femtocaches: Sequence[Femtocache],
         log: Log,
-        popularity: KnownPopularity,
+        popularity: Popularity,
     ) -> None:
         self.library, self.femtocaches, self.log, self.popularity = library, femtocaches, log, popularity
         self.rooms, self.usual_room = np.array(point.femtocaches.each("cache"), int), point.settings.femtocaches.cache
@@ -108,7 +108,7 @@ class Caches:
     def hear(self, epoch: int, conditions: Conditions) -> None:
         """Step 3: count the new requests in the log, and put each to the caching policies."""
         self.update_log()
-        if not (self.policies or self.popularity.counts_requests):
+        if not (self.policies or self.popularity.is_seen):
             return
         requests = self.log.new_requests()
         self.popularity.observe([file for _, file in requests], epoch)

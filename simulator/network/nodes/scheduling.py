@@ -15,7 +15,7 @@ from simulator.network.air.packet import THE_MBS, Packet, Sender
 from simulator.network.air.spectrum import Spectrum
 from simulator.network.clock import Epoch
 from simulator.network.nodes.log import Log
-from simulator.network.nodes.popularity import KnownPopularity
+from simulator.network.nodes.popularity import Popularity
 from simulator.network.nodes.supply import Requests, Supply
 from simulator.scenario.point import Point
 
@@ -35,7 +35,7 @@ class Scheduling:
         log: Log,
         stations: Sequence[Sender],
         helpers: Sequence[Sender],
-        popularity: KnownPopularity,
+        popularity: Popularity,
         conditions: Conditions,
     ) -> None:
         self.settings, self.log, self.popularity = point.settings, log, popularity
