@@ -21,10 +21,7 @@ from tests.conftest import PUBLIC_DATA, ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Setting up is what .ci/run does; study/test_workers.py starts a cluster, and reproduce/ runs that command.
 TRIED_ELSEWHERE = re.compile(r"^(make|pip|dask|source|python3? -m) |--dask| reproduce\b")
-LONG_STUDIES = re.compile(
-    r"(side-info-growth|finite-storage|packet-loss|realistic-cell|patience|radio|unlike-nodes|latency-load|capacity|planning"
-    r"|femtocaching|file-sizes|d2d)\.yaml"
-)
+LONG_STUDIES = re.compile(r"(side-info-growth|radio|capacity|femtocaching|file-sizes|d2d)\.yaml")
 
 
 def give(femtosim, line):
@@ -90,6 +87,17 @@ def test_links_lead_somewhere_and_the_readme_leads_everywhere():
                 headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], anchor
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text(encoding="utf-8")] == []
+
+
+def test_the_readmes_questions_name_shipped_scenarios():
+    named = re.findall(r"\? \| `femtosim (\S+\.yaml)`", PAGES[0].read_text(encoding="utf-8"))
+    assert named and {ROOT / name for name in named} <= set((ROOT / "scenarios").iterdir())
+
+
+def test_the_pages_that_the_source_names_exist():
+    files = [path for folder in ("simulator", "scenarios", "benchmarks") for path in (ROOT / folder).rglob("*.*")]
+    texts = [path.read_text(encoding="utf-8") for path in files if path.suffix in (".py", ".yaml", ".html")]
+    assert {ROOT / name for text in texts for name in re.findall(r"docs/[\w-]+\.md", text)} <= set(PAGES)
 
 
 def test_the_reference_is_in_step_with_the_code():

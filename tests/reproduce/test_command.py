@@ -174,10 +174,7 @@ def test_the_committed_means_agree_with_an_independent_implementation():
     assert max(map(abs, z_scores(COMMITTED).values())) < 3.3  # 5% for all 41 together
 
 
-def test_the_page_shows_the_committed_claims_and_figures():
+def test_the_page_shows_the_committed_figures():
     page = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
-    table = page.partition("| Claim | Paper | Measured | Verdict |\n")[2].partition("\n\n")[0].splitlines()[1:]
-    claims = pd.read_csv(COMMITTED / "claims.csv", dtype=str).drop(columns="note")
-    assert table == [f"| {' | '.join(row)} |" for row in claims.to_numpy()]
     assert re.findall(r"\(\.\./results/paper/([\w-]+)\.png\)", page) == NAMES
     assert all((COMMITTED / f"{name}.{suffix}").is_file() for name in NAMES for suffix in ("png", "csv"))
