@@ -15,6 +15,7 @@ from benchmarks import (
     pieces,
     quickest,
     real_time,
+    report_time,
     scheduler_quality,
     scheduler_speed,
     studies,
@@ -26,7 +27,7 @@ from simulator.study.identity import package_version
 from simulator.study.workers.local_pool import available_cores
 
 SCHEDULERS = scheduler_speed, scheduler_quality, waiting, quickest, airtime, interference, d2d, colouring
-RUNS = whole_run, idle_clients, real_time, pieces, on_demand, studies, trace_loading, compile_time
+RUNS = whole_run, report_time, idle_clients, real_time, pieces, on_demand, studies, trace_loading, compile_time
 
 if __name__ == "__main__":
     versions = ", ".join(f"{name} {package_version(name)}" for name in ("numpy", "scipy", "numba", "simpy", "networkx"))

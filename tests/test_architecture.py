@@ -79,7 +79,7 @@ def test_every_library_that_is_imported_is_declared():
     declared = set(re.findall(r"[a-z]\w+", setup["options"]["install_requires"] + extras["dask"] + extras["gym"]))
     used = {name.partition(".")[0] for path in SOURCES for name in imported(path)} - sys.stdlib_module_names
     brought_along = {"yaml": "pyyaml", "pydantic_core": "pydantic", "llvmlite": "numba", "markupsafe": "jinja2"}
-    brought_along["compression"] = "backports"  # Python 3.14 has it
+    brought_along |= {"fontTools": "fonttools", "compression": "backports"}  # Python 3.14 has the second
     assert {brought_along.get(name, name) for name in used} - declared == {"simulator"}
 
 

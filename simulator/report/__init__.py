@@ -20,6 +20,7 @@ from simulator.report.plots.graphs import draw_conflict_graph, export_graph, sav
 from simulator.report.plots.sweeps import plot_sweep
 from simulator.report.plots.waits import plot_waits
 from simulator.report.recorded.cell_map import plot_cell_map
+from simulator.report.recorded.has_sets import plot_has_sets
 from simulator.report.recorded.timeline import plot_timeline
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "plot_channels_against_side_info",
     "plot_coded_share",
     "plot_fairness",
+    "plot_has_sets",
     "plot_latency",
     "plot_mbs_channels",
     "plot_measure",

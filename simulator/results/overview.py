@@ -93,9 +93,7 @@ class Overview:
 
     def at_point(self, table: pd.DataFrame, point: int) -> pd.DataFrame:
         """The rows of one of the tables that belong to a sweep point, numbered from 0."""
-        for key, value in self.points[point].items():
-            table = table[table[key] == value]
-        return table
+        return rows_with(table, self.points[point])
 
     @cached_property
     def measures(self) -> Catalogue:
@@ -126,6 +124,13 @@ class Overview:
         if not parts:
             return pd.DataFrame(columns=[*keys, "class", *columns])
         return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def rows_with(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows that have these values, which are by column."""
+    for key, value in values.items():
+        table = table[table[key] == value]
+    return table
 
 
 def check_point(results: Overview, point: int) -> None:

@@ -136,6 +136,33 @@ def test_a_second_swept_key_can_give_the_curves(stored):
     assert ax.get_legend().get_title().get_text() == "Femtocache radius\nScheduler: onc-broadcast"
 
 
+def test_a_swept_key_can_give_the_curves_over_the_epochs(stored):
+    ax = report.plot_mbs_channels(stored, curves="clients.count", point=3, schedulers=["onc-broadcast"])
+    assert [drawn.get_label() for drawn in ax.lines] == ["14", "6", "10"]
+    for count in (14, 6, 10):
+        means = rows_of(stored, "onc-broadcast", "full", count).groupby("epoch").mbs_channels.mean()
+        assert line(ax, str(count)).get_xydata() == pytest.approx(means.reset_index().to_numpy())
+        numbers = report.figure_data(ax).query("`clients.count` == @count")
+        assert numbers.mbs_channels.tolist() == pytest.approx(means.tolist())
+    assert {*numbers.scheduler, *numbers["femtocaches.radius"]} == {"onc-broadcast", "full"}
+
+
+def test_has_sets_give_each_file_the_epoch_in_which_its_request_was_served():
+    clients = {"count": 14, "initial_files": 3, "storage": 5, "eviction": "fifo"}
+    results = simulator.run(CELL | {"replications": 1, "clients": clients, "schedulers": "onc-broadcast"})
+    ax = report.plot_has_sets(results)
+    cells, served = report.figure_data(ax), results.requests.query("outcome == 'served' and served_epoch < 5")
+    got = cells.query("got_epoch >= 0").set_index(["client", "file"]).got_epoch
+    assert got.to_dict() == served.groupby(["client", "file"]).served_epoch.max().to_dict()
+    held = cells[cells.lost_epoch.isna()]
+    assert len(held) == round(results.epochs.side_info.iloc[-1] * 14 * 12) < len(cells)
+    for cell in cells.itertuples():
+        colour = to_hex(ax.images[0].get_array()[int(cell.client[1:]) - 1, int(cell.file[1:]) - 1] / 255)
+        timed = to_hex(np.array(matplotlib.colormaps["viridis"](cell.got_epoch / 4, bytes=True)) / 255)
+        assert colour == ("#fbe3e0" if cell.Index not in held.index else "#aeb3bb" if cell.got_epoch < 0 else timed)
+    assert report.figure_data(report.plot_has_sets(results, epoch=0)).got_epoch.tolist() == [-1] * 14 * 3
+
+
 def test_words_in_a_sweep_become_categories(stored):
     ax = report.plot_sweep(stored, point=1)
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["70", "full"]
@@ -194,6 +221,8 @@ def test_the_cell_map_puts_each_client_with_whoever_served_it(stored):
     [
         (report.plot_latency, {"point": 6}, "no sweep point 6"),
         (report.plot_latency, {"schedulers": ["nofc"]}, "did you mean no-fc"),
+        (report.plot_latency, {"curves": "client.count"}, "did you mean clients.count"),
+        (report.plot_has_sets, {"epoch": 6}, "no epoch 6"),
         (report.plot_sweep, {"key": "client.count"}, "did you mean clients.count"),
         (report.plot_sweep, {"curves": "femtocaches.radius"}, "no second swept key femtocaches.radius"),
         (report.plot_sweep, {"measure": "latancy"}, "did you mean latency"),
@@ -232,6 +261,8 @@ def test_each_scheduler_has_a_style_of_its_own_in_every_study():
         assert len({styles[name][part] for name in built_in}) == len(built_in)
     assert len({styles[name].colour for name in built_in + others[:10]}) == 18
     assert len({styles[name][:2] for name in others}) == 100
+    for study in (list(SCHEDULERS), [*others[:9], "patient", "max-weight", "unicast", "quickest", "idnc"]):
+        assert len({style.marker for style in report.scheduler_styles(study).values()}) == len(study)
 
 
 @pytest.mark.parametrize(

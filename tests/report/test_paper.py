@@ -159,8 +159,8 @@ def test_the_report_command_styles_every_figure_and_writes_its_numbers(femtosim,
     sweep = pd.read_csv(out / "figures/sweep-mbs_channels-clients.count.csv")
     pd.testing.assert_frame_equal(sweep, pd.read_csv(out / "summary.csv")[list(sweep)])
     assert set(sweep["scheduler"]) == {f"'{MINE}"} and sweep.shape == (2, 5)
-    means = results.at_point(results.epochs, 0).groupby("epoch")["mbs_channels"].mean().rolling(2).mean().dropna()
-    assert list(pd.read_csv(out / "figures/mbs_channels.csv")["mbs_channels"]) == pytest.approx(list(means))
+    means = results.epochs.pivot_table("mbs_channels", "epoch", "clients.count").rolling(2).mean().dropna()
+    assert list(pd.read_csv(out / "figures/mbs_channels.csv")["mbs_channels"]) == pytest.approx([*means[6], *means[9]])
     served = results.at_point(results.epochs, 0).eval("served_fc + served_mbs").iloc[0]
     assert (pd.read_csv(out / "figures/cell_map.csv")["state"] == "served").sum() == served
 

@@ -8,8 +8,10 @@ import pytest
 import simulator
 from simulator import report
 from simulator.cli.printing import print_summary
+from simulator.report.page.figures import shown_point
 from simulator.results.verdict import verdict
 from tests.report.studies import REAL_TIME, on_air
+from tests.report.test_figures import line
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -74,6 +76,18 @@ def test_a_sweep_marks_the_loads_that_are_not_carried(loads):
     (rings,) = (line for line in ax.lines if line.get_label() == "overloaded")
     assert rings.get_xydata().tolist() == [[ax.lines[0].get_xdata()[-1], latency] for latency in behind.latency] != []
     assert '2 of the 4 rows are marked "overloaded"' in verdict(loads)
+
+
+def test_throughput_is_drawn_against_the_load_and_the_page_shows_the_heaviest(loads):
+    offered = [14 / 60, 14 / 4]
+    swept = line(report.plot_sweep(loads, measure="throughput"), "offered load")
+    assert swept.get_xdata() == pytest.approx(swept.get_ydata()) and sorted({*swept.get_xdata()}) == pytest.approx(
+        offered
+    )
+    over_time = line(report.plot_measure(loads, measure="throughput", point=1), "offered load")
+    assert over_time.get_ydata() == pytest.approx([offered[0]] * 2)
+    rising = [each | {"load": 1 + each["point"]} for each in loads.manifest["series"]]
+    assert (shown_point(loads), shown_point(replace(loads, manifest=loads.manifest | {"series": rising}))) == (0, 1)
 
 
 @pytest.mark.parametrize(

@@ -235,7 +235,7 @@ def test_each_pair_of_models_is_compared_and_none_is_always_what_is_subtracted()
     results = run({"schedulers": "gvs-ggc", "sweep": {"d2d": [{"range": 30}, "none", {"range": 90}]}})
     pairs = results.differences[["d2d", "versus"]].to_numpy().tolist()
     assert pairs == [["range=30", "none"], ["range=90", "none"], ["range=90", "range=30"]]
-    assert [row["versus"] for row in differences_tables(results)[0].groups[""]] == ["none", "none"]
+    assert [head.versus.name for head in differences_tables(results)[0].heads] == ["none", "none"]
     assert results.table(differences=True, schedulers="gvs-ggc")["Minus"].tolist() == ["none", "none", "range 30 m"]
 
 

@@ -1,10 +1,11 @@
 """Figures that keep their own matplotlib settings, so that no global one has to change, and saving them."""
 
+import inspect
 import io
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -19,6 +20,8 @@ _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None},
 _TRUETYPE = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Chart = TypeVar("Chart")
+Options = ParamSpec("Options")
 
 
 @contextmanager
@@ -129,6 +132,17 @@ def plot_function(size: Size = SIZE) -> Callable[[Function], Function]:
                 return plot(arguments[0], ax, *arguments[2:], **options)
 
         return cast(Function, call)
+
+    return decorate
+
+
+def plot_of(chart: Callable[Options, Chart]) -> Callable[[Callable[[Chart], Axes]], Callable[Options, Axes]]:
+    """Turn a function that draws a chart into a plot function, which takes the arguments of the chart's class."""
+
+    def decorate(draw: Callable[[Chart], Axes]) -> Callable[Options, Axes]:
+        plot: Any = wraps(draw)(lambda *arguments, **options: draw(chart(*arguments, **options)))
+        plot.__signature__ = inspect.signature(chart).replace(return_annotation=Axes)
+        return plot_function()(plot)
 
     return decorate
 

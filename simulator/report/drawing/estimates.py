@@ -8,16 +8,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, Formatter, MaxNLocator
+from numpy.typing import ArrayLike
 
 from simulator.errors import InputError
 from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.measures.statistics import ratio_interval
 from simulator.report.drawing.style import MUTED, Style, literal, marker_size, small, thickness
+from simulator.results.wording import rounded
 
 MOST_SINGLE_EPOCHS, MOST_WINDOWS = 200, 100
 _MARKERS_PER_LINE = 10
 _LOWEST_GAIN = -1.0
+_WIDE_BAND = 0.2  # of its curve's height
 
 
 class Curve(NamedTuple):
@@ -42,6 +45,16 @@ class Turn(NamedTuple):
     def fraction(self) -> float:
         return (self.place + 0.5) / self.curves
 
+    @property
+    def shift(self) -> float:
+        """How far its dots stand from the middle of a category."""
+        return 0.5 * (self.fraction - 0.5)
+
+    def marked(self, points: int) -> np.ndarray:
+        """Which points have a marker. Curves take turns, so that lines that coincide all show."""
+        stride = max(1, points // _MARKERS_PER_LINE)
+        return np.arange(points) % stride == int(self.fraction * stride)
+
 
 class Window(NamedTuple):
     """Each point of a curve pools `epochs` consecutive epochs, and starts `step` epochs after the one before."""
@@ -49,18 +62,10 @@ class Window(NamedTuple):
     epochs: int
     step: int
 
-    def length(self, epoch_seconds: float | None) -> str:
-        """In seconds, if epochs have a fixed length."""
-        return (
-            f"{self.epochs:,} epochs"
-            if epoch_seconds is None
-            else f"{float(f'{self.epochs * epoch_seconds:.4g}'):,.10g} s"
-        )
-
     def words(self, epoch_seconds: float | None) -> str:
-        return (
-            f"{'moving ' * (self.step < self.epochs)}means of {self.length(epoch_seconds)}" if self.epochs > 1 else ""
-        )
+        """In seconds, if epochs have a fixed length."""
+        length = f"{self.epochs:,} epochs" if epoch_seconds is None else f"{rounded(self.epochs * epoch_seconds, 4)} s"
+        return f"{'moving ' * (self.step < self.epochs)}means of {length}" if self.epochs > 1 else ""
 
 
 def window_for(rows: pd.DataFrame, smooth: int | None = None) -> Window:
@@ -91,22 +96,28 @@ def over_epochs(rows: pd.DataFrame, measure: Measure, window: Window) -> Curve:
 
 
 def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> Line2D:
-    """A line in its band. Curves take turns with their markers, so that lines that coincide all show."""
+    """A line in its band, which is the fainter the wider it is and the more there are, so that the lines stand out."""
     known, bounded = np.isfinite(curve.mean), np.isfinite(curve.low)
-    stride = max(1, len(curve.x) // _MARKERS_PER_LINE)
-    marked = (np.arange(len(curve.x)) % stride == int(turn.fraction * stride)) | _alone(known)
-    alpha = min(0.16, 0.45 / turn.curves)  # many bands on top of each other must not hide the lines
+    width, height = (curve.high - curve.low)[bounded].sum(), np.abs(curve.mean[bounded]).sum()
+    alpha = min(0.16, 0.4 / turn.curves) * np.clip(_WIDE_BAND * height / (width or 1), 0.4, 1)
     ax.fill_between(curve.x, curve.low, curve.high, color=style.colour, alpha=alpha, linewidth=0)
     _draw_bars(ax, Curve(*(values[_alone(bounded)] for values in curve)), style)
+    marked = turn.marked(len(curve.x)) | _alone(known)
     return ax.plot(curve.x, curve.mean, markevery=marked.tolist(), label=literal(label), **style.line())[0]
 
 
 def draw_dots(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn | None = None) -> Line2D:
     """Markers with error bars, not joined. Given a turn, they stand beside the other curves' within a category."""
-    moved = curve._replace(x=curve.x + 0.5 * (turn.fraction - 0.5)) if turn else curve
+    moved = curve._replace(x=curve.x + turn.shift) if turn else curve
     _draw_bars(ax, moved, style)
     look = style.line(linestyle="", markersize=marker_size(1.2 if turn else 1))
     return ax.plot(moved.x, moved.mean, label=literal(label), **look)[0]
+
+
+def draw_yardstick(ax: Axes, x: ArrayLike, y: ArrayLike, label: str) -> None:
+    """A broad grey line behind the curves, to hold them against. Of several, the legend lists one."""
+    is_listed = label in ax.get_legend_handles_labels()[1]
+    ax.plot(x, y, color=MUTED, linewidth=thickness(2.7), alpha=0.3, zorder=1.5, label="_" * is_listed + label)
 
 
 def _draw_bars(ax: Axes, curve: Curve, style: Style) -> None:
@@ -148,9 +159,9 @@ def fit_y(axes: list[Axes], measure: Measure) -> None:
         least = _LOWEST_GAIN
     span = most - least or 1.0
     lows, highs = zip(*(ax.dataLim.intervaly for ax in axes), strict=True)
-    bottom = max(min(least, *lows), least - span / 2) if least < 0 or measure.name.endswith("_gain") else 0
+    bottom = max(min(least, *lows), least - span / 4) if least < 0 or measure.name.endswith("_gain") else 0
     bottom = least if cut else bottom
-    top = min(max(most, *highs), most + span / 2) if most > least else span
+    top = min(max(most, *highs), most + span / 4) if most > least else span
     top = min(top, 1) if measure.is_share else top
     for ax in axes:
         ax.set_ylim(bottom - 0.03 * span, top + 0.05 * span)

@@ -9,6 +9,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cbook import is_math_text
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -116,6 +118,13 @@ def add_legend(ax: Axes, handles: Sequence[Artist] | None = None, title: str = "
     # Matplotlib lifts a title over inset axes but not over a legend, so unseen ones follow the legend's top.
     shelf = ax.inset_axes((0, 0, 1, 1), visible=False, in_layout=False)
     shelf.set_axes_locator(_UpToTheLegend(ax))
+
+
+def add_colour_bar(ax: Axes, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
+    """Beside the axes, and as a part of them, so that the figure keeps to the place that its caller gave it."""
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0.15, 0.03, 0.7)), **options)
+    bar.set_label(label, fontsize=small())
+    return bar
 
 
 class _UpToTheLegend:

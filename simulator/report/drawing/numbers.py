@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-LEAST_VARIATION = 0.02
+_LEAST_VARIATION = 0.02
 _KEPT = "_femtosim_numbers"
 
 
@@ -19,18 +19,9 @@ def figure_data(drawn: Figure | Axes) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def is_flat(numbers: pd.DataFrame, column: str, curves: str = "scheduler") -> bool:
-    """Whether no curve in a figure's numbers rises or falls visibly."""
-    return numbers.empty or _agree(numbers[column], numbers[curves])
-
-
-def is_alike(numbers: pd.DataFrame, column: str, curves: str = "scheduler") -> bool:
-    """Whether there are several curves, and they coincide from end to end."""
-    if numbers.empty or len(lengths := numbers[curves].value_counts()) == 1 or lengths.nunique() > 1:
-        return False
-    return _agree(numbers[column], numbers.groupby(curves).cumcount())
-
-
-def _agree(values: pd.Series, within: pd.Series) -> bool:
-    groups = values.groupby(within)
-    return not (groups.max() - groups.min() > LEAST_VARIATION * values.abs().max()).any()
+def is_flat(numbers: pd.DataFrame, column: str, curves: str) -> bool:
+    """Whether no curve rises or falls visibly. The column `curves` tells them apart."""
+    if column not in numbers:
+        return True
+    values = numbers.groupby(curves, sort=False)[column]
+    return not (values.max() - values.min() > _LEAST_VARIATION * numbers[column].abs().max()).any()

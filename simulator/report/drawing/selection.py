@@ -1,13 +1,18 @@
 """Choosing what a figure shows, where a study holds more than fits."""
 
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
-from simulator.errors import InputError, suggestion
 from simulator.registry import matching
+from simulator.report.drawing.legends import legend_title
+from simulator.report.drawing.style import Labels, curve_styles, literal, study_names
+from simulator.results.overview import rows_with
 from simulator.results.results import Results
+from simulator.results.rivals import SCHEDULER, values_of
+from simulator.results.wording import check_known, key_title, with_unit
 
 MOST_SCHEDULERS = 10
 
@@ -26,9 +31,42 @@ def choose_schedulers(present: Sequence[str], asked: Sequence[str] | None) -> tu
         return list(present[:MOST_SCHEDULERS]), remark
     asked = [matching(label, present) for label in ([asked] if isinstance(asked, str) else asked)]
     for label in asked:
-        if label not in present:
-            raise InputError(f"there is no scheduler {label} to draw here; {suggestion(label, present)}")
+        check_known("scheduler", label, present)
     return list(asked), ""
+
+
+class Lines:
+    """The curves of a figure: one for each scheduler, or under one scheduler for each value of a swept key.
+
+    Attributes:
+        column: the one of the tables that tells the curves apart. `names` and `styles` are by its values.
+        held: the values of the other columns, which all curves share.
+        rows: those of the `table` that have these values.
+    """
+
+    def __init__(
+        self,
+        results: Results,
+        table: pd.DataFrame,
+        held: Mapping[str, Any],
+        column: str,
+        schedulers: Sequence[str] | None,
+        labels: Labels,
+    ) -> None:
+        self.column, self.held, self.styles = column, dict(held), curve_styles(results, column)
+        self.rows, names, units = rows_with(table, held), study_names(results, labels), results.units
+        chosen, self.remark = choose_schedulers(self.rows[SCHEDULER].unique().tolist(), schedulers)
+        self.names = {label: names[label] for label in chosen}
+        if column != SCHEDULER:
+            self.names = {value: with_unit(column, value, units) for (value,) in values_of(results, column)}
+            self.remark = literal(key_title(column, units))
+            if len(results.schedulers) > 1 and chosen:
+                self.held[SCHEDULER], self.rows = chosen[0], rows_with(self.rows, {SCHEDULER: chosen[0]})
+        self.title = legend_title(self.held, units, self.remark)
+
+    def each(self) -> dict[Any, pd.DataFrame]:
+        """The rows of each curve that has any."""
+        return {value: rows for value in self.names if len(rows := rows_with(self.rows, {self.column: value}))}
 
 
 def recorded_schedulers(results: Results, point: int, replication: int = 0) -> list[str]:

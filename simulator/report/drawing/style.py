@@ -1,7 +1,7 @@
 """How schedulers are drawn and named, and users' text in a figure."""
 
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -58,7 +58,7 @@ class Style(NamedTuple):
         return [to_hex([1 - share * (1 - part) for part in channels]) for share in (0.33, 0.66, 1)]  # type: ignore[arg-type]
 
 
-# Okabe and Ito's palette and two more for the built-in schedulers, and Paul Tol's colours for all others.
+# Okabe and Ito's palette and some more for the built-in schedulers, and Paul Tol's colours for all others.
 _BUILT_IN = {
     "no-fc": Style("#7f7f7f", "x", (0, (5, 2))),
     "broadcast": Style("#e69f00", "v", (0, (5, 1.5, 1, 1.5))),
@@ -68,16 +68,19 @@ _BUILT_IN = {
     "onc-broadcast-exact": Style("#cc79a7", "D", (0, (4, 1.2, 1, 1.2, 1, 1.2))),
     "tabu": Style("#d55e00", "^", (0, (8, 1.5))),
     "optimal": Style("#000000", "*", (0, (1, 1.2))),
-    "max-weight": Style("#8c6d31", "1", (0, (3, 1.2, 1, 1.2))),
+    "max-weight": Style("#8c6d31", "+", (0, (3, 1.2, 1, 1.2))),
     "patient": Style("#7b2fbe", "d", (0, (10, 1.5, 2, 1.5))),
-    "unicast": Style("#4d6a7a", "H", (0, (1, 3))),
-    "rate-greedy": Style("#e7298a", "3", (0, (6, 1.2, 3, 1.2))),
+    "unicast": Style("#4d6a7a", "p", (0, (1, 3))),
+    "rate-greedy": Style("#e7298a", "<", (0, (6, 1.2, 3, 1.2))),
+    "quickest": Style("#a50f15", ">", (0, (7, 1.2, 1, 1.2, 1, 1.2))),
+    "idnc": Style("#17becf", "X", (0, (2, 1, 5, 1))),
 }
 OTHER_COLOURS = (
     *("#332288", "#999933", "#aa4499", "#44aa99", "#882255"),
     *("#6699cc", "#117733", "#cc6677", "#997700", "#663333"),
 )
-_OTHER_MARKERS = "<>phXd+12H8"
+_MARKERS = [style.marker for style in reversed(_BUILT_IN.values())]
+_RARE_MARKERS = 6  # the first so many are those of the schedulers that a study is least likely to have
 
 
 def ink_on(colour: str) -> str:
@@ -88,34 +91,33 @@ def ink_on(colour: str) -> str:
 def scheduler_styles(labels: Iterable[str], names: Mapping[str, str] | None = None) -> dict[str, Style]:
     """A different style for each of a study's schedulers.
 
-    A built-in name always has the same one. Any other label's follows from its text, and gives way only to an
-    earlier label of the study that has that colour. A control run is a paler, dotted form of its scheduler.
+    A built-in name always has the same one. Any other label's follows from its text, and gives way only where the
+    study already has that colour or that marker. A control run is a paler, dotted form of its scheduler.
     `names` gives the scheduler behind a label: the first label of a built-in one keeps its style, unless the study
     also has it under its own name.
     """
     labels, names = list(dict.fromkeys(labels)), names or {}
-    unclaimed = {name: style for name, style in _BUILT_IN.items() if name not in labels}
-    styles: dict[str, Style] = {}
-    dashes, colours, others = [style.dashes for style in _BUILT_IN.values()], len(OTHER_COLOURS), 0
-    taken: set[int] = set()
+    unclaimed, dashes = dict(_BUILT_IN), [style.dashes for style in _BUILT_IN.values()]
+    styles = {label: unclaimed.pop(label) for label in labels if label in unclaimed}
     for label in labels:
-        if label in _BUILT_IN:
-            styles[label] = _BUILT_IN[label]
-            continue
+        if label not in styles and not label.endswith(CONTROL) and names.get(label) in unclaimed:
+            styles[label] = unclaimed.pop(names[label])
+    for label in labels:
         if label.endswith(CONTROL) and (controlled := styles.get(label.removesuffix(CONTROL))):
             styles[label] = Style(controlled.shades[1], controlled.marker, (0, (1, 1)))
-            continue
-        if names.get(label) in unclaimed:
-            styles[label] = unclaimed.pop(names[label])
-            continue
-        lap, slot = others // colours, zlib.crc32(label.encode()) % colours
-        while lap * colours + slot in taken:
-            slot = (slot + 1) % colours
-        taken.add(lap * colours + slot)
-        others += 1
-        marker = _OTHER_MARKERS[(slot + lap) % len(_OTHER_MARKERS)]
-        styles[label] = Style(OTHER_COLOURS[slot], marker, dashes[slot % len(dashes)])
-    return styles
+        elif label not in styles:
+            slot, taken = zlib.crc32(label.encode()), styles.values()
+            colour = _least_used(OTHER_COLOURS, slot, [each.colour for each in taken])
+            alike = {each.marker for each in taken if each.colour == colour}
+            free = [marker for marker in _MARKERS if marker not in alike]
+            marker = _least_used(free or _MARKERS, slot % _RARE_MARKERS, [each.marker for each in taken])
+            styles[label] = Style(colour, marker, dashes[slot % len(dashes)])
+    return {label: styles[label] for label in labels}
+
+
+def _least_used(choices: Sequence[str], slot: int, used: list[str]) -> str:
+    """The first such, going round from a slot."""
+    return min((choices[(slot + step) % len(choices)] for step in range(len(choices))), key=used.count)
 
 
 def scheduler_style(label: str) -> Style:

@@ -1,20 +1,22 @@
-"""The top of the page: the summary and the paired differences, as tables. The headline's comes first."""
+"""The top of the page: the summary, the classes and the paired differences, as tables. The headline's comes first."""
 
 import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
+from simulator.report.drawing.style import curve_styles
 from simulator.results import highlights
 from simulator.results.findings import marks_of_rows
 from simulator.results.headline import headline
 from simulator.results.ranking import extreme, rankings, standings
 from simulator.results.remarks import remarks
 from simulator.results.results import Results
-from simulator.results.rivals import SCHEDULER, Rival, compared_rows, rival_key, rivals
+from simulator.results.rivals import SCHEDULER, compared_rows, naming_keys, rival_key, rivals, summary_rows
 from simulator.results.rows import occurs, rows_of
 from simulator.results.tables import Table as TextTable
 from simulator.results.tables import cpu_times, found_table, marks_of_differences
@@ -26,100 +28,139 @@ _FINER = ("channels_per_file", "mbs_load", "throughput", "helper_load_max")
 _MINUS = "\N{MINUS SIGN}"
 
 
-class Estimate(NamedTuple):
-    """A cell's text. `clear` is whether there is an interval and it excludes zero."""
+class Cell(NamedTuple):
+    """`bar` is the length of a bar beneath, in percent."""
 
     value: str
-    interval: str
-    clear: bool
+    interval: str = ""
+    is_bold: bool = False
+    bar: float = 0
+
+
+class Head(NamedTuple):
+    """What a row is of. Rows stand under the heading of their `group`, which is its swept values in words."""
+
+    name: str
+    colour: str
+    group: str
+    mark: str
+    versus: "Head | None" = None
 
 
 class Table(NamedTuple):
-    """Rows by the sweep point that they belong to, and how many more the stored table has.
+    """`corner` stands over the `heads`. Each of the `columns` is a heading, and a cell for each head."""
 
-    `standings` heads the column that ranks the rows by the first measure, if there is one. `rivals` heads their names.
-    """
+    corner: str
+    heads: list[Head]
+    columns: list[tuple[str, list[Cell]]]
+    remarks: str = ""
 
-    measures: list[Measure]
-    groups: dict[str, list[dict[str, Any]]]
-    left_out: int
-    remarks: str
-    rivals: str = "Scheduler"
-    standings: str = ""
+    @property
+    def groups(self) -> dict[str, list[int]]:
+        """The numbers of each group's rows."""
+        groups: dict[str, list[int]] = {}
+        for row, head in enumerate(self.heads):
+            groups.setdefault(head.group, []).append(row)
+        return groups
+
+    @property
+    def widest(self) -> int:
+        """The most characters in a mean. A column must have room for them, or the number would be broken."""
+        return max(
+            (len(cell.value) for _, cells in self.columns for cell in cells if cell.is_bold or cell.interval), default=0
+        )
 
 
-def _estimate(row: dict[str, Any], measure: Measure, sign: str) -> Estimate:
-    """With a further digit or more where a value would otherwise look like zero."""
+def _cells(numbers: np.ndarray, measure: Measure, runs: Sequence[int], paired: bool = False) -> list[Cell]:
+    """Of a column of means with their limits. All have the same decimals: so many that none would pass for zero."""
+    shown = [[measure.shown(number) for number in row] for row in numbers.tolist()]
+    are_clear = [low > 0 or high < 0 for _, low, high in shown]
+    needed = [min(map(abs, row)) if paired else row[0] for row, clear in zip(shown, are_clear, strict=True) if clear]
     digits = 1 if measure.is_share else 3 if measure.name in _FINER else 2
-    unit = "%" if measure.is_share and not sign else ""
-    value, low, high = (measure.shown(row[column]) for column in interval_columns([measure.name]))
-    if math.isnan(value):
-        return Estimate("\N{EN DASH}", "", False)
-    clear = low > 0 or high < 0
-    nearest_zero = min(abs(low), abs(high)) if clear else value
-    while nearest_zero and not round(nearest_zero, digits) and digits < _MOST_DIGITS:
+    needed += [value for value, low, _ in shown if value and math.isnan(low)]
+    while digits < _MOST_DIGITS and not all(round(number, digits) for number in needed):
         digits += 1
-    texts = [f"{number:{sign * bool(number)}z,.{digits}f}".replace("-", _MINUS) for number in (value, low, high)]
-    without_limits = "unbounded" if row.get("runs", 0) > 1 else ""
-    return Estimate(texts[0] + unit, without_limits if math.isnan(low) else " to ".join(texts[1:]), clear)
+    cells, unit = [], "%" * (measure.is_share and not paired)
+    for row, is_clear, count in zip(shown, are_clear, runs, strict=True):
+        value, *limits = (f"{x:{'+' * (paired and x != 0)}z,.{digits}f}".replace("-", _MINUS) for x in row)
+        interval = "unbounded" * (count > 1) if math.isnan(row[1]) else " to ".join(limits)
+        cells.append(
+            Cell("\N{EN DASH}") if math.isnan(row[0]) else Cell(value + unit, interval, is_clear or not paired)
+        )
+    return cells
 
 
-def _table(
-    results: Results, table: pd.DataFrame, rows: list[dict[str, Any]], names: list[str], sign: str = ""
-) -> Table:
-    measures = [results.measures[name] for name in names if name in table]
-    groups: dict[str, list[dict[str, Any]]] = {}
-    for row in rows:
-        rival = row.get("the rival") or Rival(0, row["scheduler"], {key: row[key] for key in results.swept})
-        cells = [_estimate(row, measure, sign) for measure in measures]
-        values = shortened(describe_values(rival.values, results.units), 400)
-        groups.setdefault(values, []).append(row | {"the name": rival.name, "the cells": cells})
-    return Table(measures, groups, len(table) - len(rows), " ".join(remarks(results, names)))
-
-
-def _row_names(results: Results) -> tuple[str, list[Rival]]:
-    """The column that names the rows. A lone scheduler without rivals leaves that to the last swept key."""
-    key, found = rival_key(results), rivals(results)
-    if key != SCHEDULER or len(results.schedulers) > 1 or not results.swept:
-        return key, found
-    *others, key = results.swept
-    return key, [
-        Rival(each.contest, value_in_words(key, each.values[key]), {other: each.values[other] for other in others})
-        for each in found
+def _columns(
+    results: Results, rows: pd.DataFrame, names: list[str], paired: bool = False
+) -> list[tuple[str, list[Cell]]]:
+    runs = rows["runs"].tolist() if "runs" in rows else [0] * len(rows)
+    return [
+        (
+            measure.heading + " (points)" * (paired and measure.is_share),
+            _cells(rows[interval_columns([measure.name])].to_numpy(float), measure, runs, paired),
+        )
+        for measure in (results.measures[name] for name in names if name in rows)
     ]
 
 
+def _heads(results: Results) -> tuple[str, list[Head]]:
+    """The corner, and a head for each row of the summary. A lone scheduler without rivals is named by the last key."""
+    is_lone = len(results.schedulers) == 1 and results.swept and not naming_keys(results)
+    key = results.swept[-1] if is_lone else rival_key(results)
+    styles, heads = curve_styles(results, SCHEDULER if is_lone else key), []
+    for row, (_, name, values), mark in zip(rows_of(results), rivals(results), marks_of_rows(results), strict=True):
+        style = styles[row.scheduler if is_lone else results.points[row.point].get(key, row.scheduler)]
+        name = value_in_words(key, values.pop(key)) if is_lone else name
+        heads.append(Head(name, style.colour, shortened(describe_values(values, results.units), 400), mark))
+    return " + ".join(key_label(each, results.units) for each in naming_keys(results) or [key]), heads
+
+
 def summary_tables(results: Results) -> list[Table]:
-    rows, measure = results.summary.head(MOST_ROWS).to_dict("records"), headline(results)
-    values = results.summary[measure.name].head(MOST_ROWS)
-    (heading, cells), (key, named), marks = standings(results), _row_names(results), marks_of_rows(results)
-    for place, (row, cpu, rival) in enumerate(zip(rows, cpu_times(results), named, strict=False)):
-        row["cpu time"], row["the rival"], row["the mark"] = cpu, rival, marks[place]
-        if values.min() >= 0 and row[measure.name] > 0:
-            row["bar width"] = round(100 * row[measure.name] / values.max(), 1)
-        if isinstance(cell := cells.get(place, ""), str):
-            row["standing"] = Estimate(cell, "", cell == "best")
-        else:
-            row["standing"] = _estimate(
-                row | dict(zip(interval_columns([measure.name]), cell, strict=True)), measure, "+"
-            )
-    lead, *others = (
-        _table(results, results.summary, rows, names)._replace(rivals=key_label(key, results.units))
+    """The first also has bars, each row's standing, the schedulers' time and the runs."""
+    (corner, heads), measure = _heads(results), headline(results)
+    rows = results.summary.head(MOST_ROWS)
+    tables = [
+        Table(corner, heads[:MOST_ROWS], _columns(results, rows, names), " ".join(remarks(results, names)))
         for names in highlights.measure_groups(results)
-    )
-    return [lead._replace(standings=heading if cells else ""), *others]
+    ]
+    columns, values, runs = tables[0].columns, rows[measure.name], rows["runs"].tolist()
+    if values.min() >= 0 and values.max() > 0:
+        bars = (100 * values / values.max()).fillna(0).round(1)
+        columns[0][1][:] = [cell._replace(bar=bar) for cell, bar in zip(columns[0][1], bars, strict=True)]
+    heading, found = standings(results)
+    if found:
+        entries = [found.get(row, "") for row in rows.index]
+        gaps = np.array([[math.nan] * 3 if isinstance(each, str) else each for each in entries])
+        pairs = zip(entries, _cells(gaps, measure, runs, paired=True), strict=True)
+        cells = [Cell(each, is_bold=each == "best") if isinstance(each, str) else cell for each, cell in pairs]
+        columns.insert(1, (f"{heading.capitalize()}, paired{' (points)' * measure.is_share}", cells))
+    if any(times := cpu_times(results)[:MOST_ROWS]):
+        columns.append((f"CPU per {'decision' if results.in_real_time() else 'epoch'}", list(map(Cell, times))))
+    columns.append(("Runs", [Cell(f"{count:,}") for count in runs]))
+    return tables
 
 
 def differences_tables(results: Results) -> list[Table]:
     """Of models, only those against `none` are shown, where that is one of them."""
-    rows, named = results.differences.to_dict("records"), rivals(results)
-    for row, (one, other), mark in zip(rows, compared_rows(results), marks_of_differences(results), strict=True):
-        row |= {"the rival": named[one], "versus": named[other].name, "the mark": mark}
-    if compares_with_none(results):
-        rows = [row for row in rows if row["versus"] == "none"]
-    rows = rows[:MOST_ROWS]
-    tables = (_table(results, results.differences, rows, names, "+") for names in highlights.measure_groups(results))
-    return [table for table in tables if table.measures and rows]
+    _, named = _heads(results)
+    pairs = zip(compared_rows(results), marks_of_differences(results), strict=True)
+    heads = dict(enumerate(named[one]._replace(versus=named[other], mark=mark) for (one, other), mark in pairs))
+    against_none = compares_with_none(results)
+    shown = [row for row, head in heads.items() if not against_none or (head.versus and head.versus.name == "none")]
+    rows = results.differences.iloc[shown := shown[:MOST_ROWS]]
+    groups = (_columns(results, rows, names, paired=True) for names in highlights.measure_groups(results) if shown)
+    counts = "Pairs", [Cell(f"{count:,}") for count in rows["runs"]]
+    return [Table("Pair", [heads[row] for row in shown], [*columns, counts]) for columns in groups if columns]
+
+
+def class_tables(results: Results) -> list[Table]:
+    (corner, heads), tables = _heads(results), []
+    for every, names in highlights.class_groups(results):
+        if len(rows := every.head(MOST_ROWS)):
+            classes = "Class", [Cell(shortened(name, 60)) for name in rows["class"]]
+            named = [heads[row] for row in summary_rows(results, rows)]
+            tables.append(Table(corner, named, [classes, *_columns(results, rows, names)]))
+    return tables
 
 
 def compares_with_none(results: Results) -> bool:
@@ -149,19 +190,6 @@ def answer_table(results: Results) -> TextTable | None:
     return TextTable([headings[place] for place in kept], [[row[place] for place in kept] for row in rows], len(kept))
 
 
-def class_tables(results: Results) -> list[Table]:
-    marks = {
-        (*results.points[row.point].values(), row.scheduler): mark
-        for row, mark in zip(rows_of(results), marks_of_rows(results), strict=True)
-    }
-
-    def marked(rows: pd.DataFrame) -> list[dict[str, Any]]:
-        keys = [*results.swept, SCHEDULER]
-        return [row | {"the mark": marks[*map(row.get, keys)]} for row in rows.head(MOST_ROWS).to_dict("records")]
-
-    return [_table(results, rows, marked(rows), names) for rows, names in highlights.class_groups(results) if len(rows)]
-
-
 def summary_remarks(results: Results) -> Iterator[str]:
     """How to read the summary."""
     summary, warmups = results.summary, {series["warmup"] for series in results.manifest["series"]}
@@ -179,3 +207,5 @@ def summary_remarks(results: Results) -> Iterator[str]:
         yield f"The longest runs have {max(row.run_epochs for row in rows_of(results)):,} epochs."
     if len(results.schedulers) == 1 and results.swept:
         yield f"The scheduler is {shortened(results.schedulers[0], 60)}."
+    if len(summary) > MOST_ROWS:
+        yield f"{len(summary) - MOST_ROWS:,} more rows are in summary.csv."

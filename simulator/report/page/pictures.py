@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from simulator.report.drawing.canvas import figure_bytes, make_figure
 from simulator.report.drawing.numbers import figure_data
-from simulator.report.drawing.sheets import SIZE, Settings, Size, settings_for, size_for
+from simulator.report.drawing.sheets import Settings, Size, size_for
 from simulator.report.drawing.style import Labels
+from simulator.results.folder import safe_name
 from simulator.results.results import Results
 from simulator.results.tables import csv_bytes
 
@@ -24,29 +25,22 @@ class Picture(NamedTuple):
     name: str
     caption: str
     files: dict[str, bytes]
-    wide: bool = False
+    wide: bool
+
+    @classmethod
+    def of(cls, figure: Figure, section: str, name: str, caption: str, wide: bool = False) -> "Picture":
+        table = {"csv": csv_bytes(numbers)} if len(numbers := figure_data(figure)) else {}
+        return cls(section, safe_name(name), caption, figure_bytes(figure) | table, wide)
 
 
 class Drawing(NamedTuple):
-    """How the user asked for the figures to be drawn. Without `settings` they are in the default style."""
+    """How the user asked for the figures to be drawn."""
 
-    settings: Settings | None = None
-    smooth: int | None = None
-    labels: Labels = None
+    settings: Settings
+    smooth: int | None
+    labels: Labels
 
-    @property
-    def style(self) -> Settings:
-        return settings_for(None) if self.settings is None else self.settings
-
-    def figure(self, plot: Callable[..., Axes], results: Results, size: Size = SIZE, **options: Any) -> Figure:
-        figure = make_figure(self.style, size_for(self.style, size))
+    def figure(self, plot: Callable[..., Axes], results: Results, size: Size, **options: Any) -> Figure:
+        figure = make_figure(self.settings, size_for(self.settings, size))
         plot(results, figure.axes[0], labels=self.labels, **options)
         return figure
-
-    def files(self, plot: Callable[..., Axes], results: Results, size: Size = SIZE, **options: Any) -> dict[str, bytes]:
-        return files_of(self.figure(plot, results, size, **options))
-
-
-def files_of(figure: Figure) -> dict[str, bytes]:
-    numbers = figure_data(figure)
-    return figure_bytes(figure) | ({"csv": csv_bytes(numbers)} if len(numbers) else {})

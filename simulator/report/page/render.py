@@ -7,22 +7,30 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from simulator.errors import InputError
+from simulator.garbage import rarer_garbage_collection
+from simulator.report.drawing.lean_font import lean_families
 from simulator.report.drawing.sheets import Sheets, Size, default_settings, settings_for
-from simulator.report.drawing.style import Labels, curve_styles, study_styles
+from simulator.report.drawing.style import Labels
 from simulator.report.explorer.build import Explorer, build_explorer
 from simulator.report.page import answer, figures
 from simulator.report.page.pictures import SECTIONS, Drawing, Picture
 from simulator.results.results import Results
-from simulator.results.rivals import rival_key
-from simulator.results.tables import cpu_times
 from simulator.results.verdict import verdict
-from simulator.results.wording import describe_values, shortened, value_in_words
+from simulator.results.wording import describe_values, shortened
 
 MOST_PAGE_BYTES = 9_900_000
 _MOST_IMAGE_BYTES = 4_500_000
 _MOST_LISTED, _MOST_OPEN_ROWS = 20, 60
 _LEAST_INCHES, _MOST_INCHES = 1.5, 20
 _MOST_SETTINGS_CHARACTERS = 100_000
+_LARGER_TEXT = {
+    "font.size": 11,
+    "legend.fontsize": 11,
+    "legend.title_fontsize": 11,
+    "xtick.labelsize": 10,
+    "ytick.labelsize": 10,
+}
+"""A figure is then still readable at the width of a phone."""
 
 
 def render_report(
@@ -37,13 +45,14 @@ def render_report(
 
     `style` and `size` are those of `new_figure`, and `smooth` and `labels` those of the plot functions.
     """
-    settings = settings_for(style) if style else None
-    if size is not None:
-        if not all(_LEAST_INCHES <= inches <= _MOST_INCHES for inches in size):
-            raise InputError(f"the size is {size}, but each side must be {_LEAST_INCHES} to {_MOST_INCHES} inches")
-        with default_settings():
-            settings = (settings_for(None) if settings is None else settings) | {"figure.figsize": size}
-    pictures = figures.draw_pictures(results, Drawing(settings, smooth, labels))
+    if size and not all(_LEAST_INCHES <= inches <= _MOST_INCHES for inches in size):
+        raise InputError(f"the size is {size}, but each side must be {_LEAST_INCHES} to {_MOST_INCHES} inches")
+    chosen = settings_for(style) if style else None  # it can be the user's current settings
+    with default_settings(), rarer_garbage_collection():
+        if chosen is None:
+            chosen = settings_for(None) | {"font.family": lean_families()} | ({} if size else _LARGER_TEXT)
+        drawing = Drawing(chosen | ({"figure.figsize": size} if size else {}), smooth, labels)
+        pictures = figures.draw_pictures(results, drawing)
     files = {
         f"figures/{picture.name}.{suffix}": content for picture in pictures for suffix, content in picture.files.items()
     }
@@ -67,10 +76,6 @@ def render_report(
 
 def _content(results: Results, pictures: list[Picture], smooth: int | None) -> dict[str, Any]:
     manifest, caveats = results.manifest, results.manifest.get("caveats", [])
-    key = rival_key(results)
-    styles = study_styles(results) | {
-        value_in_words(key, value): style for value, style in curve_styles(results, key).items()
-    }
     return {
         "results": results,
         "manifest": manifest,
@@ -79,8 +84,6 @@ def _content(results: Results, pictures: list[Picture], smooth: int | None) -> d
             "notes": manifest["notes"],
         },
         "caveats": caveats,
-        "real_time": results.in_real_time(),
-        "colours": {name: style.colour for name, style in styles.items()},
         "headline": verdict(results),
         "summary": answer.summary_tables(results),
         "answer": answer.answer_table(results),
@@ -88,7 +91,6 @@ def _content(results: Results, pictures: list[Picture], smooth: int | None) -> d
         "classes": answer.class_tables(results),
         "summary_remarks": list(answer.summary_remarks(results)),
         "differences": answer.differences_tables(results),
-        "has_cpu_times": any(cpu_times(results)),
         "has_intervals": bool(results.summary["runs"].max() > 1),
         "pictures": pictures,
         "sections": {picture.section for picture in pictures},

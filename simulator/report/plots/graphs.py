@@ -6,9 +6,8 @@ import math
 from collections.abc import Hashable
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -22,6 +21,9 @@ from simulator.report.drawing.legends import add_legend
 from simulator.report.drawing.sheets import default_settings, settings_for
 from simulator.report.drawing.style import MUTED, OTHER_COLOURS, XOR, literal, say_empty, small
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 DRAWN_VERTICES, EXPORTED_VERTICES, EXPORTED_EDGES = 500, 5000, 500_000
 _SIZE = (5.6, 6.0)
 _MOST_NAMED = 60
@@ -29,7 +31,7 @@ _SENDERS = {CLIENT: ("v", "helper {sender}"), FEMTOCACHE: ("s", "{sender}"), MBS
 _MARKERS = {"v": "helper's packet", "s": "femtocache's channel", "o": "MBS channel", "X": "unserved"}
 
 
-def scheduled_graph(schedule: Schedule, dual: bool) -> nx.Graph:
+def scheduled_graph(schedule: Schedule, dual: bool) -> "nx.Graph":
     """The graph, with the `sender` and `channel` that serve each vertex's client, as in `transmissions.parquet`.
 
     With D2D it has that sender's `kind` too.
@@ -143,7 +145,7 @@ def draw_conflict_graph(schedule: Schedule, ax: Axes | None = None, *, dual: boo
     return ax
 
 
-def _groups(schedule: Schedule, graph: nx.Graph, dual: bool) -> list[tuple[str, str, list[Hashable]]]:
+def _groups(schedule: Schedule, graph: "nx.Graph", dual: bool) -> list[tuple[str, str, list[Hashable]]]:
     """The label, marker and vertices of each colour."""
     sent = _packets(schedule)
     if dual:
@@ -193,7 +195,9 @@ def export_graph(schedule: Schedule, path: str | PathLike[str], *, dual: bool = 
     _refuse_large(schedule.instance, dual, "export", EXPORTED_VERTICES)
     graph = scheduled_graph(schedule, dual)
     if suffix == "graphml":
-        nx.write_graphml_xml(graph, buffer := io.BytesIO())
+        from networkx import write_graphml_xml
+
+        write_graphml_xml(graph, buffer := io.BytesIO())
         _write(Path(path), buffer.getvalue())
         return
     numbers = {vertex: number for number, vertex in enumerate(graph, 1)}

@@ -6,28 +6,27 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simulator.report.drawing.estimates import drawn_values
-from simulator.report.drawing.style import INK, curve_styles, marker_size, thickness
+from simulator.report.drawing.selection import Lines
+from simulator.report.drawing.style import INK, marker_size, thickness
+from simulator.results.overview import rows_with
 from simulator.results.results import Results
 
 _HEADROOM = 2.5
 """Times the target. Overloaded runs lie far higher, and would flatten all that matters."""
 
 
-def draw_search(results: Results, ax: Axes, measure: str, key: str, held: dict[str, Any], curves: str) -> None:
-    """`held` are the values of the keys that are not drawn, and `curves` is the column that tells the lines apart."""
+def draw_search(results: Results, ax: Axes, measure: str, key: str, lines: Lines) -> None:
     find = results.manifest.get("find") or {}
     side = next((side for side in ("at_most", "at_least") if measure in find.get(side, ())), None)
     if key != results.searched or not side:
         return
-    answers, swept, styles = results.found, f"find.{side}.{measure}", curve_styles(results, curves)
-    for other, value in held.items():
-        answers = answers[answers[other] == value]
+    answers, swept = rows_with(results.found, lines.held), f"find.{side}.{measure}"
     limits = answers[swept] if swept in answers else np.full(len(answers), find[side][measure])
     for place, limit in enumerate(np.unique(limits)):
         ax.axhline(limit, color=INK, linewidth=thickness(0.6), linestyle="--", label="_" * bool(place) + "target")
     for limit, each in zip(limits, answers.to_dict("records"), strict=True):
         if each["outcome"] == "found":
-            look: dict[str, Any] = {"color": styles[each[curves]].colour, "zorder": 3}
+            look: dict[str, Any] = {"color": lines.styles[each[lines.column]].colour, "zorder": 3}
             ax.hlines(limit, each["value_ci_low"], each["value_ci_high"], linewidth=thickness(2.5), **look)
             ax.plot(
                 each["value"], limit, "*", markersize=marker_size(3), markeredgecolor=INK, markeredgewidth=0.5, **look

@@ -1,32 +1,23 @@
 """Figures of a sweep: a measure from `summary.csv` against one swept key."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError
 from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.report.drawing.canvas import figure_settings, make_figure, plot_function
-from simulator.report.drawing.estimates import Curve, Turn, draw_band, draw_dots, fit_y, label_measure
-from simulator.report.drawing.legends import LINE_SPACING, add_legend, legend_options, legend_title, make_room
+from simulator.report.drawing.estimates import Curve, Turn, draw_band, draw_dots, draw_yardstick, fit_y, label_measure
+from simulator.report.drawing.legends import LINE_SPACING, add_legend, legend_options, make_room
 from simulator.report.drawing.numbers import keep_numbers
-from simulator.report.drawing.selection import MOST_SCHEDULERS, choose_schedulers
+from simulator.report.drawing.selection import MOST_SCHEDULERS, Lines
 from simulator.report.drawing.sheets import SIZE, Settings, size_for
-from simulator.report.drawing.style import (
-    INK,
-    Labels,
-    curve_styles,
-    literal,
-    marker_size,
-    say_empty,
-    small,
-    study_names,
-)
+from simulator.report.drawing.style import INK, Labels, literal, marker_size, say_empty, small
 from simulator.report.plots.search import draw_search
 from simulator.report.plots.sweep_axis import LOAD, SweepAxis
 from simulator.results.findings import marks_of_rows, single_marks
@@ -34,18 +25,10 @@ from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, held_keys, rival_key, values_of
 from simulator.results.rows import rows_of
-from simulator.results.wording import key_label, key_title, values_in_words, with_unit
+from simulator.results.wording import check_known, key_label, key_title, values_in_words
 
 _NARROW_INCHES = 5
-_PLACE = "place on the axis"
-
-
-class Lines(NamedTuple):
-    """The curves of a figure: one for each of the `names`, which are by the values of a `column` of the summary."""
-
-    column: str
-    names: Mapping[Any, str]
-    remark: str
+_PLACE, _MARK = "place on the axis", "row mark"
 
 
 def slices(results: Results, key: str, curves: str) -> list[dict[str, Any]]:
@@ -54,10 +37,9 @@ def slices(results: Results, key: str, curves: str) -> list[dict[str, Any]]:
     return [dict(zip(held, values, strict=True)) for values in values_of(results, *held)]
 
 
-def loads(results: Results, key: str) -> pd.Series | None:
-    """The requests a second in each row of the summary, if this key sets them: the field speaks of load."""
-    is_load = key == "requests.interval" != results.searched and all(row.load for row in rows_of(results))
-    return pd.Series([row.load for row in rows_of(results)], results.summary.index) if is_load else None
+def sets_the_load(results: Results, key: str) -> bool:
+    """Whether this key's axis is the requests a second that it sets: the field speaks of load."""
+    return key == "requests.interval" != results.searched and all(row.load for row in rows_of(results))
 
 
 def curves_for(results: Results, key: str) -> str:
@@ -72,15 +54,6 @@ def _held(results: Results, key: str, curves: str) -> list[str]:
     """Neither the two keys that are drawn, nor those that move together with either."""
     held = held_keys(results, key)
     return held if curves == SCHEDULER else [other for other in held if other in held_keys(results, curves)]
-
-
-def _lines(results: Results, curves: str, schedulers: Sequence[str] | None, labels: Labels) -> Lines:
-    (chosen, remark), names = choose_schedulers(results.schedulers, schedulers), study_names(results, labels)
-    if curves == SCHEDULER:
-        return Lines(curves, {label: names[label] for label in chosen}, remark)
-    units, values = results.units, [value for (value,) in values_of(results, curves)]
-    words = {value: with_unit(curves, value, units) for value in values}
-    return Lines(curves, words, literal(key_title(curves, units)))
 
 
 @plot_function()
@@ -106,23 +79,15 @@ def plot_sweep(
         raise InputError(f"{results.name} has no sweep to draw")
     key = key or results.searched or results.swept[0]
     measures = [column.removesuffix("_ci_low") for column in results.summary if column.endswith("_ci_low")]
-    for kind, word, known in (
-        ("swept key", key, results.swept),
-        ("measure", measure, measures),
-        ("second swept key", curves, [SCHEDULER, *held_keys(results, key)] if key in results.swept else []),
-    ):
-        if word not in known:
-            raise InputError(f"there is no {kind} {word}; {suggestion(word, known)}")
+    check_known("swept key", key, results.swept)
+    check_known("measure", measure, measures)
+    check_known("second swept key", curves, [SCHEDULER, *held_keys(results, key)])
     check_point(results, point)
-    lines = _lines(results, curves, schedulers, labels)
     held = {other: results.points[point][other] for other in _held(results, key, curves)}
-    if curves != SCHEDULER and len(results.schedulers) > 1:
-        held[SCHEDULER] = choose_schedulers(results.schedulers, schedulers or None)[0][0]
+    lines = Lines(results, results.summary, held, curves, schedulers, labels)
     assert ax is not None
-    _draw_slice(results, ax, measure, key, held, lines)
-    fit_y([ax], results.measures[measure])
-    draw_search(results, ax, measure, key, held, lines.column)
-    add_legend(ax, title=legend_title(held, results.units, lines.remark))
+    _draw_panels(results, {ax: lines}, measure, key)
+    add_legend(ax, title=lines.title)
     return ax
 
 
@@ -130,76 +95,76 @@ def sweep_figure(
     results: Results, measure: str, key: str, panels: Sequence[dict[str, Any]], settings: Settings, labels: Labels
 ) -> Figure:
     """`plot_sweep` side by side, on one scale, for several values of the other keys. A style's width is kept."""
-    width, height = size_for(settings)
+    (width, height), curves = size_for(settings), curves_for(results, key)
+    if len(panels) == 1:
+        figure = make_figure(settings, (width, height))
+        plot_sweep(results, figure.axes[0], measure=measure, key=key, labels=labels, curves=curves)
+        return figure
     columns = min(len(panels), 2 if len(panels) == 4 or width < _NARROW_INCHES else 3)
     rows = -(-len(panels) // columns)
-    if len(panels) > 1:
-        width, height = (10.5, 1.1 + 2.6 * rows) if (width, height) == SIZE else (width, height * (0.3 + 0.6 * rows))
+    width, height = (10.5, 1.1 + 2.6 * rows) if (width, height) == SIZE else (width, height * (0.3 + 0.6 * rows))
     figure = make_figure(settings, (width, height), rows, columns, sharey=True)
     for unused in figure.axes[len(panels) :]:
         unused.remove()
-    lines = _lines(results, curves_for(results, key), None, labels)
     with figure_settings(figure):
+        lines = [Lines(results, results.summary, held, curves, None, labels) for held in panels]
+        _draw_panels(results, dict(zip(figure.axes, lines, strict=True)), measure, key)
+        first, letters = figure.axes[0], min(int(14 * width / columns), 60)
+        figure.supxlabel(first.get_xlabel(), fontsize=first.xaxis.label.get_fontsize())
+        figure.supylabel(first.get_ylabel(), fontsize=first.yaxis.label.get_fontsize())
         for ax, held in zip(figure.axes, panels, strict=True):
-            _draw_slice(results, ax, measure, key, held, lines)
-            letters = min(int(18 * width / columns), 60)
             title = "\n".join(literal(text, letters) for text in values_in_words(held, results.units)[:4])
             ax.set_title(title, fontsize=small(), loc="left", linespacing=LINE_SPACING)
-        if len(panels) > 1:
-            first = figure.axes[0]
-            figure.supxlabel(first.get_xlabel(), fontsize=first.xaxis.label.get_fontsize())
-            figure.supylabel(first.get_ylabel(), fontsize=first.yaxis.label.get_fontsize())
-            for ax in figure.axes:
-                ax.set(xlabel="", ylabel="")
-        fit_y(figure.axes, results.measures[measure])
-        for ax, held in zip(figure.axes, panels, strict=True):
-            draw_search(results, ax, measure, key, held, lines.column)
-        handles = {line.get_label(): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}
-        if handles and len(panels) == 1:
-            add_legend(figure.axes[0], title=lines.remark)
-        elif handles:
-            options = legend_options(list(handles.values()), width - 0.2, lines.remark)
+            ax.set(xlabel="", ylabel="")
+        if handles := {line.get_label(): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}:
+            options = legend_options(list(handles.values()), width - 0.2, lines[0].remark)
             figure.legend(loc="outside upper left", **options)
             make_room(figure, options)
     return figure
 
 
-def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[str, Any], lines: Lines) -> None:
-    rows = results.summary
-    for other, value in held.items():
-        rows = rows[rows[other] == value]
-    along, values = key, [value for (value,) in values_of(results, key)]
-    if (load := loads(results, key)) is not None:
-        rows, along, values = rows.assign(**{LOAD: load[rows.index]}), LOAD, load[rows.index].unique().tolist()
-    axis, is_chosen = SweepAxis(along, values), rows[lines.column].isin(list(lines.names))
+def _draw_panels(results: Results, panels: dict[Axes, Lines], measure: str, key: str) -> None:
+    for ax, lines in panels.items():
+        _draw_panel(results, ax, measure, key, lines)
+    fit_y(list(panels), results.measures[measure])
+    for ax, lines in panels.items():
+        draw_search(results, ax, measure, key, lines)
+
+
+def _draw_panel(results: Results, ax: Axes, measure: str, key: str, lines: Lines) -> None:
+    every, marks, state = rows_of(results), marks_of_rows(results), results.built_in("state")
+    further = {state: [row.state for row in every], _MARK: marks, LOAD: [row.load or np.nan for row in every]}
+    rows, along = results.summary.assign(**further).loc[lines.rows.index], LOAD if sets_the_load(results, key) else key
+    values = rows[LOAD].unique().tolist() if along == LOAD else [value for (value,) in values_of(results, key)]
+    axis, rows = SweepAxis(along, values), rows[rows[lines.column].isin(list(lines.names))]
     rows = rows.assign(**{_PLACE: [axis.places[value] for value in rows[along]]}).sort_values(_PLACE)
-    drawn = [label for label in lines.names if rows[measure][rows[lines.column] == label].notna().any()]
-    styles, names = curve_styles(results, lines.column), lines.names
-    marks, state = pd.Series(marks_of_rows(results), results.summary.index)[rows.index], results.built_in("state")
-    behind, flagged, why = marks != "", [np.empty((0, 2))], _in_words(marks)
-    rows = rows.assign(**{state: [rows_of(results)[row].state for row in rows.index], "row mark": marks})
-    notes = [state] * any(row.state for row in rows_of(results)) + ["row mark"] * any(marks_of_rows(results))
-    for place, label in enumerate(drawn):
-        series, turn = rows[rows[lines.column] == label], Turn(place, len(drawn))
+    drawn = [value for value in lines.names if rows[measure][rows[lines.column] == value].notna().any()]
+    notes = [state] * any(further[state]) + [_MARK] * any(marks)
+    is_marked, rings = rows[_MARK] != "", [np.empty((0, 2))]
+    for place, value in enumerate(drawn):
+        series, turn = rows[rows[lines.column] == value], Turn(place, len(drawn))
         numbers = series[[*dict.fromkeys([*results.swept, along]), SCHEDULER, *interval_columns([measure]), *notes]]
-        keep_numbers(ax, numbers.rename(columns={"row mark": results.built_in("mark")}))
+        keep_numbers(ax, numbers.rename(columns={_MARK: results.built_in("mark")}))
         on_scale = series[along].isin(axis.numbers) & (len(axis.numbers) > 1)
         line, dots = (_curve(part, results.measures[measure]) for part in (series[on_scale], series[~on_scale]))
         if len(line.x):
-            band = draw_band(ax, line, styles[label], names[label], turn)
-            flagged.append(np.asarray(band.get_xydata())[behind[series.index[on_scale]]])
+            band = draw_band(ax, line, lines.styles[value], lines.names[value], turn)
+            rings.append(np.asarray(band.get_xydata())[is_marked[series.index[on_scale]]])
         if len(dots.x):
-            apart = draw_dots(ax, dots, styles[label], names[label], None if axis.numbers else turn)
+            apart = draw_dots(ax, dots, lines.styles[value], lines.names[value], None if axis.numbers else turn)
             apart.set_label("_in the legend already" if len(line.x) else apart.get_label())
-            flagged.append(np.asarray(apart.get_xydata())[behind[series.index[~on_scale]]])
-    if drawn and behind[is_chosen].any():
-        # Without this, a mean over only the quicker requests, or a missing point, would pass for good news.
-        if missing := _in_words(marks[rows[measure].isna() & is_chosen]):
-            ax.plot([], [], " ", label=f"no point: {missing}")
-            ax.update_datalim([(place, 0) for place in rows[_PLACE]], updatey=False)
-        if np.isfinite((rings := np.concatenate(flagged))[:, 1]).any():
-            ring: dict[str, Any] = {"color": INK, "markerfacecolor": "none", "markersize": marker_size(2.4)}
-            ax.plot(*rings.T, "o", markeredgewidth=0.6, label=why, **ring)
+            rings.append(np.asarray(apart.get_xydata())[is_marked[series.index[~on_scale]]])
+    why = _in_words(rows[_MARK])
+    if drawn and measure == results.built_in("throughput") and rows[LOAD].notna().any():
+        are_alike = rows.groupby(_PLACE)[LOAD].nunique().max() == 1
+        for series in [rows] if are_alike else [rows[rows[lines.column] == value] for value in drawn]:
+            draw_yardstick(ax, series[_PLACE], series[LOAD], "offered load")
+    # Without these, a mean over only the quicker requests, or a missing point, would pass for good news.
+    if drawn and (missing := _in_words(rows[_MARK][rows[measure].isna()])):
+        ax.plot([], [], " ", label=f"no point: {missing}")
+        ax.update_datalim([(place, 0) for place in rows[_PLACE]], updatey=False)
+    if np.isfinite((centres := np.concatenate(rings))[:, 1]).any():
+        ax.plot(*centres.T, "o", color=INK, mfc="none", mew=0.6, markersize=marker_size(2.4), label=why)
     still = [key, *held_keys(results, key)]
     moving = ", ".join(key_title(other, results.units) for other in results.swept if other not in still)
     ax.set_xlabel(literal(key_label(along, results.units)) + f"\nvaried with: {literal(moving)}" * bool(moving))
@@ -207,7 +172,7 @@ def _draw_slice(results: Results, ax: Axes, measure: str, key: str, held: dict[s
     if drawn:
         axis.mark(ax)
     else:
-        say_empty(ax, f"{why.capitalize()} at every point" if behind.all() else "Undefined at every point")
+        say_empty(ax, f"{why.capitalize()} at every point" if why and is_marked.all() else "Undefined at every point")
 
 
 def _in_words(marks: pd.Series) -> str:

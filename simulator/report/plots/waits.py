@@ -3,28 +3,28 @@
 Requests that were never served stay in view, so that a scheduler cannot look quick by serving few.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from simulator.measures.requests import EXPIRED, LOCAL_HIT, PENDING, SERVED
-from simulator.report.drawing.canvas import plot_function
+from simulator.report.drawing.canvas import plot_of
 from simulator.report.drawing.estimates import Turn, as_percent
 from simulator.report.drawing.legends import add_legend, legend_title
 from simulator.report.drawing.numbers import keep_numbers
 from simulator.report.drawing.selection import choose_schedulers
-from simulator.report.drawing.style import MUTED, Labels, Style, literal, say_empty, study_names, study_styles
+from simulator.report.drawing.style import MUTED, Labels, literal, say_empty, study_names, study_styles
 from simulator.results.overview import check_point
 from simulator.results.results import Results
 from simulator.results.rows import labels_of
 
 _COLUMNS = ["replication", "client", "asked_epoch", "outcome"]
 _MOST_POINTS = 400
-Waits = tuple[str, Style, pd.DataFrame]
-"""A scheduler, its style and its `waits`."""
 
 
 def waits(results: Results, scheduler: str, point: int) -> pd.DataFrame:
@@ -47,79 +47,70 @@ def waits(results: Results, scheduler: str, point: int) -> pd.DataFrame:
     return requests.assign(wait=wait.clip(0).round(9).where(requests["outcome"] != EXPIRED))
 
 
-def unit_of_waits(results: Results, point: int) -> tuple[str, str]:
-    """Of a wait, and the name of its column among the figure's numbers."""
-    return ("s", "wait_seconds") if results.in_real_time(point) else ("epochs", "wait")
+class WaitChart:
+    """The axes, and each scheduler's `waits` as its `requests`. Among the figure's numbers, a wait is `column`."""
+
+    def __init__(
+        self,
+        results: Results,
+        ax: Axes | None = None,
+        *,
+        point: int = 0,
+        schedulers: Sequence[str] | None = None,
+        labels: Labels = None,
+    ) -> None:
+        assert ax is not None
+        check_point(results, point)
+        recorded = list(dict.fromkeys(label for at, label, _ in results.recorded if at == point))
+        chosen, remark = choose_schedulers(recorded, schedulers)
+        self.results, self.ax, self.point = results, ax, point
+        self.requests = {label: own for label in chosen if len(own := waits(results, label, point))}
+        self.names, self.styles = study_names(results, labels), study_styles(results)
+        self.unit, self.column = ("s", "wait_seconds") if results.in_real_time(point) else ("epochs", "wait")
+        self.title = legend_title(results.points[point], results.units, remark)
+
+    def draw(self, ax: Axes, label: str, x: np.ndarray, y: ArrayLike, **look: Any) -> None:
+        """A scheduler's line. The legend says how many of its requests were not served."""
+        shares = {outcome: (self.requests[label]["outcome"] == outcome).mean() for outcome in (PENDING, EXPIRED)}
+        unserved = ", ".join(f"{share:.1%} {outcome}" for outcome, share in shares.items() if share)
+        marked = Turn(list(self.requests).index(label), len(self.requests)).marked(len(x)).tolist()
+        name = literal(self.names[label], 32) + f": {unserved}" * bool(unserved)
+        ax.plot(x, y, label=name, markevery=marked or None, **self.styles[label].line(**look))
+
+    def numbers(self, label: str, columns: dict[str, Any]) -> pd.DataFrame:
+        return pd.DataFrame(labels_of(self.results, self.point, label) | columns)
+
+    def finish(self, listed: Axes) -> Axes:
+        """The legend has the lines of the `listed` axes."""
+        if not self.requests:
+            return say_empty(self.ax, "No request was recorded")
+        add_legend(self.ax, listed.get_legend_handles_labels()[0], self.title)
+        return self.ax
 
 
-def waits_of_each(results: Results, point: int, schedulers: Sequence[str] | None) -> Iterator[Waits]:
-    check_point(results, point)
-    recorded = list(dict.fromkeys(label for at, label, _ in results.recorded if at == point))
-    styles = study_styles(results)
-    for label in choose_schedulers(recorded, schedulers)[0]:
-        if len(requests := waits(results, label, point)):
-            yield label, styles[label], requests
-
-
-def with_unserved(label: str, requests: pd.DataFrame) -> str:
-    shares = {outcome: (requests["outcome"] == outcome).mean() for outcome in (PENDING, EXPIRED)}
-    unserved = ", ".join(f"{share:.1%} {outcome}" for outcome, share in shares.items() if share)
-    return literal(label, 32) + (f": {unserved}" if unserved else "")
-
-
-def marked(x: np.ndarray, turn: Turn) -> slice:
-    """Curves take turns with their markers, so that lines that coincide all show."""
-    stride = max(1, len(x) // 8)
-    return slice(int(turn.fraction * stride), len(x), stride)
-
-
-def finish(ax: Axes, results: Results, point: int, drawn: Axes) -> Axes:
-    if not drawn.lines:
-        return say_empty(ax, "No request was recorded")
-    add_legend(ax, drawn.get_legend_handles_labels()[0], legend_title(results.points[point], results.units, ""))
-    return ax
-
-
-@plot_function()
-def plot_waits(
-    results: Results,
-    ax: Axes | None = None,
-    *,
-    point: int = 0,
-    schedulers: Sequence[str] | None = None,
-    labels: Labels = None,
-) -> Axes:
+@plot_of(WaitChart)
+def plot_waits(chart: WaitChart) -> Axes:
     """The share of all requests that is served within each wait. The shade above a line is those still pending."""
-    assert ax is not None
-    names, curves = study_names(results, labels), list(waits_of_each(results, point, schedulers))
-    (unit, column), whole = unit_of_waits(results, point), not results.in_real_time(point)
-    longest = np.nanmax([0, *(requests["wait"].max() for _, _, requests in curves)]) or 1
+    ax, whole = chart.ax, chart.unit == "epochs"
+    longest = np.nanmax([0, *(requests["wait"].max() for requests in chart.requests.values())]) or 1
     x = np.linspace(0, longest, _MOST_POINTS)
     x = np.unique(x.round().astype(int)) if whole else x
-    for place, (label, style, requests) in enumerate(curves):
+    steps = np.append(x, longest + (0.5 if whole else longest / 50))  # the last step has a width too
+    for label, requests in chart.requests.items():
         served, pending = (
-            np.sort(requests["wait"][requests["outcome"] == outcome]).searchsorted(x, "right") / len(requests)
+            np.sort(requests["wait"][requests["outcome"] == outcome]).searchsorted(steps, "right") / len(requests)
             for outcome in (SERVED, PENDING)
         )
-        numbers = {column: x, "served_share": served, "pending_share": pending}
-        keep_numbers(ax, pd.DataFrame(labels_of(results, point, label) | numbers))
-        look = style.line(markevery=marked(x, Turn(place, len(curves))), drawstyle="steps-post")
-        # The last step has a width too.
-        steps, served, pending = (
-            np.append(x, longest + (0.5 if whole else longest / 50)),
-            np.append(served, served[-1]),
-            np.append(pending, pending[-1]),
-        )
-        ax.plot(steps, served, label=with_unserved(names[label], requests), **look)
-        ax.fill_between(steps, served, served + pending, step="post", color=style.colour, alpha=0.18, linewidth=0)
-    if any((requests["outcome"] == PENDING).any() for _, _, requests in curves):
+        numbers = {chart.column: x, "served_share": served[:-1], "pending_share": pending[:-1]}
+        keep_numbers(ax, chart.numbers(label, numbers))
+        chart.draw(ax, label, steps, served, drawstyle="steps-post")
+        colour = chart.styles[label].colour
+        ax.fill_between(steps, served, served + pending, step="post", color=colour, alpha=0.18, linewidth=0)
+    if any((requests["outcome"] == PENDING).any() for requests in chart.requests.values()):
         ax.fill_between([], [], color=MUTED, alpha=0.25, linewidth=0, label="still pending")
-    until = " until the last piece starts" if results.in_pieces(point) else "" if whole else " until the packet starts"
-    ax.set(
-        xlabel=f"Wait{until} ({unit})",
-        ylabel=f"Requests {'served' if whole else 'sent'} by then (%)",
-        ylim=(-0.03, 1.03),
-    )
+    start = "the last piece" if chart.results.in_pieces(chart.point) else "" if whole else "the packet"
+    ax.set_xlabel(f"Wait{f' until {start} starts' * bool(start)} ({chart.unit})")
+    ax.set(ylabel=f"Requests {'served' if whole else 'sent'} by then (%)", ylim=(-0.03, 1.03))
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=whole, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(as_percent)
-    return finish(ax, results, point, ax)
+    return chart.finish(ax)

@@ -14,10 +14,10 @@ from matplotlib.patches import Circle
 from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.measures.requests import ERASED, UNDECODABLE, UNWANTED
 from simulator.report.drawing.canvas import plot_function
-from simulator.report.drawing.legends import add_legend, width_of
+from simulator.report.drawing.legends import add_colour_bar, add_legend, width_of
 from simulator.report.drawing.numbers import keep_numbers
 from simulator.report.drawing.style import ALERT, INK, MUTED, Labels, literal, marker_size, small
-from simulator.report.recorded.history import Scene
+from simulator.report.recorded.history import History, Scene
 from simulator.report.recorded.senders import sender_names, sender_positions
 from simulator.report.recorded.shown import MOST_VECTOR_SHAPES, TALL, open_run
 from simulator.report.recorded.traffic import Packet, Traffic, traffic_in
@@ -60,9 +60,8 @@ def plot_cell_map(
     (scene,), (down,) = history.scenes([epoch]), history.down([epoch])
     sites, positions = recording.femtocache_positions, scene.positions
     helpers = positions[[packet.sender.number for packet in traffic.packets if packet.sender.kind == CLIENT]]
-    working, fates = np.delete(sites, down, axis=0), _clients_by_fate(recording, traffic, epoch)
-    idle, is_partial = "no request" if history.real_time else "no request known", history.real_time or history.in_pieces
-    served = "receiving from" if is_partial else "served by"
+    working, fates = np.delete(sites, down, axis=0), _clients_by_fate(history, traffic, epoch)
+    served = "receiving from" if history.real_time or history.in_pieces else "served by"
     zoom = float(np.clip(width_of(ax) / 4.5, 0.6, 1))
     size, site_size = zoom * _marker_size(positions, 55), zoom * _marker_size(sites, 45)
 
@@ -78,7 +77,7 @@ def plot_cell_map(
         for helper in helpers:
             ax.add_patch(Circle(helper, recording.d2d_range, fill=False, edgecolor=MUTED, linewidth=0.4, linestyle=":"))
     marks = [
-        _Marks(idle, positions[fates[_IDLE]], ".", size, "#b9bec6", "#b9bec6"),
+        _Marks("not waiting", positions[fates[_IDLE]], ".", size, "#b9bec6", "#b9bec6"),
         _Marks(f"{served} the MBS", positions[fates[MBS]], "o", size, MUTED, "white"),
         _Marks(f"{served} an FC", positions[fates[FEMTOCACHE]], "o", size, colour, colour),
         _Marks(f"{served} a helper", positions[fates.get(CLIENT, [])], "v", size, INK, run.style.shades[0]),
@@ -90,7 +89,7 @@ def plot_cell_map(
         _Marks("MBS", np.zeros((1, 2)), "^", 11 * zoom, "white", INK),
     ]
     handles = [_draw_marks(ax, kind) for kind in marks if len(kind.positions)]
-    keep_numbers(ax, _numbers(recording, scene, traffic.packets, down, fates, "receiving" if is_partial else "served"))
+    keep_numbers(ax, _numbers(recording, scene, traffic.packets, down, fates, served.split()[0]))
     if len(sites) <= _MOST_NAMED:
         for name, site in zip(recording.femtocache_names, sites, strict=True):
             ax.annotate(
@@ -116,17 +115,12 @@ def _numbers(
     for packet in packets:
         senders[packet.clients] = by_kind[packet.sender.kind][packet.sender.number]
     x, y = np.concatenate([scene.positions, recording.femtocache_positions]).astype(float).round(2).T
-    kinds = ["client"] * clients + ["femtocache"] * len(sites)
+    kinds = [CLIENT] * clients + [FEMTOCACHE] * len(sites)
     names = [*recording.client_names, *sites]
     table = pd.DataFrame({"kind": kinds, "name": names, "x": x, "y": y, "state": states, "sender": senders})
     if recording.d2d_channel:
-        table["sending"] = table.index.isin(
-            [
-                number + clients * (kind == FEMTOCACHE)
-                for kind, number in (each.sender for each in packets)
-                if kind != MBS
-            ]
-        )
+        sending = {(each.sender.kind, by_kind[each.sender.kind][each.sender.number]) for each in packets}
+        table["sending"] = [node in sending for node in zip(kinds, names, strict=True)]
     return table if scene.snr is None else table.assign(snr=pd.Series(scene.snr).round(2))
 
 
@@ -155,9 +149,7 @@ def _draw_signal(ax: Axes, positions: np.ndarray, snr: np.ndarray, size: float) 
     """A halo around each client."""
     halos = ax.scatter(*positions.T, s=(2.6 * size) ** 2, c=snr, cmap=_SIGNAL_COLOURS, vmin=-10, vmax=30, linewidths=0)  # type: ignore[misc]
     halos.set_rasterized(len(positions) > MOST_VECTOR_SHAPES)
-    bar = ax.figure.colorbar(halos, cax=ax.inset_axes((1.03, 0.15, 0.03, 0.7)), extend="both")
-    bar.set_label("Signal-to-noise ratio from the MBS (dB)", fontsize=small())
-    bar.ax.tick_params(labelsize=small())
+    add_colour_bar(ax, halos, "Signal-to-noise ratio from the MBS (dB)", extend="both")
 
 
 def _draw_marks(ax: Axes, marks: _Marks) -> Line2D:
@@ -172,8 +164,9 @@ def _draw_marks(ax: Axes, marks: _Marks) -> Line2D:
     return entry
 
 
-def _clients_by_fate(recording: Recording, traffic: Traffic, epoch: int) -> dict[str, list[int]]:
+def _clients_by_fate(history: History, traffic: Traffic, epoch: int) -> dict[str, list[int]]:
     """A listener's fate is its sender's kind, until the epoch in which the packet ends and fails."""
+    recording, (absent,) = history.recording, history.absent([epoch])
     fates: dict[str, list[int]] = {fate: [] for fate in (*sender_names(recording), _FAILED)}
     for packet in traffic.packets:
         for client, outcome in zip(packet.clients, packet.outcomes, strict=True):
@@ -181,4 +174,5 @@ def _clients_by_fate(recording: Recording, traffic: Traffic, epoch: int) -> dict
             if outcome != UNWANTED:
                 fates[_FAILED if failed else packet.sender.kind].append(client)
     fates[_WAITING] = sorted({wait.client for wait in traffic.waits}.difference(*fates.values()))
+    fates["absent"] = sorted(set(absent).difference(*fates.values()))  # and so not drawn
     return fates | {_IDLE: sorted(set(range(len(recording.client_names))).difference(*fates.values()))}

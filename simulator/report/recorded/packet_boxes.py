@@ -10,9 +10,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, to_hex
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
-from simulator.report.drawing.legends import inches_of, width_of
+from simulator.report.drawing.legends import add_colour_bar, inches_of, width_of
 from simulator.report.drawing.style import INK, XOR, Style, ink_on, literal, marker_size, small
 from simulator.report.recorded.lanes import Lanes
 from simulator.report.recorded.shown import MOST_VECTOR_SHAPES
@@ -36,14 +36,8 @@ def draw_rated_packets(ax: Axes, sent: pd.DataFrame, lanes: Lanes) -> list[Artis
     scale = ScalarMappable(LogNorm(rates.min() / 1.2, rates.max() * 1.2), "viridis")
     faces = scale.to_rgba(rates)
     _draw_boxes(ax, left, right, lanes, 0.08, facecolors=faces, edgecolors=INK, linewidths=0.25)
-    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.03, 0.15, 0.03, 0.7)))
-    if rates.max() > 3 * rates.min():
-        bar.set_ticks(LogLocator(subs=(1, 2, 5)))
-    else:
-        bar.set_ticks(MaxNLocator(4))
-    bar.ax.yaxis.set_major_formatter("{x:g}")
-    bar.ax.yaxis.set_minor_locator(NullLocator())
-    bar.set_label("Rate (Mbit/s)", fontsize=small())
+    ticks = LogLocator(subs=(1, 2, 5)) if rates.max() > 3 * rates.min() else MaxNLocator(4)
+    add_colour_bar(ax, scale, "Rate (Mbit/s)", ticks=ticks, format="{x:g}").minorticks_off()
     middles, widths = _in_view(ax, left, right)
     for place in np.flatnonzero(lanes.fit_text & (widths > 1.5 * inches_of("00.0"))):
         _write(ax, middles[place], lanes.middles[place], f"{rates[place]:.3g}", faces[place], "center_baseline")
