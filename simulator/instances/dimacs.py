@@ -11,7 +11,7 @@ from simulator.documents.validation import shown
 from simulator.documents.yaml_reader import INSTANCE
 from simulator.errors import InputError
 from simulator.limits import MAX_CLIENT_FILES
-from simulator.tables.packing import unpacked
+from simulator.tables.formats.packing import unpacked
 
 _PROBLEM_LINE = re.compile(r"^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s*$", re.MULTILINE)
 

@@ -43,7 +43,7 @@ def cropped(section: str, table: Positions, origin: tuple[float, float], radius:
         )
     first = f", the first on {table.noun} {table.lines[outside[0]]}" if len(outside) else ""
     counts = f"{len(inside):,} are kept and {len(outside):,} are outside the cell"
-    return table.take(inside.tolist()), f"{table.origin}: of {len(away):,} positions, {counts}{first}"
+    return table.take(inside), f"{table.origin}: of {len(away):,} positions, {counts}{first}"
 
 
 def strays(tables: Mapping[str, Positions]) -> Iterator[str]:

@@ -61,7 +61,8 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         replay = inputs.replay(trace, files, timed=settings.requests.options["epochs_by"] == "time")
         inputs.note(*([] if visitors else [_accounting(settings, replay)]))
     if sites:
-        inputs.note(f"the MBS stands at {macrocell.position}, in a cell of radius {macrocell.radius:g} m", *warnings)
+        position = [round(value, 7) for value in macrocell.position or ()]
+        inputs.note(f"the MBS stands at {position}, in a cell of radius {macrocell.radius:g} m", *warnings)
     if replay and "clients" in sites and not visitors:
         if (spare := len(sites["clients"].positions) - len(replay.client_names)) > 0:
             inputs.note(f"{clients.layout.options['path'].name}: {spare:,} positions have no client in the trace")

@@ -101,8 +101,11 @@ def place_sites(
 
 
 def _refuse_corner(fixes: Positions, radius: float) -> None:
-    """SUMO and ns-2 count metres from a corner, where the MBS would have tracks in only a quarter of its cell."""
-    if fixes.coordinates.min() >= 0 and fixes.coordinates.max() > radius:
+    """SUMO and ns-2 count metres from a corner, where the MBS would have tracks in only a quarter of its cell.
+
+    SUMO's outer lanes lie some metres below 0.
+    """
+    if fixes.coordinates.min() > -radius / 4 and np.hypot(*fixes.coordinates.T).max() > radius:
         east, north = centre(fixes)
         problem = f"is needed, as the tracks have [0, 0] at their corner; their middle is [{east:.10g}, {north:.10g}]"
         raise Invalid.at("macrocell.position", problem)

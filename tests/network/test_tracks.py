@@ -135,17 +135,25 @@ def test_an_ns2_file_moves_its_nodes_and_the_saved_scenario_gives_the_same(write
         ({"clients.classes": [{"name": "a", "share": 1, "mobility": "none"}]}, "all clients follow the tracks"),
         ({"macrocell.position": [0, 5000]}, "has no track in the cell: the nearest fix is 4990 m"),
         ({"requests": {"model": "trace", "path": "other.csv"}}, "has no track for 1 of the trace's clients"),
-        ({"clients.mobility.path": "corner.csv"}, "macrocell.position is needed, as the tracks have [0, 0] at their"),
     ],
 )
 def test_what_contradicts_the_tracks_is_refused(moving, write, monkeypatch, changes, expected):
     monkeypatch.chdir(write("other.csv", "user,item\nann,1\nAnn,2\n").parent)
-    write("corner.csv", "time,x,y\n0,5,5\n90,500,500\n")
     assert expected in cells.problems(moving, changes)[0]
 
 
+@pytest.mark.parametrize(("low", "high", "middle"), [(5, 500, 252.5), (-1.6, 601.6, 300), (0, 90, 45)])
+def test_the_mbs_is_not_put_in_a_maps_corner_unasked(moving, write, low, high, middle):
+    write("tracks.csv", f"time,x,y\n0,{low},{low}\n90,{high},{high}\n")
+    (problem,) = cells.problems(moving, {})
+    assert "macrocell.position is needed" in problem
+    assert f"their middle is [{middle}, {middle}]" in problem
+    paths = simulator.load_scenario(moving, {"macrocell.position": [middle, middle]}).points[0].paths
+    assert paths.points.sum(axis=0) == pytest.approx([0, 0])
+
+
 def test_a_leap_is_a_warning_and_a_long_gap_a_note(moving, write):
-    write("tracks.csv", "time,x,y\n0,-5,0\n1,-4,0\n2,-3,0\n3,500,0\n90,0,0\n")
+    write("tracks.csv", "time,x,y\n0,-50,0\n1,-49,0\n2,-48,0\n3,500,0\n90,0,0\n")
     scenario = simulator.load_scenario(moving)
     assert "1 step(s) are faster than 150 m/s, such as that to line 5" in scenario.points[0].warnings[0]
     assert "through a gap of 87 s" in " ".join(scenario.notes)

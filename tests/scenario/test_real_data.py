@@ -37,6 +37,11 @@ def test_by_time_extra_requests_wait_for_later_epochs(replay):
     assert served(results) == [(0, "ann"), (1, "7"), (1, "ann"), (2, "007")]
 
 
+def test_a_warmup_that_is_a_time_counts_a_traces_windows(replay):
+    timed = {"requests": {"epochs_by": "time", "window": "1 d", "time_unit": "d"}, "warmup": "3 d"}
+    assert simulator.load_scenario(replay, timed).settings.warmup == 3
+
+
 def test_rows_after_the_last_epoch_are_reported(replay):
     results = simulator.run(replay | {"epochs": 1})
     assert "3 are replayed, 2 are for files outside the library of 2, and 2 come after" in results.manifest["notes"][-1]

@@ -3,7 +3,8 @@
 import pytest
 
 from simulator.errors import InputError
-from simulator.tables import read_positions, source
+from simulator.tables import read_positions
+from simulator.tables.formats import source
 from tests.tables.test_trace import BODY, BY_TIME, CLEAN, REQUESTS, read, requests
 
 NUMBERED = {"client": "1", "file": "2", "time": "3"}
@@ -16,6 +17,7 @@ FORMS = {
     "a name in capitals": (CLEAN, {"delimiter": "Comma"}, ""),
     "a spelled tab": (CLEAN.replace(",", "\t"), {"delimiter": r"\t"}, ""),
     "comments": ("# one\n#two\n" + CLEAN.replace("300\n", "300\n# a, b, c\n#d\n") + "#", {}, "3 comment line(s), the"),
+    "comments among quotes": (CLEAN.replace("Ann,007", '"Ann",007').replace("300\n", "300\n# a\n"), {}, "1 comment"),
     "a quote in a comment": (CLEAN.replace("300\n", '300\n# a,"b\n'), {}, "1 comment line(s), the first on line 3"),
     "a comment that is no header": ("# user, kind [a, b], item, time\n" + BODY, NUMBERED, "line 2 is read as data"),
     "a comment that is the header": ("# made today\n# user, item, time\n" + BODY, {}, "column 1 (user)"),
@@ -87,6 +89,11 @@ ADVICE = {
     "a comment's mark": ("user,item\nu,a\n% x\nu,b\n", 'comment: "%"', {"comment": "%"}),
     "an unusual delimiter": ("user@item\nu@a\nu@b\n", "set delimiter", {"delimiter": "@"}),
     "empty times": ("user,item,time\nu,a,5\nu,b,\n", ":3: .* time: none", {"time": "none"}),
+    "a date beside times of day": (
+        "user,item,day,time\nu,b,2024-01-02,09:00\nu,a,2024-01-01,10:00\n",
+        r"time: 3\+4",
+        {"time": "3+4"},
+    ),
     "day of the month": (DAYS, "days of the month; set time: 2 for", {"time": "2"}),
     "day of the month alone": ("date,item,user\n31,a,u\n1,b,u\n", "time: none", {"time": "none"}),
     "days that are the time": ("date,item,user\n9,b,u\n1,a,u\n", "time: 1 if", {"time": "1"}),
@@ -117,15 +124,19 @@ def test_a_plain_list_is_a_trace_without_clients(tmp_path, content):
 
 
 @pytest.mark.parametrize(
-    ("rows", "longitude"), [("10.41,53.20\n9.86,52.11\n", 1), ("-37.8,144.9\n-33.9,151.2\n", 2), ("10.41,53.2\n", 1)]
+    ("rows", "order", "latitude"),
+    [
+        ("10.41,53.20\n9.86,52.11\n", "lon-lat", 53.2),
+        ("-37.8,144.9\n-33.9,151.2\n", "lat-lon", -37.8),
+        ("10.41,53.2\n", "lon-lat", 53.2),
+    ],
 )
-def test_x_and_y_that_may_be_degrees_are_refused(write, rows, longitude):
-    path, latitude = write("sites.csv", "X,Y\n" + rows), 3 - longitude
-    with pytest.raises(
-        InputError, match=f"x: 1 and y: 2 for metres, or longitude: {longitude} and latitude: {latitude}"
-    ):
+def test_x_and_y_that_may_be_degrees_are_refused(write, rows, order, latitude):
+    path = write("sites.csv", "X,Y\n" + rows)
+    with pytest.raises(InputError, match=f"set coordinates to metres or feet, or to {order} for degrees"):
         read_positions(path=path)
-    assert read_positions(path=path, longitude=str(longitude), latitude=str(latitude)).geographic
+    assert read_positions(path=path, coordinates=order).coordinates[0, 0] == latitude
+    assert not read_positions(path=path, coordinates="metres").geographic
     assert not read_positions(path=path, x="1", y="2").geographic
     assert not read_positions(path=write("sites.csv", "x (m),y (m)\n" + rows)).geographic
 
@@ -133,4 +144,4 @@ def test_x_and_y_that_may_be_degrees_are_refused(write, rows, longitude):
 def test_a_small_plan_in_metres_is_read_with_a_note(write):
     positions = read_positions(path=write("room.csv", "x,y\n0.5,12.5\n30.5,2.5\n"))
     assert not positions.geographic
-    assert "read as metres" in positions.notes[-1]
+    assert "read as metres; set coordinates if they are feet or degrees" in positions.notes[-1]

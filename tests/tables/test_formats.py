@@ -17,7 +17,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from simulator.errors import InputError
-from simulator.tables import json_records, packing, read_positions, source
+from simulator.tables import read_positions
+from simulator.tables.formats import json_records, packing, source
 from tests.tables.test_trace import BY_TIME, CLEAN, REQUESTS, read, requests
 
 NAMES, *ROWS = (line.split(",") for line in CLEAN.splitlines())
@@ -106,7 +107,8 @@ FORMATS = {
 @pytest.mark.parametrize("content", FORMATS.values(), ids=FORMATS)
 def test_every_format_in_every_packing_gives_the_clean_result(tmp_path, content):
     content = content if isinstance(content, bytes) else content.encode()
-    for pack in (bytes, *PACKINGS.values()):
+    is_text = content[:2] not in (b"PK", b"PA")  # all text is unpacked alike
+    for pack in (bytes, gzip.compress) if is_text and content != CLEAN.encode() else (bytes, *PACKINGS.values()):
         assert requests(read(tmp_path, pack(content), **BY_TIME)) == REQUESTS
 
 
@@ -120,6 +122,28 @@ def test_a_packed_file_is_read_whole_within_the_limits_or_refused(tmp_path, monk
     monkeypatch.setattr(source, "MAX_CHARACTERS", 1000)
     with pytest.raises(InputError, match="over 1,000 characters"):
         read(tmp_path, pack(content * 20))
+
+
+@pytest.mark.parametrize("name", ["gzip", "bzip2", "xz", "Zstandard"])
+@pytest.mark.parametrize("at_a_time", [7, 1000])
+def test_no_later_stream_is_lost(tmp_path, monkeypatch, name, at_a_time):
+    monkeypatch.setattr(packing, "_AT_A_TIME", at_a_time)
+    first, second = PACKINGS[name](b"user,item\n" + b"u1,a\n" * 3000), PACKINGS[name](b"u2,b\n" * 1000)
+    for damaged in (b"?" + second[1:], second[:20] + b"?" + second[21:], second[:3]):
+        if damaged[20:21] != b"?" or name != "Zstandard":  # whose checksum is optional
+            with pytest.raises(InputError, match="cut short or damaged"):
+                read(tmp_path, first + damaged)
+    if name != "Zstandard":  # which allows no padding
+        assert len(read(tmp_path, first + bytes(20) + second + bytes(4)).files) == 4000
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("s", 1), ("ms", 10**3), ("us", 10**6), ("ns", 10**9)])
+def test_durations_in_parquet_keep_their_unit(tmp_path, unit, factor):
+    content = parquet(timestamp=pa.array([(int(row[2]) - 1700000000) * factor for row in ROWS], pa.duration(unit)))
+    for options in ({}, {"time_unit": unit}):
+        assert requests(read(tmp_path, content, **options, **BY_TIME)) == REQUESTS
+    with pytest.raises(InputError, match=f"is in {unit}, as the file says"):
+        read(tmp_path, content, time_unit="h", **BY_TIME)
 
 
 @pytest.mark.parametrize(
@@ -167,6 +191,8 @@ REFUSED = {
     "SQLite": (b"SQLite format 3\0" + bytes(99), {}, "SQLite"),
     "web page": ("\n<!DOCTYPE html>\n<p>a,b\n", {}, "web page"),
     "KML": ('<?xml version="1.0"?>\n<kml>', {}, "KML"),
+    "GPX": ('<?xml version="1.0"?>\n<gpx version="1.1">', {}, "GPX file.* ogr2ogr .* track_points"),
+    "SUMO's activity": ('$ns_ at 0.0 "$g(0) start"; # SUMO-ID: 0\n', {}, "activity file.* its mobility file"),
     "SUMO": ('<?xml version="1.0"?>\n<!-- a -->\n<fcd-export>', {}, "SUMO's XML.*xml2csv"),
     "ns-2": ("# made today\n$node_(0) set X_ 1.0\n", {}, "ns-2 movement file.* clients.mobility"),
     "libCacheSim": (

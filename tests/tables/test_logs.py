@@ -3,7 +3,7 @@
 import pytest
 
 from simulator.errors import InputError
-from simulator.tables import source
+from simulator.tables.formats import source
 from tests.tables.test_dialects import pairs
 from tests.tables.test_trace import read
 
@@ -37,6 +37,11 @@ LOGS = {
         "skipped 1 row(s) with no client, the first on line 4",
     ),
     "quoted fields": (f'#Fields: date time cs(User-Agent) c-ip cs-uri\n{DAY}1 "x (y, z)" a /a\n', ["a /a"], ""),
+    "tabs, and empty fields at both ends": (
+        "#Fields: x-edge date time c-ip cs-uri-stem cs-uri-query\n\t2024-01-31\t10:00\ta\t/a b\t\n\t\t\n",
+        ["a /a b"],
+        "1 blank row",
+    ),
     "a dash for the client": (common("a - -", "- - -"), ["a /0"], "skipped 1 row(s) with no client"),
     "proxies": (common("a, p - -", "b,q,p - -", "c - -"), ["a /0", "b /1", "c /2"], ""),
     "a server and proxies": (common("s:80 192.0.2.1, p - -", "s:80 ::1, p - -"), ["192.0.2.1 /0", "::1 /1"], ""),
@@ -76,14 +81,21 @@ def test_clients_in_another_field_are_asked_about(tmp_path, content, column):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (f"{FIELDS}{DAY}1 a GET /a - 200 5\n{DAY}1 a GET\n", ":3: .* has 4 cell.* line 1 names 8"),
-        (f"{DAY}1 a GET /a - 200 5\n{FIELDS}", ":1: .* no #Fields: line is above it"),
+        (f"{FIELDS}{DAY}1 a GET /a - 200 5\n{DAY}1 a GET\n", ":3: .* lacks the fields that line 1 names"),
+        (f"{DAY}1 a GET /a - 200 5\n{FIELDS}", ":1: .* no #Fields: line above it"),
         (common("a - -", "b - -", "s c - -"), ":3: .* not an access log's line"),
     ],
 )
 def test_a_line_that_does_not_fit_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize("form", ['a - - [02/Mar/2024:10:00:00 +0000] "{}" 200 1\n', "a,{}\n"], ids=["log", "table"])
+def test_no_protocol_is_part_of_a_files_name(tmp_path, form):
+    asked = [f"GET /a {protocol}" for protocol in ("HTTP/1.0", "HTTP/V1.0", "http/1.1", "HTTP/2", "HTTP", "RTSP/1.0")]
+    lines = [form.format(request) for request in (*asked, "GET /a B/c http notes HTTP/1.1")]
+    assert read(tmp_path, "user,url\n" * ("," in form) + "".join(lines)).file_names == ["/a", "/a B/c http notes"]
 
 
 def test_a_log_gives_sizes(tmp_path):

@@ -43,7 +43,10 @@ def on_earth(*points):
         ('Site,Place\nA,"[144.974,-37.815]"\nB,"[144.971,-37.812]"\n', {}, DEGREES),
         ('Site,lng_lat\nA,"144.974,-37.815"\nB,"144.971,-37.812"\n', {}, DEGREES),
         ("WKT,name\nPOINT (144.974 -37.815),A\nPOINT (144.971 -37.812),B\n", {}, DEGREES),
-        ("A\tSRID=4326;POINT(144.974 -37.815)\nB\tSRID=4326;POINT(144.971 -37.812)\n", {"delimiter": "tab"}, DEGREES),
+        ("A\tSRID=4326;POINT(144.974 -37.815)\nB\tSRID=4326;POINT(144.971 -37.812)\n", {}, DEGREES),
+        ("id,geom\nA,SRID=4283;POINT(144.974 -37.815)\nB,SRID=4283;POINT(144.971 -37.812)\n", {}, DEGREES),
+        ('id,geom\nA,"SRID=32631;POINT(12.5 -1300.25)"\nB,"SRID=32631;POINT(0 40)"\n', {}, METRES),
+        ("lat,lon\n0,0\n-37.815,144.974\n0.0,-0.0\n-37.812,144.971\n", {}, DEGREES),
         ('{"location": "-37.815,144.974"}\n{"location": "-37.812,144.971"}\n', {}, DEGREES),
         ("a;b\n1.5 2.5;144.974 -37.815\n1.5 2.5;144.971 -37.812\n", {"point": "b", "coordinates": "lon-lat"}, DEGREES),
         ("LNG,Lat\n144.974,-37.815\n144.971,-37.812\n", {}, DEGREES),
@@ -67,14 +70,17 @@ def test_every_form_gives_the_clean_result(tmp_path, text, options, expected):
         ("lat,lon\n500,700\n", {}, ":2: .* set x and y"),
         ("lat,lon\n50,700\n", {}, ":2: longitude '700'"),
         ("X,Y\n144.974,-37.815\n144.971,-37.812\n", {}, ":2: .* metres or in degrees"),
-        ("10,20\n30,40\n", {}, ":1: .* set x: 1 and y: 2"),
+        ("10,20\n30,40\n", {}, ":1: .* set coordinates to metres"),
         ("A,1000,20\n", {}, ":1: .* not a header"),
         ("x,y,lat,lon\n1,2,3,4\n", {}, ":1: .* two kinds"),
         ("lat,height\n1,2\n", {}, ":1: .* set longitude"),
-        ("POINT (1 2)\nPOINT (30 40)\n", {}, ":1: .* set coordinates to metres, lat-lon or lon-lat"),
+        ("POINT (1 2)\nPOINT (30 40)\n", {}, ":1: .* set coordinates to metres, feet, lat-lon or lon-lat"),
         ('at,n\n"144.9, -37.8",1\n', {}, ":2: .* swapped, set coordinates: lon-lat"),
         ("at;n\n1.5 2.5;1\n1.5 2.6;1\nnear the gate;2\n", {}, ":4: point 'near the gate' is not a point"),
         ("from;to\n1.5 2.5;1.5 2.6\n", {}, "hold points; set point"),
+        ("SRID=4326;POINT(1 2)\nSRID=3857;POINT(1 2)\n", {}, ":2: .* another SRID than 4326"),
+        ("x_km,y_km\n1,2\n", {"coordinates": "feet"}, ":2: .* is in km, as the file says"),
+        ("X,Y\n9.11,45.1\n0,0\n9.12,45.2\n9.13,45.1\n", {}, ":2: .* metres or in degrees"),
         ("LINESTRING (1 2, 3 4)\n", {}, "WKT with lines or areas"),
         ("X,Y,ap_lat,ap_long\n1000,2000,60,10\n", {}, ":1: .* two kinds"),
         ("lat,lon,rate_mb\n60,10,5\n", {"rate": "rate_mb"}, ":1: .* is in mb, but rate is a data rate"),
@@ -108,6 +114,45 @@ def test_web_mercator_is_asked_about_and_then_converted(tmp_path):
     assert positions.coordinates == pytest.approx(np.array([[60, 10], [60, 10.0072]]))
     assert np.ptp(project(positions, centre(positions))[:, 0]) == pytest.approx(401.8, abs=0.1)
     assert not read(tmp_path, MERCATOR, coordinates="metres").notes[1:]
+
+
+FEET = "1340000,410000\n1341000,410000\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "metres", "note"),
+    [
+        ("X,Y\n" + FEET, {}, 1000, "read as metres; set coordinates if they are feet"),
+        ("X,Y\n" + FEET, {"coordinates": "feet"}, 304.8, ""),
+        ("x_ft,y_ft\n" + FEET, {"coordinates": "feet"}, 304.8, ""),
+        ("POINT (1340000 410000)\nPOINT (1341000 410000)\n", {"coordinates": "feet"}, 304.8, ""),
+        ('id,geom\na,"SRID=2263;POINT(990000 210000)"\nb,"SRID=2263;POINT(991000 210000)"\n', {}, 304.8, "SRID 2263"),
+        ("SRID=32631;POINT(1.5 2.5)\nSRID=32631;POINT(1.75 2.5)\n", {}, 0.25, "read as metres"),
+        ("SRID=3857;POINT(1113194.9 8399737.9)\nSRID=3857;POINT(1113996.4 8399737.9)\n", {}, 401.8, "web-mercator"),
+        ("lat,lon\n0,0\n0,0.001\n", {}, 111.3, ""),  # a made-up town may lie there
+    ],
+)
+def test_two_sites_are_their_true_distance_apart(tmp_path, text, options, metres, note):
+    positions = read(tmp_path, text, **options)
+    assert np.ptp(project(positions, centre(positions))[:, 0]) == pytest.approx(metres, rel=1e-3)
+    assert note in " ".join(positions.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "SRID=6539;POINT(990000 210000)\n",
+            "the SRID 6539, which is not known here; set coordinates to metres or feet",
+        ),
+        ("X,Y\n990000,2100000\n", "may be Web Mercator.* coordinates: metres or feet"),
+    ],
+)
+def test_a_grid_that_is_not_known_is_read_in_the_unit_given(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+    for unit, east in (("metres", 990_000), ("feet", 301_752)):
+        assert read(tmp_path, text, coordinates=unit).coordinates[0, 0] == pytest.approx(east)
 
 
 def test_a_grid_that_looks_like_utm_is_read_with_a_note(tmp_path):

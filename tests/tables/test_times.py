@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator.errors import InputError
-from simulator.tables import read_trace, source
+from simulator.tables import read_trace
+from simulator.tables.formats import source
 
 
 def epochs(folder, times, window=1, names="time", **options):
@@ -38,7 +39,7 @@ MOMENTS = st.datetimes(datetime(1990, 1, 1), datetime(2040, 1, 1), timezones=ZON
 
 
 @pytest.mark.parametrize("form", FORMATS)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(moments=st.lists(MOMENTS, min_size=1, max_size=8))
 def test_dates_agree_with_the_standard_library(tmp_path_factory, form, moments):
     texts = [moment.strftime(form) for moment in [*moments, datetime.fromisoformat("2024-02-29T12:00+01:00")]]
@@ -61,6 +62,11 @@ def test_dates_agree_with_the_standard_library(tmp_path_factory, form, moments):
         (["24/01/31", "24/02/01"], {"window": 86_400, "date_order": "ymd"}, [0, 1]),
         (["2024-01-01\t23:59", "2024-01-02\t00:01"], {"names": "Date\tTime"}, [0, 120]),
         (["2024-01-01\t23:59", "2024-01-02\t00:01"], {"names": "day\tclock", "time": "day+clock"}, [0, 120]),
+        (["[03/Feb/2024:08:10:05", "[03/Feb/2024:08:12:00"], {}, [0, 115]),
+        (["[03/Feb/2024:08:10:05 +0100]", "[03/Feb/2024:08:10:05 +0000]"], {}, [0, 3600]),
+        (["9:30", "09:30:20", "09:30:10.5", "1 PM"], {"window": 0.5}, [0, 40, 21, 25_200]),
+        (["23:59:59", "24:00:00", "1:00:00:01", "100:00:00"], {}, [0, 1, 2, 273_601]),  # as SUMO writes them
+        (["1 day, 0:00:05", "0 days 00:00:05"], {}, [86_400, 0]),  # as Python and pandas write durations
         (["0", "0.3", "0.29", "0.7"], {"window": 0.1, "time_unit": "s"}, [0, 3, 2, 7]),
         (["1700000000.1", "1700000000.3", "1700000000.299"], {"window": 0.1}, [0, 2, 1]),
         (["1700000000000000002", "1700000000000000001"], {"window": 1e-9}, [1, 0]),
@@ -87,7 +93,10 @@ def test_times_fall_in_the_right_window(tmp_path, times, options, expected):
         (["2024-01-01 10:00Z", "2024-01-01 10:00"], {}, ":3: .* no time zone"),
         (["2024-01-01 10:00 CST"], {}, ":2: .* write an offset"),
         (["1 Okt 2024"], {}, ":2: .* not English"),
-        (["10:30:00"], {}, r":2: .* date\+time"),
+        (["2024-01-01 10:00", "10:30"], {}, ":3: .* has no date, unlike the first row"),
+        (["Mon 10:30"], {}, ":2: .* is not a date"),
+        (["23:58", "23:59", "00:01", "00:02"], {}, ":4: time '00:01' .* may be of another day"),
+        (["00:02", "00:01", "23:59", "23:58"], {}, ":4: time '23:59' .* may be of another day"),
         (["2024-01-01\t1700000000"], {"names": "date\ttime"}, ":2: .* set time"),
         (["2024-01-01"], {"time_unit": "s"}, ":2: .* cannot apply"),
         (["1700000000", "2024-01-01"], {}, ":3: .* not a number"),

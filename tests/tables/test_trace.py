@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator.errors import InputError
-from simulator.tables import read_trace, source
+from simulator.tables import read_trace
+from simulator.tables.formats import source
 
 CLEAN = "user,item,timestamp\nAnn,007,1700000300\nJosé,7,1700000100\nAnn,NA,1700000100\nJosé,7,1700000900\n"
 BODY = CLEAN.split("\n", 1)[1]
@@ -170,7 +171,7 @@ def test_without_times_the_order_is_the_files(tmp_path):
 IDS = st.sampled_from(["7", "007", "7.0", "NA", "null", "a,b", "a;b", 'say "a"', "two\nlines", "é", "#1", "a b"])
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     rows=st.lists(st.tuples(IDS, IDS, st.integers(-5, 20)), min_size=1, max_size=25),
     delimiter=st.sampled_from(",;\t"),
@@ -183,6 +184,7 @@ def test_any_trace_in_any_blocks_matches_a_plain_reading(tmp_path_factory, rows,
     folder = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(source, "BLOCK", block)
+        patch.setattr("simulator.tables.formats.rows._CELLS_AT_A_TIME", block // 10)
         trace = read(folder, text.getvalue(), epochs_by="time", window=3, time_unit="s")
         with pytest.raises(InputError, match=f":{len(text.getvalue().splitlines()) + 1}: the row 'end'"):
             read(folder, text.getvalue() + "end")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.tables.positions import Positions
+from simulator.tables.meanings.positions import Positions
 
 _RADIUS = 6_378_137.0  # of the WGS 84 ellipsoid, at the equator
 _FLATTENING = 1 / 298.257223563

@@ -1,33 +1,31 @@
 """The size of each file in a trace."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from simulator.errors import InputError
 from simulator.quantities import SIZE
-from simulator.tables.numbers import DecimalMark
-from simulator.tables.table import NO_VALUE, Table
-from simulator.tables.units import read_quantities
+from simulator.tables.arrow import pa, pc
+from simulator.tables.cells.table import NO_VALUE, Table
+from simulator.tables.cells.units import read_quantities
 
 _MAX_BYTES = 1e13
 
 
-def file_sizes(table: Table, files: np.ndarray, names: list[str], decimal: DecimalMark | None) -> np.ndarray:
+def file_sizes(table: Table, files: np.ndarray, names: list[str]) -> np.ndarray:
     """Whole bytes for each file: the most that any of its rows gives. An empty cell, or 0, gives nothing."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
     cells = table.columns["size"]
-    filled = table.with_columns({"size": pc.if_else(pc.is_in(cells, pa.array(NO_VALUE)), "0", cells)})
-    sizes = read_quantities(filled, "size", SIZE, decimal).round(3)
+    filled = replace(table, columns={"size": pc.if_else(pc.is_in(cells, pa.array(NO_VALUE)), "0", cells)})
+    sizes = read_quantities(filled, "size", SIZE).round(3)
     if (wrong := (sizes < 0) | (sizes > _MAX_BYTES)).any():
-        raise table.error("size", int(np.argmax(wrong)), f"is not between 0 and {SIZE.format(_MAX_BYTES)}; correct it")
+        raise table.error("size", np.argmax(wrong), f"is not between 0 and {SIZE.format(_MAX_BYTES)}; correct it")
     if (wrong := (sizes % 1 != 0) & (sizes < 1000)).any():
         advice = "set decimal, or put its unit in the header, as in size (MB)"
-        raise table.error("size", int(np.argmax(wrong)), f"is not a whole number of bytes; {advice}")
+        raise table.error("size", np.argmax(wrong), f"is not a whole number of bytes; {advice}")
     largest = np.zeros(len(names))
     np.maximum.at(largest, files, sizes)
     if not largest.any():
-        raise InputError(f"{table.layout.place}: no row has a size above 0; choose another column, or leave size out")
+        raise table.layout.error("no row has a size above 0; choose another column, or leave size out")
     if len(smaller := np.flatnonzero((sizes > 0) & (sizes < largest[files]))):
         table.notes.append(
             f"{len(np.unique(files[smaller])):,} file(s) have rows of different sizes, as after a partial download, "

@@ -1,13 +1,12 @@
 """Columns of numbers, with a decimal point or a decimal comma and with or without marks between thousands."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from simulator.errors import InputError
-from simulator.tables.table import Table
-
-DecimalMark = Literal["point", "comma"]
+from simulator.tables.arrow import pa, pc
+from simulator.tables.cells.table import Table
 
 _SPACES = " '\xa0\u2009\u202f\u2019"  # between thousands, under either decimal mark
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # before decimals, between thousands
@@ -22,8 +21,6 @@ def number_pattern(decimal: str) -> str:
 
 def first_row(column: Any, pattern: str, *, matching: bool) -> int | None:
     """The first row that matches `pattern`, or the first that does not."""
-    import pyarrow.compute as pc
-
     done = 0
     for chunk in column.chunks:
         if (row := pc.index(pc.match_substring_regex(chunk, pattern), matching).as_py()) >= 0:
@@ -32,30 +29,23 @@ def first_row(column: Any, pattern: str, *, matching: bool) -> int | None:
     return None
 
 
-def read_numbers(
-    table: Table, options: list[str], decimal: DecimalMark | None, *, below_1000: bool = False
-) -> list[np.ndarray]:
+def read_numbers(table: Table, options: list[str], *, below_1000: bool = False) -> list[np.ndarray]:
     """The finite numbers in some columns, which share a decimal mark. `below_1000` rules out marks of thousands."""
-    import pyarrow as pa
-
-    columns = plain_numbers(table, options, decimal, below_1000)
-    results = [column.cast(pa.float64()).to_numpy() for column in columns]
+    results = [column.cast(pa.float64()).to_numpy() for column in plain_numbers(table, options, below_1000)]
     for option, values in zip(options, results, strict=True):
         if not (finite := np.isfinite(values)).all():
-            raise table.error(option, int(np.argmin(finite)), "is too large")
+            raise table.error(option, np.argmin(finite), "is too large")
     return results
 
 
-def plain_numbers(table: Table, options: list[str], decimal: DecimalMark | None, below_1000: bool = False) -> list[Any]:
+def plain_numbers(table: Table, options: list[str], below_1000: bool = False) -> list[Any]:
     """The same columns as text, with a decimal point and nothing between thousands."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
 
     def plain(chunk: Any) -> Any:
         chunk = pc.replace_substring_regex(chunk, f"[{thousands}{_SPACES}]", "")
         return pc.replace_substring(pc.replace_substring(chunk, mark, "."), "\N{MINUS SIGN}", "-")
 
-    mark, thousands = _MARKS[_decimal_mark(table, options, decimal, below_1000)]
+    mark, thousands = _MARKS[_decimal_mark(table, options, below_1000)]
     if mark == "," and _COMMA not in table.notes:
         table.notes.append(_COMMA)
     return [pa.chunked_array(map(plain, table.columns[option].chunks), pa.string()) for option in options]
@@ -63,8 +53,6 @@ def plain_numbers(table: Table, options: list[str], decimal: DecimalMark | None,
 
 def are_short_integers(column: Any) -> bool:
     """The usual case, found several times faster than by a pattern."""
-    import pyarrow.compute as pc
-
     return all(
         pc.all(pc.ascii_is_decimal(chunk)).as_py() and pc.max(pc.binary_length(chunk)).as_py() <= 18
         for chunk in column.chunks
@@ -76,9 +64,9 @@ def _first_cell(table: Table, options: list[str], pattern: str, *, matching: boo
     return min(((row, option) for option, row in rows.items() if row is not None), default=None)
 
 
-def _decimal_mark(table: Table, options: list[str], given: DecimalMark | None, below_1000: bool) -> str:
+def _decimal_mark(table: Table, options: list[str], below_1000: bool) -> str:
     """The mark under which every cell is a number."""
-    marks = [given] if given else list(_MARKS)
+    marks = [table.layout.form.decimal] if table.layout.form.decimal else list(_MARKS)
     faults = {mark: _first_cell(table, options, number_pattern(mark), matching=False) for mark in marks}
     possible = [mark for mark in marks if faults[mark] is None]
     if not possible:
@@ -95,7 +83,7 @@ def _decimal_mark(table: Table, options: list[str], given: DecimalMark | None, b
         return mark
     if len(table.decimal_marks) == 1:
         return next(iter(table.decimal_marks))
-    if not comma and table.layout.dialect.delimiter != ";":  # semicolons are the sign of a locale with decimal commas
+    if not comma and table.layout.delimiter != ";":  # semicolons are the sign of a locale with decimal commas
         table.notes.append("the point in numbers such as 1.234 is read as a decimal point; set decimal if it is not")
         return "point"
     raise table.error(cell[1], cell[0], "could have decimals or thousands; set decimal to point or comma")

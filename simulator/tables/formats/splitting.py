@@ -3,49 +3,34 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 from simulator.documents.text import is_word
-from simulator.errors import InputError
-from simulator.tables.form import Form
+from simulator.tables.formats.rows import Dialect, Row, restored, split_lines
+from simulator.tables.formats.source import Source
 from simulator.tables.layout import name_key
-from simulator.tables.rows import Dialect, Row, blocks_from, restored, split_lines
-from simulator.tables.source import BLOCK, Source
+from simulator.tables.options import Form
 
 # In order of preference: in 1,5;2,5 the commas are as regular as the semicolon.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _RARE = ("::", "\x01", "\x1f")  # tried if no usual one splits the rows
 _NEED_A_HEADER = (":", "^", "~")  # too common inside cells to be trusted without one
-_SAMPLE_ROWS = 200
 
 
-@dataclass(frozen=True)
-class Top:
+class Top(NamedTuple):
     """The first lines of a table, split. Comments are kept apart, by their line, as one of them may be the header."""
 
     dialect: Dialect
     rows: list[Row]
     comments: dict[int, str]
-    skipped: int
 
 
-def top_lines(source: Source, skip: int) -> list[str]:
-    """The lines after the first `skip`: enough of them for a sample, and no more than a block."""
-    lines: list[str] = []
-    filled, characters = 0, 0
-    for line in (line for block in blocks_from(source, skip + 1) for line in block[:-1].split("\n")):
-        blank = not line.strip(source.padding + ",;|")
-        lines.append("\n" if blank else line.lstrip("\ufeff") + "\n")
-        filled += not blank and not line.startswith("# ")
-        characters += len(line) + 1
-        if filled == _SAMPLE_ROWS or characters > BLOCK:
-            break
-    return lines
-
-
-def split_top(source: Source, form: Form, keys: set[str]) -> Top:
+def split_top(source: Source, keys: set[str]) -> Top:
     """`keys` are the column names by which a header can be recognised."""
-    lines, skipped, mark = top_lines(source, form.skip_lines), form.skip_lines, given_delimiter(form)
+    form, lines = source.form, source.top
+    skipped, mark = form.skip_lines, given_delimiter(form)
     if lines and (hint := re.fullmatch(r'"?sep=([^"\n])"?[,;\t ]*\n', lines[0], re.IGNORECASE)):
         mark, lines, skipped = mark or hint[1], lines[1:], skipped + 1
     comment = "" if form.comment is not None and is_word(form.comment, "none") else form.comment
@@ -59,7 +44,7 @@ def given_delimiter(form: Form) -> str | None:
         return None
     mark = DELIMITERS.get(form.delimiter.casefold(), form.delimiter.replace("\\t", "\t"))
     if re.search(r'["\r\n\0]', mark):
-        raise InputError(f"{form.path}: delimiter cannot hold a quote or a line break; write what separates the cells")
+        raise form.error("delimiter cannot hold a quote or a line break; write what separates the cells")
     return mark
 
 
@@ -73,7 +58,7 @@ def _split_by(source: Source, lines: list[str], dialect: Dialect, skipped: int) 
     if dialect.rarely_quotes and any(row.extra_lines for row in rows):  # a stray quote may have swallowed the sample
         plain = split(source, lines, replace(dialect, quotes=False), skipped)
         rows = plain if commonest_count(plain)[1] == len(plain) else rows
-    return Top(dialect, rows, comments, skipped)
+    return Top(dialect, rows, comments)
 
 
 def split(source: Source, lines: list[str], dialect: Dialect, skipped: int) -> list[Row]:
@@ -91,10 +76,15 @@ def split(source: Source, lines: list[str], dialect: Dialect, skipped: int) -> l
     return rows
 
 
-def commonest_count(rows: list[Row]) -> tuple[int, int]:
+def commonest_count(rows: Iterable[Row]) -> tuple[int, int]:
     """The commonest number of cells above one, and how many rows have it."""
     counts = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
     return counts.most_common(1)[0] if counts else (1, 0)
+
+
+def _is_whole(row: Row) -> bool:
+    """Whether no cell is the first half of a point such as `SRID=4326;POINT(1 2)`, or of a quoted cell."""
+    return not any(re.search(r'(SRID=[0-9]+|[,;|\t]"[^"]*)$', cell) for cell in row.cells[:-1])
 
 
 def known_names(row: Row, keys: set[str]) -> int:
@@ -103,7 +93,7 @@ def known_names(row: Row, keys: set[str]) -> int:
 
 def _likeliest_delimiter(source: Source, tops: dict[str, Top], keys: set[str]) -> str:
     """The one that reveals a header, or else that splits the most rows alike. Spaces are the last resort."""
-    shapes = {mark: commonest_count(top.rows) for mark, top in tops.items()}
+    shapes = {mark: commonest_count(filter(_is_whole, top.rows)) for mark, top in tops.items()}
     alike = {mark: rows for mark, (_, rows) in shapes.items()}
 
     def is_headed(mark: str) -> bool:
@@ -124,5 +114,5 @@ def _likeliest_delimiter(source: Source, tops: dict[str, Top], keys: set[str]) -
     rivals = {mark for mark in marks if 2 * alike[mark] > alike[best]}
     if len(rivals) > 1 and not (best in "\t;" and rivals == {best, ","}):  # there, commas are decimal marks
         choices = " or ".join(name for name, mark in DELIMITERS.items() if mark in rivals)
-        raise InputError(f"{source.path}: the rows can be split in more than one way; set delimiter to {choices}")
+        raise source.form.error(f"the rows can be split in more than one way; set delimiter to {choices}")
     return best

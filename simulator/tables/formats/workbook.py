@@ -5,14 +5,15 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from simulator.errors import InputError, suggestion
-from simulator.tables.form import UNSAVED, Form
-from simulator.tables.packing import check_bytes, seekable, unpacked
-from simulator.tables.sheet_survey import MAX_CELLS, Survey, survey_sheets
-from simulator.tables.source import Source, check_size
+from simulator.tables.formats.packing import check_bytes, seekable, unpacked
+from simulator.tables.formats.sheet_survey import MAX_CELLS, Survey, survey_sheets
+from simulator.tables.formats.source import Source, check_size
+from simulator.tables.layout import UNSAVED
+from simulator.tables.options import Form
 
 _ROWS_AT_A_TIME = 20_000
 _ERROR = re.compile(r"#(NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|N/A|SPILL!|CALC!)")
@@ -27,7 +28,7 @@ _OTHER_DOCUMENTS = {
 class _Sheet(Source):
     rows: list[str]  # cells between tabs, without the empty ones at the end
 
-    def blocks(self) -> Iterator[str]:
+    def _all_blocks(self) -> Iterator[str]:
         tabs = max((row.count("\t") for row in self.rows), default=0)
         for start in range(0, len(self.rows), _ROWS_AT_A_TIME):
             rows = self.rows[start : start + _ROWS_AT_A_TIME]
@@ -43,7 +44,7 @@ def read_sheet(form: Form) -> tuple[Source, list[str]]:
         archive = zipfile.ZipFile(file)
         check_bytes(form.path, sum(entry.file_size for entry in archive.infolist()))
         if other := next((kind for name, kind in _OTHER_DOCUMENTS.items() if name in archive.namelist()), None):
-            raise InputError(f"{form.path}: this is {other}, which is not read; save the table as .xlsx or CSV")
+            raise form.error(f"this is {other}, which is not read; save the table as .xlsx or CSV")
         try:
             surveys = survey_sheets(form.path, archive)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
@@ -53,12 +54,11 @@ def read_sheet(form: Form) -> tuple[Source, list[str]]:
         except (InputError, MemoryError):
             raise
         except Exception as error:  # openpyxl lets through whatever a damaged part raises
-            raise InputError(
-                f"{form.path}: this cannot be read as an Excel workbook ({error}); save it again as .xlsx, or as CSV"
-            ) from None
+            raise form.error(f"this cannot be read as an Excel workbook ({error}); save it again, or as CSV") from None
     while rows and not rows[-1]:
         rows.pop()
-    return _Sheet(form.path, None, "utf-8", None, rows), [f"the sheet {sheet.title} is read; its rows count as lines"]
+    as_text = _Sheet(replace(form, delimiter="tab", quotes=False), "utf-8", None, rows)
+    return as_text, [f"the sheet {sheet.title} is read; its rows count as lines"]
 
 
 def _choose(form: Form, sheets: dict[Any, Survey]) -> Any:
@@ -66,23 +66,21 @@ def _choose(form: Form, sheets: dict[Any, Survey]) -> Any:
         filled = [each for each, survey in sheets.items() if any(_lines(form, each, survey))]
         if len(filled) > 1:
             titles = suggestion("", [each.title for each in filled])
-            raise InputError(
-                f"{form.path}: the workbook has {len(filled)} sheets with content; set sheet, and {titles}"
-            )
+            raise form.error(f"the workbook has {len(filled)} sheets with content; set sheet, and {titles}")
         return next(iter(filled or sheets))
     named = {str(number): each for number, each in enumerate(sheets, 1)}
     named |= {each.title.strip().casefold(): each for each in sheets}
     if (found := named.get(form.sheet.strip().casefold())) is None:
         hint = suggestion(form.sheet, [each.title for each in sheets])
-        raise InputError(f"{form.path}: sheet is {form.sheet}, but there is no such sheet; {hint}")
+        raise form.error(f"sheet is {form.sheet}, but there is no such sheet; {hint}")
     return found
 
 
 def _lines(form: Form, sheet: Any, survey: Survey) -> Iterator[str]:
     """Goes by the survey, since some programs declare too few rows, and others format millions of empty cells."""
     if survey.rows * survey.columns > MAX_CELLS:
-        raise InputError(
-            f"{form.path}: the sheet {sheet.title} spans {survey.rows:,} rows and {survey.columns:,} columns, but the "
+        raise form.error(
+            f"the sheet {sheet.title} spans {survey.rows:,} rows and {survey.columns:,} columns, but the "
             f"limit is {MAX_CELLS:,} cells; delete any stray cells, or save it as CSV"
         )
     characters = 0
@@ -92,7 +90,7 @@ def _lines(form: Form, sheet: Any, survey: Survey) -> Iterator[str]:
         for column in survey.unsaved.get(row, ()):
             cells[column - 1] = UNSAVED
         line = "\t".join(cells)
-        check_size(form.path, characters := characters + len(line), row)
+        check_size(form, characters := characters + len(line), row)
         yield line.rstrip("\t")
 
 

@@ -1,23 +1,19 @@
 """A trace of requests: who asked for which file, and when."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from simulator.documents.text import is_word
-from simulator.errors import InputError
-from simulator.quantities import TIME, Count, PositiveSeconds
-from simulator.tables.dates import DateOrder
-from simulator.tables.form import Form
-from simulator.tables.formats import find_layout
-from simulator.tables.numbers import DecimalMark
-from simulator.tables.rows import shown
-from simulator.tables.sizes import file_sizes
-from simulator.tables.table import Table, read_table
-from simulator.tables.times import TimeUnit, join_date_and_clock, read_times, window_numbers
-from simulator.tables.trace_columns import USUAL_NAMES, check_guessed_time, check_order, choose_columns
+from simulator.quantities import TIME, PositiveSeconds
+from simulator.tables.cells.times import read_times, window_numbers
+from simulator.tables.layout import shown
+from simulator.tables.loader import find_layout, read_table
+from simulator.tables.meanings.sizes import file_sizes
+from simulator.tables.meanings.time_columns import check_guessed_time, check_one_day, check_order
+from simulator.tables.meanings.trace_columns import TRACE_NAMES, choose_columns
+from simulator.tables.options import Clock, Form, with_options
 
 
 @dataclass(frozen=True)
@@ -42,62 +38,51 @@ class Trace:
         )
 
 
+@with_options
 def read_trace(
+    form: Form,
+    clock: Clock,
     *,
-    path: Path,
     client: str | None = None,
     file: str | None = None,
-    time: str | None = None,
     size: str | None = None,
     epochs_by: Literal["order", "time"] = "order",
     window: PositiveSeconds | None = None,
-    time_unit: TimeUnit | None = None,
-    date_order: DateOrder | None = None,
-    decimal: DecimalMark | None = None,
-    delimiter: str | None = None,
-    header: bool | None = None,
-    skip_lines: Count = 0,
-    encoding: str | None = None,
-    quotes: bool | None = None,
-    comment: str | None = None,
-    member: str | None = None,
-    sheet: str | None = None,
-    skip_empty: bool = False,
 ) -> Trace:
     """Replay the requests in a table with a column for the file and, optionally, the client, the time and the size."""
+    time = clock.time
     if epochs_by == "time" and window is None:
-        raise InputError(f"{path}: epochs_by: time needs the length of an epoch, as in window: 1 h")
+        raise form.error("epochs_by: time needs the length of an epoch, as in window: 1 h")
     if epochs_by == "order" and window is not None:
-        raise InputError(f"{path}: window has no effect with epochs_by: order; set epochs_by: time, or leave it out")
-    form = Form(path, member, sheet, encoding, delimiter, quotes, comment, header, skip_lines)
+        raise form.error("window has no effect with epochs_by: order; set epochs_by: time, or leave it out")
     one_column = client is not None and is_word(client, "none")
-    layout = find_layout(form, [client, file, time, size, *USUAL_NAMES], one_column=one_column)
-    timed = bool(window or time_unit or date_order)
+    layout = find_layout(form, [client, file, time, size], TRACE_NAMES, one_column=one_column)
+    timed = bool(window or clock.time_unit or clock.date_order)
     if timed and layout.is_none(time):
-        raise InputError(f"{path}: time is none, so leave out epochs_by: time, window, time_unit and date_order")
+        raise form.error("time is none, so leave out epochs_by: time, window, time_unit and date_order")
     chosen = choose_columns(layout, client, file, time, size, timed)
     if timed and "time" not in chosen:
         raise layout.missing("the time", "time")
-    table = read_table(layout, chosen, skip_empty)
-    clients, client_names = _take_ids(table, "client") if "client" in chosen else (np.zeros_like(table.lines), [])
-    files, file_names = _take_ids(table, "file")
+    table = read_table(layout, chosen)
+    clients, client_names = table.ids("client") if "client" in chosen else (np.zeros_like(table.lines), [])
+    table.release("client")
+    files, file_names = table.ids("file")
+    table.release("file")
     if len(client_names) == 1 < len(clients):
         table.notes.append(f"every row has the client {shown(*client_names)}; if that is a proxy, set client")
-    sizes = None
-    if "size" in chosen:
-        sizes = file_sizes(table, files, file_names, decimal)
-        _release(table, "size")
+    sizes = file_sizes(table, files, file_names) if "size" in chosen else None
+    table.release("size")
 
     epochs, start_time = np.zeros(len(clients), np.int32), None
     if "time" in chosen:
-        join_date_and_clock(table)
-        times = read_times(table, time_unit, date_order, decimal)
+        times = read_times(table, clock)
+        check_one_day(table, times, clients)
         if time is None:
-            check_guessed_time(table, chosen["time"], times, files)
+            check_guessed_time(table, times, files)
         if window is not None:
             epochs = window_numbers(table, times, window)
             start_time = float(times.values.min()) * float(TIME.units[str(times.unit)])
-        _release(table, "time")
+        table.release("time")
         by_time = _stable_order(times.values)
         clients, files, epochs = clients[by_time], files[by_time], epochs[by_time]
         del times, by_time
@@ -113,23 +98,8 @@ def read_trace(
     files, file_names = _renumber(files, file_names, by_popularity)
     sizes = None if sizes is None else sizes[by_popularity]
     rows = _stable_order(clients)
-    return Trace(
-        client_names, file_names, clients[rows], files[rows], epochs[rows], tuple(table.notes), sizes, start_time
-    )
-
-
-def _take_ids(table: Table, option: str) -> tuple[np.ndarray, list[str]]:
-    ids = table.ids(option)
-    _release(table, option)
-    return ids
-
-
-def _release(table: Table, option: str) -> None:
-    """Gives back the memory of a column that has been read: its text is most of what a long trace needs."""
-    import pyarrow as pa
-
-    del table.columns[option]
-    pa.default_memory_pool().release_unused()
+    notes = tuple(table.notes)
+    return Trace(client_names, file_names, clients[rows], files[rows], epochs[rows], notes, sizes, start_time)
 
 
 def _stable_order(values: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -22,19 +23,44 @@ else:
     from backports import zstd
 
 MAX_BYTES = 2_000_000_000  # of a file that has to be unpacked whole before it can be read
-_MOST_LAYERS = 3
+_MOST_LAYERS, _AT_A_TIME = 3, 1 << 16
 ZIP = re.compile(rb"PK(\x03\x04|\x05\x06)")
 
 
-def _zstandard(file: Any) -> Any:
-    """With the largest window, which `zstd --long=31` needs."""
-    return zstd.open(file, options={zstd.DecompressionParameter.window_log_max: 31})
+class _Streams(io.RawIOBase):
+    """Compressed streams, one after another, with any zeros between them.
+
+    `bz2.open` and `lzma.open` take a later stream that is damaged or padded for the file's end, and so lose its rows.
+    """
+
+    def __init__(self, decompressor: Callable[[], Any], file: Any) -> None:
+        self.decompressor, self.file, self.stream = decompressor, file, decompressor()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        content = b""
+        while not content:
+            packed = b""
+            if self.stream.eof:
+                packed = self.stream.unused_data
+                while not (packed := packed.lstrip(b"\0")):
+                    if not (packed := self.file.read(_AT_A_TIME)):
+                        return 0
+                self.stream = self.decompressor()
+            elif self.stream.needs_input and not (packed := self.file.read(_AT_A_TIME)):
+                raise EOFError("it ends in the middle of a stream")
+            content = self.stream.decompress(packed, len(buffer))
+        buffer[: len(content)] = content
+        return len(content)
 
 
+_zstandard = partial(zstd.open, options={zstd.DecompressionParameter.window_log_max: 31})  # for zstd --long=31
 _COMPRESSIONS: dict[bytes, tuple[str, Callable[[Any], Any]]] = {
     rb"\x1f\x8b": ("gzip file", gzip.open),
-    rb"BZh[1-9](1AY&SY|\x17rE8P)": ("bzip2 file", bz2.open),
-    rb"\xfd7zXZ": ("xz file", lzma.open),
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": ("bzip2 file", partial(_Streams, bz2.BZ2Decompressor)),
+    rb"\xfd7zXZ": ("xz file", partial(_Streams, lzma.LZMADecompressor)),
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ("Zstandard file", _zstandard),
 }
 
