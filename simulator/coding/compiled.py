@@ -86,7 +86,7 @@ def _type(annotation: Any) -> Any:
 
 
 def _checksum_of_imports(function: Callable[..., Any]) -> int:
-    """Of the constants that `function`'s module has so far, and the kernels that it imports, with their own imports."""
+    """A checksum of what Numba does not watch: the module's constants, and the source of the kernels it imports."""
     checksum = 0
     for name, value in function.__globals__.items():
         if is_jitted(value) and value.__module__ != function.__module__:

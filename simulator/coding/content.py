@@ -1,14 +1,11 @@
 """Between the content of an instance file, which has names, and an instance's arrays."""
 
-import itertools
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from simulator.coding.links import NOMINAL, Links
-from simulator.coding.names import look_up, membership, number_files
 from simulator.coding.neighbours import Neighbours
 
 Entries = Mapping[str, Mapping[str, Any]]
@@ -18,32 +15,42 @@ Entries = Mapping[str, Mapping[str, Any]]
 def read_content(content: Mapping[str, Any]) -> dict[str, Any]:
     """An Instance's fields. A client that wants nothing is not one of its clients, but may be a helper."""
     everyone, femtocaches = content["clients"], content.get("femtocaches", {})
-    files: dict[str, int] = defaultdict(itertools.count().__next__)
-    sections = {
-        name: number_files(section.values(), files)
-        for name, section in content.items()
-        if name in ("clients", "femtocaches")
-    }
-    wants, held, held_counts = sections["clients"]
-    _, cached, cached_counts = sections.get("femtocaches") or number_files((), files)
-    ranges = [femtocache.get("covers", everyone) for femtocache in femtocaches.values()]
-    covered = look_up(list(itertools.chain.from_iterable(ranges)), dict(zip(everyone, itertools.count())))
     clients = {name: client for name, client in everyone.items() if "wants" in client}
-    asks = slice(None) if len(clients) == len(everyone) else np.array([name in clients for name in everyone])
-    has = membership(held, held_counts, len(files))
+    files, asks = _numbers(_files_named(content)), np.array([name in clients for name in everyone], bool)
+    has = _matrix([client.get("has", ()) for client in everyone.values()], files)
+    covers = _matrix([each.get("covers", everyone) for each in femtocaches.values()], _numbers(everyone))
+    d2d = content.get("d2d", False)
     return {
-        "wants": wants,
+        "wants": np.array([files[client["wants"]] for client in clients.values()], np.int64),
         "has": has[asks],
-        "caches": membership(cached, cached_counts, len(files)),
-        "covers": membership(covered, [len(names) for names in ranges], len(everyone))[:, asks],
+        "caches": _matrix([each.get("has", ()) for each in femtocaches.values()], files),
+        "covers": covers[:, asks],
         "client_names": list(clients),
         "file_names": list(files),
         "femtocache_names": list(femtocaches),
         "links": _read_links(content, clients),
-        "neighbours": _read_neighbours(content["d2d"], everyone, clients, has)
-        if content.get("d2d", False) is not False
-        else None,
+        "neighbours": None if d2d is False else _read_neighbours(d2d, everyone, clients, has),
     }
+
+
+def _files_named(content: Mapping[str, Any]) -> Iterator[str]:
+    """Every mention of a file, from the top of the instance file down."""
+    for section in (name for name in content if name in ("clients", "femtocaches")):
+        for entry in content[section].values():
+            for key, value in entry.items():
+                yield from {"has": value, "wants": [value]}.get(key, ())
+
+
+def _numbers(names: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(dict.fromkeys(names))}
+
+
+def _matrix(sets: Sequence[Iterable[str]], columns: Mapping[str, int]) -> np.ndarray:
+    """A row of booleans for each set of names."""
+    matrix = np.zeros((len(sets), len(columns)), bool)
+    for row, names in zip(matrix, sets, strict=True):
+        row[[columns[name] for name in names]] = True
+    return matrix
 
 
 def _read_links(content: Mapping[str, Any], clients: Entries) -> Links:
@@ -54,7 +61,7 @@ def _read_links(content: Mapping[str, Any], clients: Entries) -> Links:
 
 
 def _read_neighbours(d2d: Any, everyone: Entries, clients: Entries, has: np.ndarray) -> Neighbours:
-    numbers = dict(zip(clients, itertools.count()))
+    numbers = _numbers(clients)
     pairs = [
         (sender, numbers[listener])
         for sender, (name, client) in enumerate(everyone.items())

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RANGE, SPARSE, UNDECODABLE
 from simulator.coding.instance import Instance
 from simulator.coding.schedule import UNSERVED, Schedule, helper_channel
 from simulator.errors import ScheduleError
@@ -31,30 +30,26 @@ def check_schedule(instance: Instance, schedule: Schedule) -> None:
         raise ScheduleError(f"its airtime bound, {bound:.10g} s, is above its {airtime:.10g} s of airtime")
     if not len(channels):
         return
-    arrays, numbers = (instance.wants, instance.packed_has, instance.caches, instance.covers), channels.astype(np.int64)
-    if instance.neighbours and (by_helpers := numbers < UNSERVED).any():
+    numbers, femtocaches = channels.astype(np.int64), len(instance.caches)
+    if has_helpers := bool(instance.neighbours and numbers.min() < UNSERVED):
         _check_helpers(instance, numbers)
+    if has_helpers or numbers.max() > femtocaches + len(numbers):
         # What is left to check of a helper's packet is what is checked of the MBS's: that it can be decoded.
-        numbers = _densely(numbers, by_helpers | (numbers >= len(instance.caches)), len(instance.caches))
+        renumbered = (numbers >= femtocaches) | (has_helpers & (numbers < UNSERVED))
+        numbers[renumbered] = femtocaches + np.unique(numbers[renumbered], return_inverse=True)[1]
+    arrays = instance.wants, instance.packed_has, instance.caches, instance.covers
     fault, client, file = kernels.first_fault(*arrays, numbers)
-    if fault == SPARSE:
-        numbers = _densely(numbers, numbers >= len(instance.caches), len(instance.caches))
-        fault, client, file = kernels.first_fault(*arrays, numbers)
-    if fault != NO_FAULT:
-        femtocache = instance.femtocache_names[channels[client]] if fault in (OUT_OF_RANGE, NOT_CACHED) else ""
+    if fault != kernels.NO_FAULT:
+        femtocache = instance.femtocache_names[numbers[client]] if 0 <= numbers[client] < femtocaches else ""
         reason = {
-            NOT_SERVED: "is not served; to let requests wait, take a parameter `view` and build on view.draft()",
-            OUT_OF_RANGE: f"is out of the range of {femtocache}",
-            NOT_CACHED: f"wants {files[file]}, which {femtocache} does not cache",
-            UNDECODABLE: f"cannot decode {files[instance.wants[client]]}: "
+            kernels.NOT_SERVED: "is not served; to let requests wait, take a parameter `view` "
+            "and build on view.draft()",
+            kernels.OUT_OF_RANGE: f"is out of the range of {femtocache}",
+            kernels.NOT_CACHED: f"wants {files[file]}, which {femtocache} does not cache",
+            kernels.UNDECODABLE: f"cannot decode {files[instance.wants[client]]}: "
             f"its packet also holds {files[file]}, which the client lacks",
         }[fault]
         raise ScheduleError(f"client {clients[client]} {reason}")
-
-
-def _densely(channels: np.ndarray, chosen: np.ndarray, first: int) -> np.ndarray:
-    """The `chosen` clients' channels, numbered from `first` without large gaps."""
-    return np.where(chosen, first + np.unique(channels, return_inverse=True)[1], channels)
 
 
 def _check_helpers(instance: Instance, channels: np.ndarray) -> None:

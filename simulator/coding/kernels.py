@@ -14,7 +14,8 @@ from numba.core.cgutils import false_bit
 from numba.extending import intrinsic
 
 from simulator.coding.compiled import Ints, ReadBoolRows, ReadByteRows, ReadInts, inner_kernel, kernel
-from simulator.coding.faults import NO_FAULT, NOT_CACHED, NOT_SERVED, OUT_OF_RANGE, SPARSE, UNDECODABLE
+
+NO_FAULT, NOT_SERVED, OUT_OF_RANGE, NOT_CACHED, UNDECODABLE = range(5)
 
 
 def _instruction(emit: Any, plain: Callable[[int], int]) -> Any:
@@ -121,15 +122,9 @@ def servable_bits(wants: ReadInts, caches: ReadBoolRows, covers: ReadBoolRows) -
     femtocaches, clients = covers.shape
     rows = np.zeros((femtocaches, (clients + 63) >> 6), np.int64)
     for c in range(femtocaches):
-        for word in range(rows.shape[1]):
-            covered, bits = covers[c, 64 * word : 64 * word + 64], np.int64(0)
-            for bit in range(len(covered)):
-                bits |= np.int64(covered[bit]) << bit
-            rows[c, word] = bits
-            while bits:
-                bit = lowest_bit(bits)
-                bits &= bits - 1
-                rows[c, word] ^= np.int64(not caches[c, wants[64 * word + bit]]) << bit
+        for client in range(clients):
+            if covers[c, client] and caches[c, wants[client]]:
+                flip(rows[c], client)
     return rows
 
 
@@ -137,9 +132,9 @@ def servable_bits(wants: ReadInts, caches: ReadBoolRows, covers: ReadBoolRows) -
 def first_fault(
     wants: ReadInts, packed_has: ReadByteRows, caches: ReadBoolRows, covers: ReadBoolRows, channels: Ints
 ) -> tuple[int, int, int]:
-    """A fault of the schedule, its client and the file at issue."""
-    highest = 0
-    for client in range(len(channels)):
+    """A fault of the schedule, its client and the file at issue. `channels` must be numbered without large gaps."""
+    clients = len(wants)
+    for client in range(clients):
         channel = channels[client]
         if channel < 0:
             return NOT_SERVED, client, wants[client]
@@ -147,20 +142,6 @@ def first_fault(
             return OUT_OF_RANGE, client, wants[client]
         if channel < len(caches) and not caches[channel, wants[client]]:
             return NOT_CACHED, client, wants[client]
-        highest = max(highest, channel)
-    if highest > len(caches) + len(channels):
-        return SPARSE, 0, 0
-    listener, lacking = first_undecodable(wants, packed_has, channels)
-    return (UNDECODABLE if listener >= 0 else NO_FAULT), listener, lacking
-
-
-@inner_kernel
-def first_undecodable(wants: ReadInts, packed_has: ReadByteRows, channels: Ints) -> tuple[int, int]:
-    """A client, and a file on its channel that it neither wants nor holds; (-1, -1) if there is none.
-
-    `channels` must be numbered from 0 without large gaps.
-    """
-    clients = len(wants)
     # The distinct files of each channel, as a linked list of the first client that wants each.
     head = np.full(channels.max() + 1, -1)
     following = np.full(clients, -1)
@@ -174,6 +155,6 @@ def first_undecodable(wants: ReadInts, packed_has: ReadByteRows, channels: Ints)
         b = head[channels[a]]
         while b >= 0:
             if wants[b] != wants[a] and not packed_has[a, wants[b] >> 3] & (128 >> (wants[b] & 7)):
-                return a, wants[b]
+                return UNDECODABLE, a, wants[b]
             b = following[b]
-    return -1, -1
+    return NO_FAULT, -1, -1

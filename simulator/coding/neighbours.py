@@ -23,7 +23,7 @@ class HelperLinks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """Those that are free to send. The ones that hold a wanted file are an instance's helpers.
+    """The clients that are free to send. Those that hold a wanted file are an instance's helpers.
 
     Attributes:
         names, numbers, packed_has: each one's name, its number in the cell, and its Has set as `numpy.packbits` has it.
@@ -60,7 +60,7 @@ class Neighbours:
         return cls(their_names, numbers, packed_has[numbers], client, sender, listener, rate, shared)
 
     def of_clients(self, clients: np.ndarray, count: int) -> "Neighbours":
-        """For some of the instance's `count` clients, numbered afresh in the order given. One may come twice."""
+        """The neighbours of some of the instance's `count` clients, numbered afresh in this order. One may recur."""
         by_listener = self.listener.argsort(kind="stable")
         starts = self.listener[by_listener].searchsorted(np.arange(count + 1))
         sizes = starts[clients + 1] - starts[clients]

@@ -7,7 +7,7 @@ import numpy as np
 
 
 def piece_counts(sizes: np.ndarray, per_file: int) -> np.ndarray:
-    """Of files whose `sizes` are in files of `file_size`. The last piece of each is padded."""
+    """How many pieces each file has, given its size as a multiple of `file_size`. The last piece is padded."""
     return np.maximum(np.ceil((sizes * per_file).round(9)), 1).astype(np.int64)
 
 
@@ -41,7 +41,7 @@ class Pieces:
         return (self.starts[files] - (counts.cumsum() - counts)).repeat(counts) + np.arange(counts.sum())
 
     def names(self, files: Sequence[str]) -> Sequence[str]:
-        """The second piece of f7 is f7.2."""
+        """The pieces' names, given the files'. The second piece of f7 is f7.2."""
         if self.are_whole_files:
             return files
         return [f"{name}.{piece + 1}" for file, name in enumerate(files) for piece in range(self.counts[file])]

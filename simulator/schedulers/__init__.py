@@ -37,6 +37,6 @@ SCHEDULERS.update(
 )
 MBS_ALONE = ("unicast", "no-fc")
 BLIND_TO_THE_CAP = (broadcast, separate, gvs_ggc, onc_broadcast, onc_broadcast_exact, tabu, optimal, rate_greedy)
-"""Those that use helpers and take no view. `helpers/cap.py` mends their schedules."""
+"""The schedulers that use helpers and take no view. `helpers/cap.py` mends their schedules."""
 
 __all__ = ["BLIND_TO_THE_CAP", "MBS_ALONE", "SCHEDULERS", "no_fc"]

@@ -42,11 +42,8 @@ class Problem(NamedTuple):
         """Some of the clients, numbered afresh in the order given, and no helpers."""
         from simulator.schedulers.problem_kernels import subgraph
 
-        codable = subgraph(self.codable, clients)
-        servable = np.zeros((self.femtocaches, 64 * codable.shape[1]), bool)
-        servable[:, : len(clients)] = self.servable[:, clients >> 6] >> (clients & 63) & 1
-        rows = np.packbits(servable.ravel(), bitorder="little").view("<i8").reshape(self.femtocaches, codable.shape[1])
-        return Problem(codable, rows, self.mbs_codes)
+        servable = self.servable[:, clients >> 6] >> (clients & 63) & 1
+        return Problem(subgraph(self.codable, clients), pack(servable), self.mbs_codes)
 
     @property
     def clients(self) -> int:
@@ -83,9 +80,12 @@ def has_one_airtime(instance: Instance) -> bool:
 
 
 def pack(members: np.ndarray) -> np.ndarray:
-    """A row of booleans as a bitset."""
-    octets = np.packbits(members, bitorder="little").tobytes()
-    return np.frombuffer(octets + bytes(-len(octets) % 8), "<i8")
+    """A row of booleans as a bitset, or each of several rows."""
+    *rows, size = members.shape
+    words = (size + 63) >> 6
+    padded = np.zeros((*rows, 64 * words), bool)
+    padded[..., :size] = members
+    return np.packbits(padded, bitorder="little").view("<i8").reshape(*rows, words)
 
 
 def unpack(bitset: np.ndarray) -> np.ndarray:

@@ -32,7 +32,7 @@ class AirtimeRelaxation(Relaxation):
 
     def __init__(self, problem: AirtimeProblem, channels: np.ndarray, deadline: float) -> None:
         graph, airtime = problem.graph, problem.airtime(channels)
-        self.airtime_problem, self.unit = problem, airtime / _UNITS
+        self.unit = airtime / _UNITS
         sources = sources_of(graph)[1:]
         if problem.stranded:
             places = tuple(range(graph.femtocaches, problem.free_channels))

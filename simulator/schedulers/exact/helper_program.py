@@ -32,7 +32,7 @@ class HelperProgram:
 
     @classmethod
     def of(cls, graph: HelperGraph, codable: np.ndarray, most_entries: int) -> "HelperProgram | None":
-        """None if it would be too large."""
+        """The program of these helpers, or None if it would be too large."""
         helper, client = entries(graph.audience)
         if len(helper) > _MOST_LINKS:
             return None

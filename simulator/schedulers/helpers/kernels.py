@@ -130,7 +130,7 @@ def _grow_group(
 
 
 @kernel
-def relieve(
+def silence_needless_helpers(
     graph: HelperGraph,
     codable: tuple[ReadIntRows, ReadIntRows],
     servable: ReadIntRows,

@@ -72,10 +72,10 @@ def enlist_helpers(instance: Instance, channels: np.ndarray, weights: np.ndarray
 
 def drop_needless_helpers(instance: Instance, channels: np.ndarray, coding: Coding = CODED) -> np.ndarray:
     """The channels without the helpers' packets whose listeners fit other channels, at no cost to the MBS."""
-    from simulator.schedulers.helpers.kernels import relieve
+    from simulator.schedulers.helpers.kernels import silence_needless_helpers
 
     channels, codable = channels.copy(), (_codable(instance, coding[0]), _codable(instance, coding[1]))
-    relieve(HelperGraph.of(instance), codable, instance.servable_bits, instance.airtimes, channels)
+    silence_needless_helpers(HelperGraph.of(instance), codable, instance.servable_bits, instance.airtimes, channels)
     return channels
 
 

@@ -10,7 +10,7 @@ DEFAULT_MOVES = 10_000
 
 
 class Search(ABC):
-    """`best` is the best channels so far, with the MBS's numbered densely."""
+    """A tabu search. `best` is the best channels so far, with the MBS's numbered densely."""
 
     slice_size: int
     """A move's time grows with the clients. A slice of so many moves times clients takes some milliseconds."""

@@ -27,7 +27,7 @@ _FIRST_MEMORY = 50_000
 
 
 class TabuSearch(Search):
-    """Its cost is the MBS's channels."""
+    """The search for the fewest MBS channels."""
 
     slice_size = 5_000_000
 
@@ -51,7 +51,7 @@ class TabuSearch(Search):
 
 
 class _HelpersSearch(TabuSearch):
-    """Its cost is the helpers that send. It keeps the number of the MBS's channels."""
+    """The search for the fewest helpers that send. It keeps the number of the MBS's channels."""
 
     @property
     def cost(self) -> int:

@@ -53,7 +53,7 @@ def around_helpers(instance: Instance, search: Callable[[Instance], Schedule]) -
 
 
 class AirtimeSearch(Search):
-    """Its cost is the MBS's airtime."""
+    """The search for the least airtime at the MBS."""
 
     slice_size = 2_000_000
 

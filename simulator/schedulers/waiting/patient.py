@@ -60,7 +60,7 @@ def patient(
 def _schedule(
     instance: Instance, pending: Pending, moves: int, objective: Objective, rng: np.random.Generator
 ) -> Schedule:
-    """On airtime it may exceed the cap, since it leaves out nobody who must be served."""
+    """This epoch's schedule. On airtime it may exceed the cap, since it leaves out nobody who must be served."""
     cap = pending.view.max_channels
     if len(pending) == len(instance.clients) and pending.urgent.all():
         # Nothing can wait, so this is Eq. (1).

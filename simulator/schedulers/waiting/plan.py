@@ -10,7 +10,7 @@ another 10 s, both count for the first 2 s, and only the slower for the other 8.
 
 import numpy as np
 
-from simulator.schedulers.problem import Objective, in_reach
+from simulator.schedulers.problem import Objective, in_reach, pack
 from simulator.schedulers.waiting.pending import Pending
 from simulator.schedulers.waiting.turns import NEVER, femtocache_turns
 
@@ -46,15 +46,14 @@ class Plan:
             `turns`: the last turn of any of its femtocaches that starts by then.
     """
 
-    def __init__(self, pending: Pending, objective: Objective = "channels") -> None:
+    def __init__(self, pending: Pending, objective: Objective) -> None:
         from simulator.schedulers.waiting.plan_kernels import CHANNEL, REQUEST
 
         self.pending, count = pending, len(pending)
         can_serve = pending.view.can_serve_later[:, pending.numbers]
         self.femtocaches, horizon = len(can_serve), int(np.clip(pending.slack.max(), 0, _HORIZON))
         self.first_mbs = self.femtocaches * (horizon + 1)
-        self._servers = np.zeros((count, 8 * (self.femtocaches // 64 + 1)), np.uint8)
-        self._servers[:, : (self.femtocaches + 7) // 8] = np.packbits(can_serve.T, axis=1, bitorder="little")
+        self._servers = pack(can_serve.T)
 
         self.requests = requests = np.zeros(count, REQUEST)
         reached = in_reach(pending.whole)
@@ -105,7 +104,7 @@ class Plan:
         alone = _CLASH * requests["length"] * requests["price"] / np.hypot(1, requests["price"]) + _COLD
         np.maximum.at(clients["clash"], requests["client"], alone + requests["delay"])
         book_all(requests, channels, clients, self.pending.codable)
-        graph = self.pending.codable, self._servers.view("<i8"), self.femtocaches
+        graph = self.pending.codable, self._servers, self.femtocaches
         steps = max(_STEPS, moves // _SLICE)
         for step in range(steps):
             temperature = _HOT * (_COLD / _HOT) ** np.interp(step, (0, steps - 1), (0 if reheat else 0.5, 1))
@@ -129,9 +128,8 @@ class Plan:
 
     def by_need(self) -> np.ndarray:
         """The requests, from the one that costs the most to leave waiting."""
-        need = self.requests["delay"] + self.requests["length"] * self.requests["price"] / (
-            1 + self.requests["servers"]
-        )
+        requests = self.requests
+        need = requests["delay"] + requests["length"] * requests["price"] / (1 + requests["servers"])
         return np.argsort(-need, kind="stable")
 
     def this_epoch(self) -> np.ndarray:

@@ -84,7 +84,7 @@ class Ranked:
 
 
 def schedule_of(instance: Instance, channels: np.ndarray) -> Schedule:
-    """From a channel for each client, where helpers go by their numbers in the cell."""
+    """The schedule with this channel for each client, where helpers go by their numbers in the cell."""
     channels = densely(channels, len(instance.caches))
     if (helped := channels < UNSERVED).any():
         channels[helped] = helper_channel(instance.helper_in_cell.searchsorted(helper_channel(channels[helped])))
