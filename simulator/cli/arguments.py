@@ -1,12 +1,9 @@
 """The arguments and options that several commands take."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
-
-if TYPE_CHECKING:
-    pass
 
 ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO.yaml", help="A scenario file.")]
 ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A folder of results.")]

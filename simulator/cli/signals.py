@@ -31,16 +31,13 @@ def stopping_promptly() -> Iterator[None]:
         while heard := reader.recv(1):
             if heard[0] in _SIGNALS and not stopped.wait(_GRACE):
                 _kill_children()
-                print(
-                    "\033[?25h\n" * sys.stderr.isatty() + INTERRUPTED, file=sys.__stderr__, flush=True
-                )  # with the cursor back
+                show_cursor = "\033[?25h\n" * sys.stderr.isatty()
+                print(show_cursor + INTERRUPTED, file=sys.__stderr__, flush=True)
                 os._exit(1)
 
     (watcher := threading.Thread(target=watch, daemon=True)).start()
-    handler, descriptor = (
-        signal.signal(signal.SIGTERM, signal.default_int_handler),
-        signal.set_wakeup_fd(writer.fileno()),
-    )
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    descriptor = signal.set_wakeup_fd(writer.fileno())
     try:
         yield
     finally:

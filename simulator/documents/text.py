@@ -6,7 +6,7 @@ name its line even after files have been merged and overridden.
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,28 +73,29 @@ def from_python(value: Any, place: Place) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    """A copy of part of a document, with `change` applied to each key and scalar."""
+    if isinstance(value, dict):
+        return {change(key): mapped(item, change) for key, item in value.items()}
+    return [mapped(item, change) for item in value] if isinstance(value, list) else change(value)
+
+
 def as_typed(value: Any) -> Any:
     """Part of a document with Python's numbers and truth values as text, which is how they come from a file."""
-    if isinstance(value, dict):
-        return {as_typed(key): as_typed(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [as_typed(item) for item in value]
-    return str(value).lower() if isinstance(value, int | float) else value
+    return mapped(value, lambda each: str(each).lower() if isinstance(each, int | float) else each)
 
 
 def with_given_keys(value: Any) -> Any:
     """Part of a document with its keys as they were given: inside an option's value, they are the user's data."""
-    if isinstance(value, dict):
-        return {getattr(key, "given", key): with_given_keys(item) for key, item in value.items()}
-    return [with_given_keys(item) for item in value] if isinstance(value, list) else value
+    return mapped(value, lambda each: getattr(each, "given", each) if isinstance(each, Text) else each)
 
 
 def guess_types(value: Any) -> Any:
     """A document as plain values, where no schema gives the types: numbers, true and false, and otherwise text."""
-    if isinstance(value, dict):
-        return {guess_types(key): guess_types(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [guess_types(item) for item in value]
+    return mapped(value, _guess_type)
+
+
+def _guess_type(value: Any) -> Any:
     if not isinstance(value, Text):
         return value
     if not value.quoted:

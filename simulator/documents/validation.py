@@ -150,13 +150,11 @@ class Or:
         try:
             return validate(value)
         except ValidationError as error:
-            hint = "a number is needed"
-            raise Invalid(
-                KeyProblem(
-                    path, message + (f", or the word {self.word}" if not path and message.endswith(hint) else "")
-                )
-                for path, message in problems_in(error)
-            ) from None
+            raise Invalid(map(self._offer_word, problems_in(error))) from None
+
+    def _offer_word(self, problem: KeyProblem) -> KeyProblem:
+        needs_number = not problem.path and problem.message.endswith("a number is needed")
+        return problem._replace(message=f"{problem.message}, or the word {self.word}") if needs_number else problem
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         schema = handler(source)

@@ -10,7 +10,7 @@ from simulator.report import new_figure
 from simulator.reproduce.draws import CLIENTS, RADIUS, channels, means_table, saving, savings
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import with_formulas
-from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
+from simulator.reproduce.plots import draw_channels_and_gains, finish
 from simulator.reproduce.verdicts import AT_LEAST_ABOUT, Claim, judge
 from simulator.results.results import Results
 from simulator.scenario import Scenario
@@ -83,12 +83,8 @@ def _saved_by_radius(draws: pd.DataFrame, scheduler: str) -> dict[str, Interval]
 def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:
     figure = new_figure(2, len(GAINS), (9.5, 7.0), sharey="row")
     for column, (clients, rows) in enumerate(table.groupby(CLIENTS)):
-        top, bottom = figure.axes[column :: len(GAINS)]
-        draw_means(top, rows, RADIUS, "mbs_channels", schedulers)
-        draw_formulas(top, rows, RADIUS)
-        draw_means(bottom, rows, RADIUS, "offloading_gain", [name for name in schedulers if name != "no-fc"])
-        mark_claim(bottom, GAINS[clients], "least gain that the paper claims")
-        set_title(top, f"U = {clients} clients")
+        panels = figure.axes[column :: len(GAINS)]
+        draw_channels_and_gains(panels, rows, RADIUS, schedulers, GAINS[clients], f"U = {clients} clients")
     for ax in figure.axes:
         ax.set_ylim(bottom=0)
         ax.label_outer()

@@ -21,7 +21,7 @@ from simulator.reproduce.draws import (
 )
 from simulator.reproduce.experiment import Experiment, Findings
 from simulator.reproduce.formulas import ALONE, CAPPED, network_of, with_capped, with_formulas
-from simulator.reproduce.plots import draw_formulas, draw_means, finish, mark_claim, set_title
+from simulator.reproduce.plots import draw_channels_and_gains, finish
 from simulator.reproduce.verdicts import NEAR, Claim, judge
 from simulator.results.results import Results
 from simulator.scenario import Scenario
@@ -103,13 +103,9 @@ def _figure(table: pd.DataFrame, schedulers: list[str]) -> Figure:
     cases = table.groupby([RADIUS, LAYOUT], sort=False)
     figure = new_figure(2, len(cases), (10.5, 6.8), sharey="row")
     for column, ((radius, layout), rows) in enumerate(cases):
-        top, bottom = figure.axes[column :: len(cases)]
-        draw_means(top, rows, CLIENTS, "mbs_channels", schedulers)
-        draw_formulas(top, rows, CLIENTS)
-        draw_means(bottom, rows, CLIENTS, "offloading_gain", [name for name in schedulers if name != "no-fc"])
-        full = radius == "full"
-        mark_claim(bottom, FULL_GAIN if full else LIMITED_GAIN, "least gain that the paper claims")
-        set_title(top, "Full coverage" if full else f"{radius:g} m, {layout} layout")
+        gain = FULL_GAIN if radius == "full" else LIMITED_GAIN
+        title = "Full coverage" if radius == "full" else f"{radius:g} m, {layout} layout"
+        draw_channels_and_gains(figure.axes[column :: len(cases)], rows, CLIENTS, schedulers, gain, title)
     for ax in figure.axes:
         ax.set_ylim(bottom=0)
         ax.label_outer()

@@ -44,9 +44,17 @@ def draw_formulas(ax: Axes, table: pd.DataFrame, x: str) -> None:
         ax.set_title(remark, loc="right", color=ALERT, fontsize="x-small")
 
 
-def mark_claim(ax: Axes, level: float, label: str) -> None:
-    """A level that the paper names."""
-    ax.axhline(level, color=ALERT, linewidth=0.8, linestyle=(0, (6, 3)), label=label, zorder=1)
+def draw_channels_and_gains(
+    panels: Sequence[Axes], table: pd.DataFrame, x: str, schedulers: Sequence[str], claimed_gain: float, title: str
+) -> None:
+    """One case in two panels: its channels beside the formulas, and below, its gains beside the paper's claim."""
+    top, bottom = panels
+    draw_means(top, table, x, "mbs_channels", schedulers)
+    draw_formulas(top, table, x)
+    set_title(top, title)
+    draw_means(bottom, table, x, "offloading_gain", [name for name in schedulers if name != "no-fc"])
+    label = "least gain that the paper claims"
+    bottom.axhline(claimed_gain, color=ALERT, linewidth=0.8, linestyle=(0, (6, 3)), label=label, zorder=1)
 
 
 def set_title(ax: Axes, title: str) -> None:

@@ -94,7 +94,7 @@ def _member_rules(point: Point) -> Iterator[Broken]:
 
 
 def _class_rules(point: Point, given: Mapping[str, Any], values: Mapping[str, Any], at: str) -> Iterator[Broken]:
-    """`given` are the values that the class sets, and `values` has its section's too."""
+    """The rules for one class. `given` are the values that it sets, and `values` has its section's too."""
     files, usual = point.settings.library.files, point.settings.requests
     for key in given.keys() & {"cache", "initial_files"}:
         if given[key] > _room_for_all(point):
@@ -126,7 +126,7 @@ def _class_rules(point: Point, given: Mapping[str, Any], values: Mapping[str, An
 
 
 def _caching_rules(point: Point) -> Iterator[Broken]:
-    """Of the models that coded caching and IDNC use."""
+    """The rules for the models that coded caching and IDNC use."""
     library, asked = point.settings.library, 0
     for (requests,), group in point.clients.groups("requests"):
         initial = requests.shared["initial"]
@@ -158,17 +158,17 @@ def _indivisible(library: schema.Library, clients: int, held: int) -> str | None
 
 
 def _is_listed(placement: Choice) -> bool:
-    """Then the count of files is that of its longest list, whatever room they take."""
+    """Whether a placement lists its files. Their count is then that of its longest list, whatever room they take."""
     return placement.name == "explicit"
 
 
 def _room_for_all(point: Point) -> int:
-    """In files of `file_size`."""
+    """The room that the whole library takes, in files of `file_size`."""
     return math.ceil(point.most_pieces / point.settings.library.pieces)
 
 
 def _files_lacked(point: Point, placement: Choice, held: int) -> int:
-    """The most of which a client that holds so many files' worth can lack a piece."""
+    """The most files that a client can lack, wholly or in part, if it holds `held` files' worth."""
     files = point.settings.library.files
     is_spread = point.has_unlike_sizes or (point.is_in_pieces and placement.takes("pieces"))
     return files if is_spread and held < _room_for_all(point) else files - held

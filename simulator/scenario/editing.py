@@ -125,7 +125,7 @@ def _nested(steps: list[Text], value: Any) -> Any:
 
 
 def with_values(document: Document, swept: Document) -> Document:
-    """Names go last, so that an option can be swept together with a model that lacks it."""
+    """The document at a sweep point. Names are set last, so an option can be swept with a model that lacks it."""
     for key in sorted(swept, key=lambda key: key.endswith((".name", ".model"))):
         document = assign(document, key, swept[key])
     return document

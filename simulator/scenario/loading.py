@@ -117,11 +117,8 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
     base, problems = {key: value for key, value in document.items() if key != "sweep"}, remarks.problems
     axes = read_sweep(sweep, document[sweep], problems) if (sweep := find_key(document, "sweep")) else []
     keys = _swept_keys(base, axes, problems)
-    names, write_path = (
-        [sweep_labels.column_name(key) for axis in axes for key in axis.keys],
-        sweep_labels.short_paths(axes),
-    )
-
+    names = [sweep_labels.column_name(key) for axis in axes for key in axis.keys]
+    write_path = sweep_labels.short_paths(axes)
     points: dict[tuple[SweptValue, ...], Point] = {}
     searched: list[Searched] = []
     for rows in product(*(axis.rows for axis in axes)):
@@ -134,13 +131,12 @@ def _build(document: Document, overrides: Overrides, path: Path | None, remarks:
             if len(problems) >= MOST_PROBLEMS:
                 break
             continue
-        values = tuple(sweep_labels.swept_values(given, swept, write_path))
+        values = tuple(map(sweep_labels.as_swept_value, sweep_labels.validated(given, swept, write_path)))
         point.values.update(zip(names, values, strict=True))
         if points.setdefault(values, point) is not point:
             raise InputError(*problems, f"{keys[0].place}: sweep has the point {point.describe()} twice")
-        for note in chain(*map(notes_on, map(searched[-1].point, searched[-1].ends) if given.find else [point])):
-            if note not in remarks.notes:
-                remarks.notes.append(note)
+        for each in map(searched[-1].point, searched[-1].ends) if given.find else [point]:
+            remarks.notes += [note for note in dict.fromkeys(notes_on(each)) if note not in remarks.notes]
     if (rows_in_all := sum(map(most_rows, points.values()))) > MAX_ROWS:
         message = f"times epochs, schedulers and sweep points is {rows_in_all:,} rows, but the limit is {MAX_ROWS:,}"
         problems.append(KeyProblem(("replications",), message).describe(document, place))

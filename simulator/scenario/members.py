@@ -60,19 +60,12 @@ class Members:
         return [value for (value,), _ in self.groups(key)] if key in self.varied else [self.usual[key]]
 
 
-def members_of(
-    name: str, section: Section, columns: Mapping[str, Sequence[Any]], extra: Mapping[str, Any] | None = None
-) -> Members:
-    """Of a section whose count is filled in. `extra` are further usual values. Raises Invalid."""
-    usual, columns = {**vars(section), **(extra or {})}, dict(columns)
+def members_of(name: str, section: Section, columns: Mapping[str, Sequence[Any]], extra: Mapping[str, Any]) -> Members:
+    """The members of a section whose count is filled in. `extra` are further usual values. Raises Invalid."""
+    usual, columns = {**vars(section), **extra}, dict(columns)
     listed: list[NodeClass] = usual["classes"]
-    if not listed and not columns:
-        return Members(usual["count"], usual)
-    classes, is_sized = (
-        {each.name: each.overrides for each in listed},
-        listed and (listed[0].share, listed[0].count) != (None, None),
-    )
-    classes = _sharing_models(classes, usual)
+    classes = _sharing_models({each.name: each.overrides for each in listed}, usual)
+    is_sized = listed and (listed[0].share, listed[0].count) != (None, None)
     if class_of := columns.pop("class", ()):
         if is_sized:
             raise Invalid.at(f"{name}.classes", "have shares or counts, but the positions file says who is in which")
@@ -110,7 +103,7 @@ def _is_same(first: Choice, second: Choice) -> bool:
 
 
 def _sizes(classes: Sequence[NodeClass], count: int) -> list[int]:
-    """Shares are rounded down, and the places left go to the largest remainders."""
+    """How many each class has. Shares are rounded down, and the places left go to the largest remainders."""
     if classes[0].share is None:
         return [each.count or 0 for each in classes]
     shares = np.array([each.share for each in classes])
@@ -121,6 +114,6 @@ def _sizes(classes: Sequence[NodeClass], count: int) -> list[int]:
 
 
 def _dealt(names: Sequence[str], sizes: Sequence[int]) -> list[str]:
-    """Each class is spread evenly over the numbers, because a number decides a place on a grid and in first fit."""
+    """Each member's class. Classes are interleaved, because a member's number sets its place in grids and first fit."""
     turns = np.concatenate([(np.arange(size) + 0.5) / max(size, 1) for size in sizes])
     return np.repeat(np.array(names, object), sizes)[turns.argsort(kind="stable")].tolist()

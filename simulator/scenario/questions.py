@@ -1,6 +1,5 @@
 """The keys that ask a study for more than a fixed set of runs: `precision` and `find`."""
 
-from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -31,12 +30,12 @@ class Precision(Section):
 
     @property
     def has_target(self) -> bool:
-        """Without one, these keys only set the limits of `warmup: auto` and `find`."""
+        """Whether a half-width is asked for. If not, these keys only set the limits of `warmup: auto` and `find`."""
         return self.relative is not None or self.absolute is not None
 
 
 class Target(NamedTuple):
-    """`side` is 1 if the measure must be at most the `limit`, and -1 if at least."""
+    """One target of `find`. `side` is 1 if the measure must be at most the `limit`, and -1 if at least."""
 
     measure: str
     limit: float
@@ -72,33 +71,26 @@ class Find(Section):
 
 
 def with_numbers(find: Find, measures: Catalogue) -> Find:
-    """With each target under its measure's own spelling, as a number in the measure's unit. Raises Invalid."""
+    """`find` with each target under its measure's own spelling, as a number in the measure's unit. Raises Invalid."""
     problems = []
     if (find.most is None) == (find.least is None):
         problems.append(KeyProblem((), "takes one of most and least, as in most: requests.load"))
     if not (find.at_most or find.at_least):
         problems.append(KeyProblem((), "needs a target, as in at_most: {latency_p95: 2 min}"))
-    read = {side: dict(_limits(side, getattr(find, side), measures, problems.append)) for side in _SIDES}
+    read: dict[str, dict[str, float]] = {"at_most": {}, "at_least": {}}
+    for side, limits in read.items():
+        for typed, value in getattr(find, side).items():
+            if (name := matching(typed, measures.estimated)) not in measures.estimated:
+                hint = f"is not a measure of summary.csv that can be a target; {suggestion(typed, measures.estimated)}"
+                problems.append(KeyProblem((side, typed), hint))
+                continue
+            try:
+                limits[str(name)] = _limit(measures[name], value)
+            except ValueError as error:
+                problems.append(KeyProblem((side, typed), f"is {value}, but {error}"))
     if problems:
         raise Invalid(problems)
     return find.model_copy(update=read)
-
-
-_SIDES = "at_most", "at_least"
-
-
-def _limits(
-    side: str, given: Mapping[str, Any], measures: Catalogue, refuse: Callable[[KeyProblem], None]
-) -> Iterator[tuple[str, float]]:
-    for typed, value in given.items():
-        if (name := matching(typed, measures.estimated)) not in measures.estimated:
-            hint = suggestion(typed, measures.estimated)
-            refuse(KeyProblem((side, typed), f"is not a measure of summary.csv that can be a target; {hint}"))
-            continue
-        try:
-            yield str(name), _limit(measures[name], value)
-        except ValueError as error:
-            refuse(KeyProblem((side, typed), f"is {value}, but {error}"))
 
 
 def _limit(measure: Measure, value: Any) -> float:

@@ -156,7 +156,7 @@ def _distinct_columns(measures: list[Choice]) -> list[Choice]:
 
 
 def _measures(given: dict[str, Any]) -> Catalogue | None:
-    """None if the keys that add measures have problems of their own."""
+    """The scenario's measures; None if the keys that add some have problems of their own."""
     if not given.keys() >= {"measures", "clients", "femtocaches", "control"}:
         return None
     classes = Classes(*(tuple(each.name for each in given[section].classes) for section in Classes._fields))
@@ -246,7 +246,7 @@ class Settings(Section):
 
     @property
     def first_replications(self) -> int:
-        """What a study starts with."""
+        """How many replications a study starts with."""
         if self.find:
             least = 5  # enough for a percentile's interval; the search adds more where they matter
         elif self.warmup is None:

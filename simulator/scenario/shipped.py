@@ -22,7 +22,7 @@ def shipped_folder() -> Path:
 
 
 def shipped_files() -> dict[str, Path]:
-    """By name: a scenario's has no suffix, and any other file's keeps it."""
+    """The shipped files by name. A scenario's name has no suffix, and any other file's keeps it."""
     folder = shipped_folder()
     paths = sorted(folder.glob("*.*")) + sorted(folder.glob("paper/*.*"))
     return {

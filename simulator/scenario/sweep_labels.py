@@ -19,7 +19,7 @@ def column_name(key: str) -> str:
 
 
 def unit_of_times(key: str, typed: Sequence[Any]) -> str | None:
-    """None, unless the key counts epochs and some of its values are times. Zero is the same in both."""
+    """The unit of a key that counts epochs, if some of its values are times; otherwise None. Zero fits both."""
     if key not in ("epochs", "warmup") and not key.endswith(("requests.patience", ".refresh", ".half_life")):
         return None
     quantities = [split_quantity(value) for value in typed if str(value).casefold() not in ("auto", "none")]
@@ -49,13 +49,8 @@ def _texts(value: Any) -> Iterator[Text]:
             yield from _texts(item)
 
 
-def swept_values(settings: Settings, swept: Document, write_path: PathWriter) -> list[SweptValue]:
-    """Each swept value as a number in base units, a word, or `name(option=value)`. Keys name schedulers by position."""
-    return list(map(as_swept_value, validated(settings, swept, write_path)))
-
-
 def validated(settings: Settings, swept: Document, write_path: PathWriter) -> list[Any]:
-    """What validation made of each of these keys' typed values."""
+    """What validation made of each of these keys' typed values. The keys name schedulers by position."""
     plain = settings.model_dump(include={key.partition(".")[0] for key in swept}, context=write_path)
     return [_as_given(_value_at(plain, key, typed), typed) for key, typed in swept.items()]
 
@@ -87,6 +82,7 @@ def _as_given(value: Any, typed: Any) -> Any:
 
 
 def as_swept_value(value: Any) -> SweptValue:
+    """A validated value as a number in base units, a word, or `name(option=value)`."""
     if isinstance(value, dict):
         options = dict(value)
         name = options.pop("name", None) or options.pop("model", "")

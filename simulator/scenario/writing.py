@@ -53,7 +53,7 @@ def _dump(settings: Settings, write_path: PathWriter) -> dict[str, Any]:
 
 
 def _by_setting(content: dict[Any, Any]) -> dict[str, Any]:
-    """With the keys of sections dotted, and models whole."""
+    """Settings with each section's keys dotted. A model stays one value."""
     flat: dict[str, Any] = {}
     for key, value in content.items():
         flat |= {f"{key}.{name}": item for name, item in (value or {}).items()} if key in sections() else {key: value}

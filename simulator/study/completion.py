@@ -27,7 +27,7 @@ class Account:
 def complete(
     planned: Sequence[Series], searches: Sequence[Search], store: Store, dispatcher: Dispatcher, progress: Progress
 ) -> Account:
-    """With `searches`, it is they that say which runs are needed."""
+    """Do and store the runs that the `searches` need; without any, those that the `planned` series need."""
     account = Account()
     rounds = [search.rounds(store, account.failures) for search in searches]
     rounds = rounds or [_rounds(group, store, account) for group in by_point(planned)]

@@ -15,9 +15,7 @@ from simulator.scenario.defaults import choices_in
 PACKAGES = ("numpy", "scipy", "numba", "simpy", "networkx", "pandas", "pyarrow", "pydantic", "matplotlib")
 
 MODEL_FILES = "the models' files"
-_NOT_PART_OF_A_RUN = {
-    *("name", "description", "replications", "warmup", "precision", "record", "control", "headline", "find")
-}
+_NOT_IN_A_RUN = {"name", "description", "replications", "warmup", "precision", "record", "control", "headline", "find"}
 
 
 @cache
@@ -43,7 +41,7 @@ def describe(point: Point, software: dict[str, str]) -> tuple[dict[str, Any], li
     def checksum(path: Path) -> str:
         return f"file {point.checksums[path][:16]}"
 
-    plain = settings.model_dump(exclude=_NOT_PART_OF_A_RUN, context=checksum)
+    plain = settings.model_dump(exclude=_NOT_IN_A_RUN, context=checksum)
     schedulers = plain.pop("schedulers")
     for written, scheduler in zip(schedulers, settings.schedulers, strict=True):
         written |= {"label": scheduler.label if scheduler.from_python else None}

@@ -25,7 +25,7 @@ def application_id(path: Path) -> int:
 
 
 def copy_readable_rows(path: Path, target: sqlite3.Connection) -> None:
-    """Into the target's tables of the same names."""
+    """Copy each row that can still be read into the target's table of the same name."""
     with closing(sqlite3.connect(f"{sqlite_address(path.absolute())}?immutable=1", uri=True)) as source, target:
         source.execute("PRAGMA writable_schema = ON")  # so that a file shorter than its header says is still read
         for (table,) in target.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():

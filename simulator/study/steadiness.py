@@ -101,7 +101,7 @@ class _Runs:
         return top.reshape(-1, self.epochs), bottom.reshape(-1, self.epochs)
 
     def outlast_a_request(self, point: Point) -> bool:
-        """Until the first requests have been sent whole, or have used up their patience, any queue grows."""
+        """Whether the runs last many times as long as sending a request and its patience. Any queue grows till then."""
         on_air, done = self["on_air"].sum(), self.served.sum()
         sending = point.settings.library.pieces + (on_air / done if done else math.inf if on_air else 0)
         return self.epochs >= _LEAST_LATENCIES * sending + 4 * point.longest_patience
@@ -113,7 +113,7 @@ class _Runs:
         return late == math.inf or late > 1.5 * early
 
     def have_asked_for_everything(self, point: Point) -> bool:
-        """A queue stops growing once its client awaits every file that it lacks. The requests then fall short."""
+        """Whether queues have stopped growing only because their clients await every file that they lack."""
         last = np.s_[:, -(self.epochs // 4) :]
         if point.settings.lockstep or self.queue[last].mean() < 2 * point.settings.clients.count:
             return False
@@ -121,7 +121,7 @@ class _Runs:
         return (self["requests"] + self["blocked"])[last].sum() < (1 - _MANY) * offered - 3 * math.sqrt(offered)
 
     def most_have_settled(self, epochs: range) -> bool:
-        """Whether latency has, when cut off at its 95th percentile, and there is enough of it to tell."""
+        """Whether latency, cut off at its 95th percentile, has settled, and enough requests were served to tell."""
         within = np.s_[:, epochs.start : epochs.stop]
         done = self.served[within].sum()
         if len(epochs) < _BLOCKS or done + self["local_hits"][within].sum() < _LEAST_REQUESTS:
@@ -136,11 +136,11 @@ class _Runs:
         return not done and not self.queue[within].any()
 
     def outlast_the_tail(self, epochs: range) -> bool:
-        """While a few clients' queues still grow, the 95th percentile creeps up too slowly for a test to see."""
+        """Whether the epochs last many times the 95th percentile, which can creep up too slowly for a test to see."""
         return self["duration"][0, epochs.start :].sum() >= _LEAST_TAILS * self._percentile(epochs)
 
     def _percentile(self, epochs: range) -> float:
-        """Of the requests served in these epochs. What the queues gained meanwhile counts as slower than all."""
+        """The 95th percentile of latency in these epochs. What the queues gained meanwhile counts as slowest."""
         each = self.latencies[(self.latencies["epoch"] >= epochs.start) & (self.latencies["epoch"] < epochs.stop)]
         gained = (self.queue[:, epochs[-1]] - self.queue[:, epochs.start - 1] * bool(epochs.start)).sum()
         order = each["value"].argsort()

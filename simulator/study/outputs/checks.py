@@ -15,9 +15,9 @@ from simulator.measures.sample import Quantile, Sample, difference
 from simulator.results.findings import NOTICEABLE, Finding
 from simulator.results.headline import cost_per_file
 from simulator.results.wording import rounded
-from simulator.schedulers import SCHEDULERS
+from simulator.schedulers import MBS_ALONE, SCHEDULERS
 from simulator.study.plan import Series, by_point
-from simulator.study.precision import ENOUGH_EQUAL, is_falsely_certain, is_precise
+from simulator.study.precision import ENOUGH_EQUAL, has_no_width, is_falsely_certain, is_precise
 
 _UNEQUAL, _TOO_LOW, _IDLE, _ENOUGH_NONZERO, _ENOUGH_LINKS = 1.1, 0.1, 0.25, 10, 500
 _OF_RATES = {"mbs_airtime", "airtime_per_file", "latency", "completion_time"}
@@ -41,10 +41,8 @@ def findings_of(samples: Mapping[Series, Sample], headline: Measure, shown: Coll
     """Each series' findings, by their kind."""
     samples = {series: sample for series, sample in samples.items() if len(sample.runs)}
     lengths = {series: len(each.replications) / (each.columns["epoch"] == 0).sum() for series, each in samples.items()}
-    study, found = (
-        Study(samples, headline, shown, lengths, max(lengths.values(), default=0)),
-        defaultdict[Series, dict](dict),
-    )
+    study = Study(samples, headline, shown, lengths, max(lengths.values(), default=0))
+    found = defaultdict[Series, dict](dict)
     for group in by_point(samples):
         for series in group:
             pace = _of_lock_step if series.point.settings.lockstep else _of_real_time
@@ -98,7 +96,7 @@ def _of_lock_step(series: Series, sample: Sample, group: list[Series], study: St
 
 
 def _of_real_time(series: Series, sample: Sample, group: list[Series], study: Study) -> Found:
-    """A channel is taken for whole epochs, from the one in which its packet starts to the one in which it ends."""
+    """Epochs that signalling outlasts, and channels that idle, since a packet takes its channel for whole epochs."""
     length, rows = series.point.settings.epoch_length, sample.columns
     if (lasts := rows["duration"].mean()) > (1 + NOTICEABLE) * length:
         late = f"{(rows['duration'] > 1.00001 * length).sum():,} of {len(rows['epoch']):,} epochs"
@@ -111,7 +109,7 @@ def _of_real_time(series: Series, sample: Sample, group: list[Series], study: St
 
 
 def _of_waits(series: Series, sample: Sample, group: list[Series], study: Study) -> Found:
-    """Where there is no `state`. In a steady run, the waiting left at the end equals that left by the warm-up."""
+    """Waits that a series without a `state` leaves uncounted: those left at its end, less those left by its warm-up."""
     rows = sample.columns
     if series.has_state or series.point.measures_completion or not (rows["pending"] > rows["unreachable"]).any():
         return
@@ -134,7 +132,7 @@ def _of_the_setup(series: Series, sample: Sample, group: list[Series], study: St
     if point.femtocaches.count and not point.is_control and not sample.counted["covered"].any():
         cure = f"compare femtocaches.radius with the cell's radius of {point.settings.macrocell.radius:,.0f} m"
         yield "uncovered", Finding(f"no working femtocache covers any client; {cure}")
-    if point.settings.d2d and name not in ("no-fc", "unicast") and not rows["d2d_channels"].any():
+    if point.settings.d2d and name not in MBS_ALONE and not rows["d2d_channels"].any():
         own = "either the scheduler does not look at instance.helpers, or " * (name not in SCHEDULERS)
         text = f"d2d is on, but it used no helper: {own}none could relieve the MBS; see d2d.range and clients.helps"
         yield "no helper", Finding(text)
@@ -150,15 +148,13 @@ def _of_intervals(series: Series, sample: Sample, group: list[Series], study: St
     settings, runs, first = series.point.settings, len(sample.runs), study.headline.name
     if series.must_be_precise and not is_precise(settings.limits, sample, series.scheduler.name):
         yield "imprecise", Finding("the precision was not reached; raise precision.max_replications")
-    if settings.radio and not _OF_RATES.isdisjoint(study.shown) and not _has_no_width(sample, "mbs_airtime"):
+    if settings.radio and not _OF_RATES.isdisjoint(study.shown) and not has_no_width(sample, "mbs_airtime"):
         # A client keeps its link's rate through a run, so it counts once, however often it is served.
         links = int(np.minimum(sample.totals("airtime_per_file")[1], settings.clients.count).sum())
         if runs > 1 and links < _ENOUGH_LINKS:
             text = f"rare slow clients make airtime and latency skewed, so intervals from {links} clients lie too low"
-            yield (
-                "skewed",
-                Finding(f"{text}; replicate until {_ENOUGH_LINKS} are served", is_minor=first not in _OF_RATES),
-            )
+            cure = f"replicate until {_ENOUGH_LINKS} are served"
+            yield "skewed", Finding(f"{text}; {cure}", is_minor=first not in _OF_RATES)
     if not 1 < runs < ENOUGH_EQUAL:
         return
     doubt = f"but up to {1 - 0.05 ** (1 / runs):.0%} of further runs could differ; raise replications"
@@ -174,7 +170,7 @@ def _of_intervals(series: Series, sample: Sample, group: list[Series], study: St
             yield f"rare {is_minor}", Finding(f"{text}; replicate until {_ENOUGH_NONZERO} are not 0", is_minor=is_minor)
         elif name == first and is_falsely_certain(sample, name, series.scheduler.name):
             yield "no width", Finding(f"all {runs} runs gave the same {name}, {doubt}", is_minor=True)
-        for other in rivals if name in _COSTS and not _has_no_width(sample, name) else ():
+        for other in rivals if name in _COSTS and not has_no_width(sample, name) else ():
             gap, low, high = difference(sample, study.samples[other], name)
             if high - low <= 1e-12 * sample.interval(name).estimate:
                 text = f"its difference from {other.label} in {name} was {gap:zg} in all {runs} runs, {doubt}"
@@ -184,13 +180,8 @@ def _of_intervals(series: Series, sample: Sample, group: list[Series], study: St
         yield "none unserved", Finding(f"unserved_share was 0 in all {runs} runs, {doubt}", is_minor=True)
 
 
-def _has_no_width(sample: Sample, measure: str) -> bool:
-    estimate, low, high = sample.interval(measure)
-    return high - low <= 1e-12 * abs(estimate)
-
-
 def _falling_coverage(samples: Mapping[Series, Sample]) -> Iterator[tuple[Series, Finding]]:
-    """Among points that differ only in their number of femtocaches."""
+    """Coverage that falls as femtocaches are added, among points that differ only in their number."""
     key, fewer = "femtocaches.count", dict[object, tuple[int, float]]()
     swept = (series for series in samples if key in series.point.values and not series.point.is_control)
     for series in sorted(swept, key=lambda each: each.point.femtocaches.count):
