@@ -171,7 +171,7 @@ class Point:
 
     @property
     def most_pieces(self) -> int:
-        """In the library. Where sizes are drawn, padding adds less than a piece to each file."""
+        """The most pieces that the library has. Where sizes are drawn, padding adds less than one to each file."""
         library = self.settings.library
         if (sizes := self.given_sizes) is not None:
             return int(piece_counts(np.minimum(sizes, MAX_FILES + 1), library.pieces).sum())
@@ -213,5 +213,5 @@ def _names(sites: Sites | None, prefix: str, count: int) -> Sequence[str]:
 
 
 def warnings_of(points: Iterable[Point]) -> list[str]:
-    """Each once, though many points share their inputs."""
+    """The points' warnings, each once, though many points share their inputs."""
     return list(dict.fromkeys(warning for point in points for warning in point.warnings))

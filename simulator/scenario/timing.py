@@ -18,7 +18,7 @@ _RADIO_SLOWNESS = 20
 
 
 def with_counts(settings: Settings) -> Settings:
-    """With `epochs` and `warmup` as counts, rounded up. Raises Invalid."""
+    """The settings with `epochs` and `warmup` as counts, rounded up. Raises Invalid."""
     if problems := list(_problems(settings)):
         raise Invalid(problems)
     spans = {key: value for key in ("epochs", "warmup") if isinstance(value := getattr(settings, key), Span)}
@@ -32,7 +32,7 @@ def most_epochs(settings: Settings) -> int:
 
 
 def rules_of(requests: Choice, settings: Settings) -> Rules:
-    """A patience that is a time is rounded down, so that no request waits longer without being late."""
+    """How a request model's requests queue. A patience in seconds is rounded down, so that it is never exceeded."""
     keys = {key: value for key, value in requests.shared.items() if key != "load"}  # see `with_intervals`
     if interval := keys.pop("interval"):
         keys["probability"] = settings.epoch_length / interval
@@ -45,7 +45,7 @@ def rules_of(requests: Choice, settings: Settings) -> Rules:
 
 
 def with_intervals(clients: Members, settings: Settings) -> Members:
-    """With each `load` shared out as an `interval`. Raises Invalid.
+    """The clients with each `load` shared out as an `interval`. Raises Invalid.
 
     The scenario's load is that of the clients whose class sets no pace of its own.
     """
@@ -87,7 +87,7 @@ def in_epochs(value: float, settings: Settings) -> float:
 
 
 def _seconds_an_epoch(settings: Settings) -> float | None:
-    """In lock-step only a timed trace has a clock."""
+    """The fixed length of an epoch, if it has one. In lock-step only a timed trace gives it."""
     if settings.lockstep:
         return settings.requests.options["window"] if settings.requests.name == "trace" else None
     return settings.epoch_length
@@ -108,10 +108,8 @@ def _problems(settings: Settings) -> Iterator[KeyProblem]:
         for key in ("interval", "load"):
             if requests.shared[key] and (trouble := _with_pace(key, requests, settings)):
                 yield KeyProblem((*path, key), trouble)
-    times["macrocell", "half_life"], times["femtocaches", "refresh"] = (
-        settings.macrocell.half_life,
-        settings.femtocaches.refresh,
-    )
+    times["macrocell", "half_life"] = settings.macrocell.half_life
+    times["femtocaches", "refresh"] = settings.femtocaches.refresh
     for number, each in enumerate(settings.femtocaches.classes):
         times["femtocaches", "classes", number, "refresh"] = each.refresh
     for path, value in times.items():

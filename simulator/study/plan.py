@@ -64,7 +64,7 @@ class Series:
         return family_key(self.key)
 
     def move_to(self, point: Point) -> None:
-        """To its point with another length, or with another value of the key that `find` varies."""
+        """Move the series to its point with another length, or with another value of the key that `find` varies."""
         description, schedulers = identity.describe(point, {})
         self.key = variant_key(self.key, identity.fingerprint([description, schedulers[self.place]]))
         self.scheduler = replace(point.settings.schedulers[self.place], shared={"label": self.scheduler.label})
@@ -159,7 +159,7 @@ def by_point(planned: Iterable[Series]) -> Iterator[list[Series]]:
 
 
 def plan(scenario: Scenario) -> list[Series]:
-    """In the order of the result tables: at each point the schedulers, and then their control runs."""
+    """Every series, in the order of the result tables: at each point the schedulers, and then their control runs."""
     planned, own = [], tuple(map(column_of, scenario.settings.measures))
     software = identity.versions()
     for index, point in enumerate(scenario.points):
@@ -188,7 +188,7 @@ def plan(scenario: Scenario) -> list[Series]:
 
 
 def headline_of(scenario: Scenario, planned: Sequence[Series]) -> str:
-    """The name of its column. A search leads with its first target."""
+    """The name of the headline measure's column. A search leads with its first target."""
     settings = scenario.settings
     if chosen := settings.headline or (settings.find and settings.find.targets[0].measure):
         return chosen

@@ -128,7 +128,7 @@ def _ladder(least: float, most: float, within: float) -> list[float]:
 
 
 class Search:
-    """`trials` are by rung. `met` is the last known to meet the targets, and `missed` the first known to miss.
+    """One search. Of its `trials`, by rung, `met` is the last to meet the targets, and `missed` the first to miss.
 
     The `spent` rungs are still too close to call, and a limit allows them no more runs.
     """
@@ -144,7 +144,7 @@ class Search:
 
     @property
     def runs_to_come(self) -> int:
-        """A guess, for the progress bar."""
+        """A guess at how many more runs it needs, for the progress bar."""
         return round(2 * math.log2(max((self.missed - self.met) / _RUNGS, 1))) * self.base.replications
 
     def rounds(self, store: Store, failures: Container[str]) -> Iterator[list[Series]]:
@@ -173,7 +173,7 @@ class Search:
         return (self.trials[self.met].series if self.met >= 0 else self.base).point.settings.epochs
 
     def _is_worth_settling(self, rung: int) -> bool:
-        """Runs on the brink of overload take very long to settle, and their neighbours may do instead."""
+        """Whether to lengthen a rung's runs. Near overload they take very long to settle, and a neighbour may do."""
         trial = self.trials[rung]
         is_cheap = trial.series.point.settings.epochs < 2 * self._epochs_that_met
         return trial.is_short and is_cheap and self.met < rung < self.missed

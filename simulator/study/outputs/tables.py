@@ -31,7 +31,7 @@ def _keys(planned: Sequence[Series], swept: Sequence[str], rows: Any = 1) -> dic
 
 
 def _measures(samples: Samples) -> Catalogue:
-    """Those of any series: sweep points can differ in their classes."""
+    """The measures of all series together, as sweep points can differ in their classes."""
     first, *others = {id(series.measures): series.measures for series in samples}.values()
     return first.extended(measure for measures in others for measure in measures.values())
 
@@ -104,12 +104,8 @@ def differences_table(samples: Samples, results: Overview) -> pd.DataFrame:
     """A headline that is not usually compared comes after the other measures. Where models are the rivals, their
     pairs come last, with the other model as `versus`.
     """
-    planned, pairs, key, headline = (
-        list(samples),
-        compared_pairs(samples),
-        rival_key(results),
-        results.manifest["headline"],
-    )
+    planned, pairs = list(samples), compared_pairs(samples)
+    key, headline = rival_key(results), results.manifest["headline"]
     versus = [earlier.label for earlier, _ in pairs]
     for later, earlier in results.manifest["model_pairs"]:
         pairs.append((planned[earlier], planned[later]))
