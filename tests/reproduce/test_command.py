@@ -10,11 +10,21 @@ import pytest
 from hypothesis import given
 from scipy import stats
 
-from simulator import ScheduleError, load_instance, load_results, solve
+from simulator import ScheduleError, load_instance, load_results, run, solve
 from simulator.cli import main
-from simulator.reproduce import as_printed, command, reproduce_paper, worked_example
-from simulator.reproduce.draws import CLIENTS, LAYOUT, RADIUS
+from simulator.reproduce import (
+    as_printed,
+    command,
+    dual_vs_separate,
+    growth,
+    heuristic_vs_exact,
+    reproduce_paper,
+    running_time,
+    worked_example,
+)
+from simulator.reproduce.draws import CLIENTS, LAYOUT, RADIUS, means_table
 from simulator.reproduce.formulas import BROADCAST, THEORY
+from simulator.reproduce.timing import milliseconds
 from simulator.reproduce.verdicts import FAILS, HOLDS, INCONCLUSIVE
 from simulator.results.folder import locked
 from simulator.scenario.shipped import shipped_file
@@ -41,14 +51,11 @@ SMALL_SCHEDULERS = {"no-fc": 200, "gvs-ggc": 200, "optimal": 200}
 SMALL = {(10, "full"): (6.4, 4.4, 4.4), (20, "full"): (8.9, 6.8, 6.7), (30, "full"): (10.0, 7.8, 7.6)}
 
 
-def z_scores(folder):
+def z_scores(large, small):
     """Each mean less its reference, in standard errors of the difference. The references are rounded to 0.1."""
     scores = {}
-    for name, references, draws in (
-        ("dual-vs-separate", LARGE, LARGE_SCHEDULERS),
-        ("heuristic-vs-exact", SMALL, SMALL_SCHEDULERS),
-    ):
-        table = pd.read_csv(folder / f"{name}.csv").set_index([CLIENTS, RADIUS, "series"]).sort_index()
+    for table, references, draws in (large, LARGE, LARGE_SCHEDULERS), (small, SMALL, SMALL_SCHEDULERS):
+        table = table.set_index([CLIENTS, RADIUS, "series"]).sort_index()
         for point, means in references.items():
             for scheduler, reference in zip(draws, means, strict=True):
                 (row,) = table.loc[[(*point, scheduler)]].itertuples()
@@ -60,9 +67,23 @@ def z_scores(folder):
 
 @pytest.fixture(scope="module")
 def quick(tmp_path_factory):
-    """The folder that `reproduce --quick` wrote, and what it printed."""
+    """The folder that `reproduce --quick` wrote, and what it printed.
+
+    It has every point and scheduler. Three draws do where only the form of the results is checked.
+    """
+    experiments = [
+        each if each is dual_vs_separate.EXPERIMENT else each._replace(quick=each.quick | {"replications": 3})
+        for each in command.EXPERIMENTS
+    ]
     out = tmp_path_factory.mktemp("reproduce")
-    with redirect_stdout(StringIO()) as printed, pytest.raises(SystemExit) as stop:
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        redirect_stdout(StringIO()) as printed,
+        pytest.raises(SystemExit) as stop,
+    ):
+        patch.setattr(command, "EXPERIMENTS", experiments)
+        for module in growth, running_time:  # their least number of tries will do
+            patch.setattr(module, "milliseconds", lambda *timed, **_: milliseconds(*timed, seconds=0))
         main(["reproduce", "--quick", "--jobs", "1", "--out", str(out)])
     assert stop.value.code == 0
     return out, printed.getvalue()
@@ -101,7 +122,9 @@ def test_the_quick_command(quick):
     assert set(claims["verdict"]) <= {HOLDS, FAILS, INCONCLUSIVE}
     assert all(claim in printed for claim in claims["claim"])
 
-    assert max(map(abs, z_scores(out).values())) < 4
+    referenced = {"schedulers": list(SMALL_SCHEDULERS), "sweep": {RADIUS: ["full"], CLIENTS: [10, 20, 30]}}
+    small = means_table(run(heuristic_vs_exact.EXPERIMENT.scenario(quick=True).with_values(referenced)).epochs)
+    assert max(map(abs, z_scores(pd.read_csv(out / "dual-vs-separate.csv"), small).values())) < 4
 
     table = pd.read_csv(out / "heuristic-vs-exact.csv", dtype={RADIUS: str})
     summary = load_results(out / "quick/heuristic-vs-exact").summary
@@ -171,7 +194,8 @@ def test_the_printed_readings_differ_from_gvs_ggc_only_by_their_option(instance)
 
 
 def test_the_committed_means_agree_with_an_independent_implementation():
-    assert max(map(abs, z_scores(COMMITTED).values())) < 3.3  # 5% for all 41 together
+    tables = (pd.read_csv(COMMITTED / f"{name}.csv") for name in ("dual-vs-separate", "heuristic-vs-exact"))
+    assert max(map(abs, z_scores(*tables).values())) < 3.3  # 5% for all 41 together
 
 
 def test_the_page_shows_the_committed_figures():

@@ -69,16 +69,19 @@ def test_schedulers_share_a_length_that_an_overloaded_one_does_not_prolong_and_o
     assert simulator.load_results(out).summary.equals(results.summary)
 
 
-def all_but_one(instance, view):
-    return simulator.solve(view.instance(np.flatnonzero(view.client > 0)[:1]), "unicast")
+ALL_BUT_ONE = """
+    import numpy as np, simulator
+    def go(instance, view):
+        return simulator.solve(view.instance(np.flatnonzero(view.client > 0)[:1]), "unicast")
+"""
 
 
-def test_if_one_client_falls_behind_the_mean_never_settles_but_the_percentile_does():
-    scenario = coverage.queue(1, 30, 0.5) | {"schedulers": [all_but_one], "warmup": 200, "epochs": 1200}
-    scenario |= {"replications": 4}
-    mean = simulator.run(scenario)
+def test_if_one_client_falls_behind_the_mean_never_settles_but_the_percentile_does(write, out):
+    scenario = coverage.queue(1, 30, 0.5) | {"warmup": 200, "epochs": 1200, "replications": 4}
+    scenario |= {"schedulers": f"{write('mine.py', ALL_BUT_ONE)}:go"}  # in a file, so that its runs are reused
+    mean = simulator.run(scenario, out, report=False)
     assert mean.summary.state[0] == "unsettled" and "set headline: latency_p95" in mean.manifest["warnings"][0]
-    assert simulator.run(scenario | {"headline": "latency_p95"}).summary.state[0] == "steady"
+    assert simulator.run(scenario | {"headline": "latency_p95"}, out, report=False).summary.state[0] == "steady"
 
 
 def test_queues_that_stop_growing_only_because_clients_await_every_file_are_overloaded():

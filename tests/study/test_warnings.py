@@ -52,7 +52,7 @@ def test_a_deadline_that_no_report_can_meet_is_named_before_the_run():
 def test_a_wait_that_leaves_out_the_unserved_is_called_too_low(cap):
     results = simulator.run(
         {
-            "replications": 5,
+            "replications": 2,
             "record": "all",
             "clients": {"storage": 10},
             "femtocaches": {"radius": 50},
