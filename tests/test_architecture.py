@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from functools import cache
 
 import networkx as nx
 import pytest
@@ -22,13 +23,16 @@ LAYERS = """
 SOURCES = sorted(path for path in (ROOT / "simulator").rglob("*.py") if path != ROOT / "simulator/__init__.py")
 
 
+@cache
 def imported(path):
+    names = []
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return names
 
 
 def test_each_layer_imports_only_from_those_below():
@@ -45,8 +49,10 @@ def test_no_modules_import_each_other_in_a_circle():
     imports = nx.DiGraph()
     for module, path in paths.items():
         for name in imported(path):
-            if used := max((other for other in paths if f"{name}.".startswith(f"{other}.")), key=len, default=None):
-                imports.add_edge(module, used)
+            while name and name not in paths:
+                name = name.rpartition(".")[0]
+            if name:
+                imports.add_edge(module, name)
     assert [circle for circle in nx.strongly_connected_components(imports) if len(circle) > 1] == []
 
 
