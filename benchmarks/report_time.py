@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.measure import Row, duration, print_table
 
-_ROUNDS = 5
+_ROUNDS = 3
 _IN_A_FRESH_PROCESS = """
 import time, simulator
 results = simulator.run("scenarios/quickstart.yaml")

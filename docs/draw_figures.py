@@ -18,12 +18,12 @@ def growth() -> None:
     print(chosen.pivot_table("mbs_channels", "scheduler", "epoch").round(1))
 
 
-def sweep(name: str, *measures: str) -> None:
-    results = run(name)
+def _loss() -> None:
+    results, measures = run("packet-loss"), ("channels_per_file", "wait")
     figure = report.new_figure(1, len(measures), size=(10, 3.9))
     for ax, measure in zip(figure.axes, measures, strict=True):
         report.plot_sweep(results, ax, measure=measure)
-    save(figure, name)
+    save(figure, "packet-loss")
     print(results.summary[[*results.swept, "scheduler", *measures]].round(3).to_string())
 
 
@@ -90,8 +90,12 @@ def radio() -> None:
 
 
 def storage_and_loss() -> None:
-    sweep("finite-storage", "mbs_channels", "offloading_gain")
-    sweep("packet-loss", "channels_per_file", "wait")
+    results, figure = run("finite-storage"), report.new_figure(1, 2, size=(10, 3.9))
+    report.plot_mbs_channels(results, figure.axes[0], curves="clients.storage", schedulers=["onc-broadcast"], smooth=5)
+    report.plot_sweep(results, figure.axes[1], measure="mbs_channels")
+    save(figure, "finite-storage")
+    print(results.summary[["clients.storage", "scheduler", "mbs_channels", "offloading_gain"]].round(3).to_string())
+    _loss()
 
 
 def d2d() -> None:

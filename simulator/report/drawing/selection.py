@@ -72,7 +72,7 @@ class Lines:
 def recorded_schedulers(results: Results, point: int, replication: int = 0) -> list[str]:
     """Those with a recorded run, but last the yardsticks, which show no coding, no femtocache or no helper."""
     labels = [label for at, label, number in results.recorded if (at, number) == (point, replication)]
-    plain = {"unicast"} if results.in_real_time(point) else set()
+    plain = {"unicast"}
     if results.has_d2d(point):
         rows = results.at_point(results.summary, point)
         plain |= set(rows["scheduler"][rows["served_d2d"] == 0])

@@ -176,7 +176,8 @@ def _draw_panel(results: Results, ax: Axes, measure: str, key: str, lines: Lines
 
 
 def _in_words(marks: pd.Series) -> str:
-    return " or ".join(single_marks(marks))
+    words = single_marks(marks)
+    return ("\nor " if len(words) > 2 else " or ").join(words)  # one long entry would leave a legend one column
 
 
 def _curve(rows: pd.DataFrame, measure: Measure) -> Curve:
