@@ -99,7 +99,7 @@ def draw_band(ax: Axes, curve: Curve, style: Style, label: str, turn: Turn) -> L
     """A line in its band, which is the fainter the wider it is and the more there are, so that the lines stand out."""
     known, bounded = np.isfinite(curve.mean), np.isfinite(curve.low)
     width, height = (curve.high - curve.low)[bounded].sum(), np.abs(curve.mean[bounded]).sum()
-    alpha = min(0.16, 0.4 / turn.curves) * np.clip(_WIDE_BAND * height / (width or 1), 0.4, 1)
+    alpha = max(min(0.16, 0.4 / turn.curves) * np.clip(_WIDE_BAND * height / (width or 1), 0.4, 1), 0.04)
     ax.fill_between(curve.x, curve.low, curve.high, color=style.colour, alpha=alpha, linewidth=0)
     _draw_bars(ax, Curve(*(values[_alone(bounded)] for values in curve)), style)
     marked = turn.marked(len(curve.x)) | _alone(known)

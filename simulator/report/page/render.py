@@ -20,16 +20,10 @@ from simulator.results.wording import describe_values, shortened
 
 MOST_PAGE_BYTES = 9_900_000
 _MOST_IMAGE_BYTES = 4_500_000
-_MOST_LISTED, _MOST_OPEN_ROWS = 20, 60
 _LEAST_INCHES, _MOST_INCHES = 1.5, 20
 _MOST_SETTINGS_CHARACTERS = 100_000
-_LARGER_TEXT = {
-    "font.size": 11,
-    "legend.fontsize": 11,
-    "legend.title_fontsize": 11,
-    "xtick.labelsize": 10,
-    "ytick.labelsize": 10,
-}
+_LARGER_TEXT = {"font.size": 11, "xtick.labelsize": 10, "ytick.labelsize": 10}
+_LARGER_TEXT |= {"legend.fontsize": 11, "legend.title_fontsize": 11}
 """A figure is then still readable at the width of a phone."""
 
 
@@ -75,15 +69,10 @@ def render_report(
 
 
 def _content(results: Results, pictures: list[Picture], smooth: int | None) -> dict[str, Any]:
-    manifest, caveats = results.manifest, results.manifest.get("caveats", [])
     return {
         "results": results,
-        "manifest": manifest,
-        "notices": {
-            "warnings": [warning for warning in manifest["warnings"] if warning not in caveats],
-            "notes": manifest["notes"],
-        },
-        "caveats": caveats,
+        "manifest": results.manifest,
+        "caveats": results.manifest.get("caveats", []),
         "headline": verdict(results),
         "summary": answer.summary_tables(results),
         "answer": answer.answer_table(results),
@@ -97,8 +86,6 @@ def _content(results: Results, pictures: list[Picture], smooth: int | None) -> d
         "images": _images(pictures),
         "epoch_remarks": list(figures.epoch_remarks(results, smooth)) if pictures else [],
         "sweep_remarks": list(figures.sweep_remarks(results)),
-        "most_listed": _MOST_LISTED,
-        "most_open_rows": _MOST_OPEN_ROWS,
         "settings": results.scenario_yaml[:_MOST_SETTINGS_CHARACTERS],
     }
 

@@ -38,22 +38,14 @@ def scheduled_graph(schedule: Schedule, dual: bool) -> "nx.Graph":
     A vertex of the dual graph also has its `femtocache` and `client`, and is `chosen` if the one serves the other.
     """
     graph = (dual_conflict_graph if dual else conflict_graph)(schedule.instance)
-    d2d = schedule.instance.neighbours is not None
-    served = {
-        client: {key: packet[key] for key in ("sender", "channel", *["kind"] * d2d)}
-        for packet in _packets(schedule)
-        for client in packet["clients"]
-    }
-    by_femtocache = {
-        (packet["sender"], client)
-        for packet in _packets(schedule)
-        for client in packet["clients"]
-        if packet["kind"] == FEMTOCACHE
-    }
+    keys = ["sender", "channel", *["kind"] * (schedule.instance.neighbours is not None)]
+    packets = {client: packet for packet in _packets(schedule) for client in packet["clients"]}
     for vertex, attributes in graph.nodes.items():
-        attributes.update(served.get(vertex[1] if dual else vertex, {}))
+        packet = packets.get(vertex[1] if dual else vertex, {})
+        attributes.update({key: packet[key] for key in keys if packet})
         if dual:
-            attributes.update(femtocache=vertex[0], client=vertex[1], chosen=vertex in by_femtocache)
+            is_chosen = (packet.get("kind"), packet.get("sender")) == (FEMTOCACHE, vertex[0])
+            attributes.update(femtocache=vertex[0], client=vertex[1], chosen=is_chosen)
     return graph
 
 
@@ -168,16 +160,8 @@ def _name_vertex(ax: Axes, client: object, wants: str, angle: float, upright: bo
     if upright:
         ax.text(1.27 * x, 1.22 * y, f"{client}\nwants {wants}", ha="center", va="center", fontsize=small())
     else:
-        ax.text(
-            1.08 * x,
-            1.08 * y,
-            f"{client} ({wants})",
-            ha="right" if x < 0 else "left",
-            va="center",
-            fontsize="x-small",
-            rotation=math.degrees(angle) + 180 * (x < 0),
-            rotation_mode="anchor",
-        )
+        text = ax.text(1.08 * x, 1.08 * y, f"{client} ({wants})", va="center", fontsize="x-small")
+        text.set(ha="right" if x < 0 else "left", rotation=math.degrees(angle) + 180 * (x < 0), rotation_mode="anchor")
 
 
 def save_graph_figure(schedule: Schedule, path: str | PathLike[str], *, dual: bool = False) -> None:

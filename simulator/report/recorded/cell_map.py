@@ -1,7 +1,7 @@
 """The cell in one epoch of a recorded run: where everyone is, and who serves whom."""
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from simulator.report.drawing.numbers import keep_numbers
 from simulator.report.drawing.style import ALERT, INK, MUTED, Labels, literal, marker_size, small
 from simulator.report.recorded.history import History, Scene
 from simulator.report.recorded.senders import sender_names, sender_positions
-from simulator.report.recorded.shown import MOST_VECTOR_SHAPES, TALL, open_run
+from simulator.report.recorded.shown import MOST_VECTOR_SHAPES, TALL, ShownRun
 from simulator.report.recorded.traffic import Packet, Traffic, traffic_in
 from simulator.results.recording import Recording, check_epoch
 from simulator.results.results import Results
@@ -29,15 +29,6 @@ _IDLE, _WAITING, _FAILED = "idle", "waiting", "not decoded"
 # Pale enough for the marks to stand out, without their red, and in order in grey too.
 _SIGNAL_COLOURS = LinearSegmentedColormap.from_list("signal", ["#8c7bb8", "#7fc4c0", "#f6f0b0"])
 _BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
-
-
-class _Marks(NamedTuple):
-    label: str
-    positions: np.ndarray
-    marker: str
-    size: float
-    edge: str
-    face: str
 
 
 @plot_function(TALL)
@@ -52,16 +43,16 @@ def plot_cell_map(
     labels: Labels = None,
 ) -> Axes:
     """Clients by whose packet is on the air for them in an epoch, each joined to the femtocache or helper sending."""
-    run = open_run(results, scheduler, point, replication, labels)
-    history, recording, colour = run.history, run.history.recording, run.style.colour
+    run = ShownRun(results, scheduler, point, replication, labels)
+    recording, colour = run.recording, run.style.colour
     check_epoch(recording, epoch)
     assert ax is not None
-    traffic = traffic_in(history, range(epoch, epoch + 1))
-    (scene,), (down,) = history.scenes([epoch]), history.down([epoch])
+    traffic = traffic_in(run, range(epoch, epoch + 1))
+    (scene,), (down,) = run.scenes([epoch]), run.down([epoch])
     sites, positions = recording.femtocache_positions, scene.positions
     helpers = positions[[packet.sender.number for packet in traffic.packets if packet.sender.kind == CLIENT]]
-    working, fates = np.delete(sites, down, axis=0), _clients_by_fate(history, traffic, epoch)
-    served = "receiving from" if history.real_time or history.in_pieces else "served by"
+    working, fates = np.delete(sites, down, axis=0), _clients_by_fate(run, traffic, epoch)
+    served = "receiving from" if run.real_time or run.in_pieces else "served by"
     zoom = float(np.clip(width_of(ax) / 4.5, 0.6, 1))
     size, site_size = zoom * _marker_size(positions, 55), zoom * _marker_size(sites, 45)
 
@@ -76,19 +67,19 @@ def plot_cell_map(
     if recording.d2d_range and len(helpers) <= _MOST_RANGES:
         for helper in helpers:
             ax.add_patch(Circle(helper, recording.d2d_range, fill=False, edgecolor=MUTED, linewidth=0.4, linestyle=":"))
-    marks = [
-        _Marks("not waiting", positions[fates[_IDLE]], ".", size, "#b9bec6", "#b9bec6"),
-        _Marks(f"{served} the MBS", positions[fates[MBS]], "o", size, MUTED, "white"),
-        _Marks(f"{served} an FC", positions[fates[FEMTOCACHE]], "o", size, colour, colour),
-        _Marks(f"{served} a helper", positions[fates.get(CLIENT, [])], "v", size, INK, run.style.shades[0]),
-        _Marks("helper, sending", helpers, "h", 2 * size, INK, "none"),
-        _Marks("left waiting", positions[fates[_WAITING]], "D", size, ALERT, "white"),
-        _Marks("not decoded", positions[fates[_FAILED]], "X", size, ALERT, ALERT),
-        _Marks("femtocache (FC)", working, "s", site_size, INK, INK),
-        _Marks("FC down", sites[down], "s", site_size, ALERT, "white"),
-        _Marks("MBS", np.zeros((1, 2)), "^", 11 * zoom, "white", INK),
+    marks = [  # the label, positions, marker, size, and colours of the edge and the face
+        ("not waiting", positions[fates[_IDLE]], ".", size, "#b9bec6", "#b9bec6"),
+        (f"{served} the MBS", positions[fates[MBS]], "o", size, MUTED, "white"),
+        (f"{served} an FC", positions[fates[FEMTOCACHE]], "o", size, colour, colour),
+        (f"{served} a helper", positions[fates.get(CLIENT, [])], "v", size, INK, run.style.shades[0]),
+        ("helper, sending", helpers, "h", 2 * size, INK, "none"),
+        ("left waiting", positions[fates[_WAITING]], "D", size, ALERT, "white"),
+        ("not decoded", positions[fates[_FAILED]], "X", size, ALERT, ALERT),
+        ("femtocache (FC)", working, "s", site_size, INK, INK),
+        ("FC down", sites[down], "s", site_size, ALERT, "white"),
+        ("MBS", np.zeros((1, 2)), "^", 11 * zoom, "white", INK),
     ]
-    handles = [_draw_marks(ax, kind) for kind in marks if len(kind.positions)]
+    handles = [_draw_marks(ax, *kind) for kind in marks if len(kind[1])]
     keep_numbers(ax, _numbers(recording, scene, traffic.packets, down, fates, served.split()[0]))
     if len(sites) <= _MOST_NAMED:
         for name, site in zip(recording.femtocache_names, sites, strict=True):
@@ -99,7 +90,7 @@ def plot_cell_map(
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="x from the MBS (m)", ylabel="y from the MBS (m)")
     ax.set_aspect("equal", adjustable="box")
     ax.grid(False)
-    when = f"epoch {epoch:,}" + (f", at {history.bounds[epoch]:,.10g} s" if history.real_time else "")
+    when = f"epoch {epoch:,}" + (f", at {run.bounds[epoch]:,.10g} s" if run.real_time else "")
     add_legend(ax, handles, run.title(when), 0.85 * width_of(ax))  # a round cell leaves some width unused
     return ax
 
@@ -152,16 +143,12 @@ def _draw_signal(ax: Axes, positions: np.ndarray, snr: np.ndarray, size: float) 
     add_colour_bar(ax, halos, "Signal-to-noise ratio from the MBS (dB)", extend="both")
 
 
-def _draw_marks(ax: Axes, marks: _Marks) -> Line2D:
+def _draw_marks(ax: Axes, label: str, positions: np.ndarray, marker: str, size: float, edge: str, face: str) -> Line2D:
     """Returns their entry for the legend, which stays readable however small they are."""
-    line = Line2D(*marks.positions.T, linestyle="", marker=marks.marker, label=marks.label)
-    line.set(markeredgecolor=marks.edge, markerfacecolor=marks.face, markersize=max(marks.size, marker_size(1.2)))
-    entry = Line2D([], [])
-    entry.update_from(line)
-    line.set(markersize=marks.size, markeredgewidth=min(0.9, marks.size / 5))
-    line.set_rasterized(len(marks.positions) > MOST_VECTOR_SHAPES)
-    ax.add_line(line)
-    return entry
+    look: dict[str, Any] = {"linestyle": "", "marker": marker, "label": label, "mec": edge, "mfc": face}
+    is_image = len(positions) > MOST_VECTOR_SHAPES
+    ax.add_line(Line2D(*positions.T, markersize=size, mew=min(0.9, size / 5), rasterized=is_image, **look))
+    return Line2D([], [], markersize=max(size, marker_size(1.2)), **look)
 
 
 def _clients_by_fate(history: History, traffic: Traffic, epoch: int) -> dict[str, list[int]]:

@@ -15,13 +15,13 @@ from simulator.report.drawing.legends import add_colour_bar, add_legend
 from simulator.report.drawing.numbers import keep_numbers
 from simulator.report.drawing.selection import spread
 from simulator.report.drawing.style import MUTED, Labels, literal
-from simulator.report.recorded.shown import open_run
+from simulator.report.recorded.shown import ShownRun
 from simulator.results.recording import check_epoch
 from simulator.results.results import Results
 
 _MOST_CLIENTS, _MOST_PIECES = 200, 600
 _NEVER, _AT_THE_START = -2, -1  # in place of an epoch
-_LOOKS = {"held from the start": "#aeb3bb", "held, then lost": "#fbe3e0", "never held": "white"}
+_LOOKS = {"held from the start": "#aeb3bb", "held, then lost": "#fbe3e0", "not yet held": "white"}
 
 
 @plot_function()
@@ -40,8 +40,8 @@ def plot_has_sets(
     It shows the Has sets as an `epoch` starts, by default the last, and as the clients had reported them to the MBS.
     Files in pieces have a column for each piece. It holds up to 200 clients, evenly spaced, and the first 600 columns.
     """
-    run = open_run(results, scheduler, point, replication, labels)
-    recording, unit = run.history.recording, "piece" if run.history.in_pieces else "file"
+    run = ShownRun(results, scheduler, point, replication, labels)
+    recording, unit = run.recording, "piece" if run.in_pieces else "file"
     check_epoch(recording, epoch := len(recording) - 1 if epoch is None else epoch)
     assert ax is not None
     clients = spread(range(len(recording.client_names)), _MOST_CLIENTS)
@@ -57,7 +57,8 @@ def plot_has_sets(
     places = (got == _AT_THE_START) & (lost < got), lost > got, got == _NEVER
     for (label, colour), where in zip(_LOOKS.items(), places, strict=True):
         cells[where] = to_rgba(colour)
-        handles += [Patch(facecolor=colour, edgecolor=MUTED, linewidth=0.4, label=label)] * bool(where.any())
+        if where.any() or colour == "white":  # a legend needs an entry, and its title names the run
+            handles.append(Patch(facecolor=colour, edgecolor=MUTED, linewidth=0.4, label=label))
     ax.imshow((255 * cells).astype(np.uint8), aspect="auto", interpolation="none")
     if (got > np.maximum(lost, _AT_THE_START)).any():
         add_colour_bar(ax, scale, f"Epoch in which the client got the {unit}", ticks=MaxNLocator(6, integer=True))

@@ -14,7 +14,7 @@ from simulator.report.drawing.style import MUTED, Labels, say_empty, thickness
 from simulator.report.recorded.history import History, queue_length
 from simulator.report.recorded.lanes import Lanes
 from simulator.report.recorded.packet_boxes import draw_packets, draw_rated_packets
-from simulator.report.recorded.shown import TALL, open_run
+from simulator.report.recorded.shown import TALL, ShownRun
 from simulator.results.results import Results
 
 MOST_EPOCHS, MOST_PACKETS = 100, 40_000
@@ -40,39 +40,39 @@ def plot_timeline(
     three, so that each packet's own length shows, and its colour gives its rate. In real time they last as long as 30
     typical packets after the warm-up, and the queue's length is drawn beneath.
     """
-    run = open_run(results, scheduler, point, replication, labels)
+    run = ShownRun(results, scheduler, point, replication, labels)
     assert ax is not None
-    history, has_rates = run.history, run.history.recording.file_size is not None
-    epochs = default_window(history) if epochs is None else epochs
-    first, last = max(min(epochs, default=0), 0), min(max(epochs, default=-1), len(history) - 1)
-    sent = history.on_air(range(first, last + 1) if history.real_time else epochs)
-    queue = queue_length(history.rows.iloc[first : last + 1]).to_numpy()
+    has_rates = run.recording.file_size is not None
+    epochs = default_window(run) if epochs is None else epochs
+    first, last = max(min(epochs, default=0), 0), min(max(epochs, default=-1), len(run) - 1)
+    sent = run.on_air(range(first, last + 1) if run.real_time else epochs)
+    queue = queue_length(run.rows.iloc[first : last + 1]).to_numpy()
     ax.set(xlabel="Simulated time (s)", ylabel="Channel")
-    if sent.empty and not (history.real_time and queue.any()):
+    if sent.empty and not (run.real_time and queue.any()):
         return say_empty(ax, "No packet was sent")
 
-    if history.real_time:
-        ax.set_xlim(history.bounds[first], history.bounds[last + 1])
+    if run.real_time:
+        ax.set_xlim(run.bounds[first], run.bounds[last + 1])
         ax.ticklabel_format(axis="x", useOffset=False)
-        _draw_queue(ax, history.bounds[first : last + 2], queue, run.style.colour)
+        _draw_queue(ax, run.bounds[first : last + 2], queue, run.style.colour)
     else:
         ax.set_xlim(0 if 0 in epochs else sent["start_time"].min(), sent["end_time"].max())
-    lanes = Lanes(ax, history, sent, _LANES if history.real_time else 1)
+    lanes = Lanes(ax, run, sent, _LANES if run.real_time else 1)
     sent = sent.assign(files_in_packet=sent["files"].map(len))
-    further = ["rate"] * has_rates + ["kind"] * bool(history.recording.d2d_channel)
+    further = ["rate"] * has_rates + ["kind"] * bool(run.recording.d2d_channel)
     keep_numbers(ax, sent[[*_COLUMNS, "files_in_packet", *further]])
     if has_rates and len(sent):
         handles = draw_rated_packets(ax, sent, lanes)
     else:
-        unit = "piece" if history.in_pieces else "file"
-        handles = draw_packets(ax, sent, lanes, run.style.shades, unit, outlined=history.real_time)
-    if has_rates and not history.real_time:
+        unit = "piece" if run.in_pieces else "file"
+        handles = draw_packets(ax, sent, lanes, run.style.shades, unit, outlined=run.real_time)
+    if has_rates and not run.real_time:
         look: dict[str, Any] = {"color": MUTED, "linewidth": 0.5, "linestyle": (0, (2, 3))}
         starts = sent.groupby("epoch")["start_time"].min()
         handles += [ax.axvline(start, label="an epoch's first packet", **look) for start in starts][:1]
 
     shown = f"epochs {first:,} to {last:,}" if last > first else f"epoch {first:,}"
-    shown += f" of {len(history):,}" if last - first + 1 < len(history) else ""
+    shown += f" of {len(run):,}" if last - first + 1 < len(run) else ""
     add_legend(ax, [*handles, *lanes.handles], run.title(shown))
     return ax
 
