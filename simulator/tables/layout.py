@@ -130,7 +130,7 @@ class Layout:
         `by_word` lets a name of the last group be a part of the column's.
         """
         if given is None and option in self.doubts:
-            raise self.error(f"{self.doubts[option]}")
+            raise self.error(self.doubts[option])
         if given is None and option in self.roles:
             return self.roles[option]
         found = next(filter(None, map(self.named, usual if given is None else [[name_key(given)]])), [])
@@ -139,9 +139,8 @@ class Layout:
         if len(found) > 1 and given is not None and self.names.count(given) == 1:
             return self.names.index(given)
         if len(found) > 1:
-            raise self.error(
-                f"{option} could be {' or '.join(map(self.label, found))}; choose one, as in {option}: {found[0] + 1}"
-            )
+            choices = " or ".join(map(self.label, found))
+            raise self.error(f"{option} could be {choices}; choose one, as in {option}: {found[0] + 1}")
         if found or given is None:
             return found[0] if found else None
         if re.fullmatch(r"[0-9]{1,9}", given.strip()):

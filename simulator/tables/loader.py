@@ -111,7 +111,7 @@ def _gather(layout: Layout, chosen: dict[str, int], tidy: Tidy | None) -> Table:
             lines.append(part[kept])
     notes = oddities.notes(layout.noun)
     if not lines:
-        raise layout.error("" + "; ".join(["the table has no rows of data", *notes]))
+        raise layout.error("; ".join(["the table has no rows of data", *notes]))
     if not layout.is_plan:
         notes.insert(0, ", ".join(f"{option} is {layout.label(column)}" for option, column in chosen.items()))
     joined = {option: pa.chunked_array(parts) for option, parts in chunks.items()}
@@ -122,11 +122,8 @@ def _empty(layout: Layout, option: str, chosen: dict[str, int], texts: Any, line
     """Which of an option's cells lack a value that is needed."""
     lengths = pc.binary_length(texts).to_numpy()
     if (lengths == len(UNSAVED)).any() and (row := pc.index(texts, UNSAVED).as_py()) >= 0:
-        raise layout.error(
-            f"{option}, {layout.label(chosen[option])}, is a formula without a saved value; "
-            "open the workbook in a spreadsheet program and save it, which works the values out",
-            lines[row],
-        )
+        problem = f"{option}, {layout.label(chosen[option])}, is a formula without a saved value"
+        raise layout.error(f"{problem}; save the workbook from a spreadsheet program, which works it out", lines[row])
     if option in _MAY_BE_EMPTY:
         return np.zeros(len(lines), bool)
     if layout.form.skip_empty and option not in _NAMES:

@@ -56,11 +56,11 @@ def read_log(source: Source) -> Layout | None:
     lines = [line for line in (line[:5000].strip(padding) for line in top) if line and not line.startswith(comment)]
     if not (sections := _w3c_sections(source, mark) if is_w3c else _access_sections(form, lines)):
         return None
-    names = list(dict.fromkeys(name for section in sections for name in section.fields))
+    roles, names = {}, list(dict.fromkeys(name for section in sections for name in section.fields))
     if not is_w3c:
         roles = {"client": names.index("client"), "file": names.index("url"), "time": names.index("time")}
-    elif roles := {"file": len(names)} if _STEM in names and "url" not in names else {}:
-        names.append("url")
+    elif _STEM in names and "url" not in names:
+        roles, names = {"file": len(names)}, [*names, "url"]
     _, pattern, fields, _ = next(section for section in sections if section.fields)
     sample = [dict(zip(fields, found.groups(), strict=True)) for line in lines if (found := re.match(pattern, line))]
     notes = [*source.notes, f"this is read as {'a W3C' if is_w3c else 'an access'} log"]
@@ -80,9 +80,7 @@ def _access_sections(form: Form, lines: list[str]) -> list[_Section]:
         fields, fitting = list(pattern.groupindex), filter(None, map(pattern.match, lines[:20]))
         # Where the login has a space, the client would pass for a server and its identity for the client.
         if 2 * sum("server" not in fields or each["client"] != "-" for each in fitting) >= max(len(lines[:20]), 1):
-            return [
-                _Section(form.skip_lines + 1, pattern.pattern, fields, "is not an access log's line, as others are")
-            ]
+            return [_Section(form.skip_lines + 1, pattern.pattern, fields, "is not an access log's line")]
     return []
 
 
@@ -123,7 +121,7 @@ def _requests(fields: list[str], parts: Any, lines: np.ndarray, oddities: Odditi
     if is_common := "zone" in fields:  # there, `url` is the whole request
         asks = np.asarray(pc.match_substring_regex(parts.field("url"), r"^[A-Z-]{3,20} +\S"))
         oddities.add("skipped {:,} line(s) that ask for no file", lines[~asks])
-        parts, lines = parts.filter(asks), lines[asks]
+        parts, lines = parts.filter(pa.array(asks)), lines[asks]
     cells = defaultdict(lambda: pa.repeat("", len(lines)), zip(fields, parts.flatten(), strict=True))
     method = cells["url" if is_common else "method" if "method" in fields else "cs-method"]
     failed = pc.match_substring_regex(cells["status" if "status" in fields else "sc-status"], r'[45]\d\d"?$')
@@ -133,8 +131,7 @@ def _requests(fields: list[str], parts: Any, lines: np.ndarray, oddities: Odditi
         cells["url"] = pc.replace_substring_regex(cells["url"], rf"^\S+ +|{PROTOCOL}", "")
         cells["time"] = pc.utf8_rtrim(pc.binary_join_element_wise(cells["time"], cells["zone"], " "), " ")
     elif "peer" not in fields:  # W3C's, and not Squid's
-        stem, query = (cells["url"], cells[""]) if "url" in fields else (cells[_STEM], cells[_QUERY])
-        stem, query = _tidied(stem), _tidied(query)
+        stem, query = (_tidied(cells[name]) for name in (("url", "") if "url" in fields else (_STEM, _QUERY)))
         is_bare = pc.or_(pc.equal(stem, ""), pc.equal(query, ""))
         cells["url"] = pc.if_else(is_bare, stem, pc.binary_join_element_wise(stem, query, "?"))
     return cells, lines
