@@ -24,7 +24,7 @@ class Backhaul:
 
     Attributes:
         is_reliable: whether every report arrives, and in its own epoch. Only then can one stand.
-        standing: by gateway, the words of the reports that stand.
+        standing: by gateway, the words of the reports that stand. An outage wakes its clients, which makes it 0.
         batches: those that the MBS has yet to collect.
     """
 
@@ -73,16 +73,20 @@ class Backhaul:
         return Turn(self.env, wait)
 
     def cost(self, words: Collection[int]) -> tuple[int, float]:
-        """The bits of a message on each working link, and the seconds until all arrive. Some have so many words."""
+        """The bits of one message on each working link, and the seconds until all arrive.
+
+        `words` has the sizes of those that are not empty, and may have zeros too.
+        """
         if not (links := len(self.conditions.working)):
             return 0, 0.0
         longest = (HEADER_BITS + WORD_BITS * max(words, default=0)) / self.link.rate + self.link.latency
         return HEADER_BITS * links + WORD_BITS * sum(words), longest
 
     def _carry(self, gateway: int, epoch: int, reports: Sequence[Report], more_bits: int = 0) -> float:
-        """Returns the seconds until they arrive. Reports made straight to the MBS take none.
+        """Send reports to the MBS, and return the seconds until they arrive. Without a gateway they take none.
 
-        `collect` counts the bits of a batch's header and of its standing reports.
+        `collect` counts the bits of one header a link, and of the standing reports. A delayed report travels alone, so
+        its header is counted here, as `more_bits`.
         """
         now, seconds = self.env.now, 0.0
         if gateway != NO_GATEWAY:
