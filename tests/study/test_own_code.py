@@ -129,6 +129,20 @@ def test_a_timeout_leaves_out_the_time_to_load_and_compile_code(write):
     assert simulator.run(write("a.yaml", STUDY), timeout=0.5).summary.runs[0] == 1
 
 
+@needs_posix
+@pytest.mark.slow
+def test_a_timeout_leaves_out_loading_that_never_lets_the_interpreter_go(write):
+    """As when a file unpickles a large table, or imports a large compiled library."""
+    source = """
+        import ctypes, multiprocessing, simulator
+        ctypes.PyDLL(None).sleep(3 if multiprocessing.parent_process() else 0)
+        def go(instance):
+            return simulator.Schedule.from_groups(instance, mbs=[[client] for client in instance.clients])
+    """
+    write("mine.py", source)
+    assert simulator.run(write("a.yaml", STUDY), timeout=1).summary.runs[0] == 1
+
+
 # With 2 clients it exits, and with 3 it hangs. Before either, it starts programs, and notes their numbers and its own.
 HARMFUL = """
     import ctypes, os, subprocess, simulator

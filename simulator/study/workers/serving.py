@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection
 from simulator.choices.user_code import describe
 from simulator.errors import FemtosimError
 from simulator.study.workers import family
+from simulator.study.workers.imported import own_code
 from simulator.study.workers.one_run import execute, runs_of
 
 STARTED, PROGRESS, LOADED, LOGGED, OUTCOME, ENDED = range(6)
@@ -63,6 +64,10 @@ def serve(connection: Connection, group: int | None) -> None:
             task, trouble = connection.recv_bytes(), None
             try:
                 for run in runs_of(task):
+                    # Users' files load before the clock starts, since a long call into C would silence `watch`.
+                    for function in own_code(run.point, run.scheduler):
+                        with suppress(BaseException):  # the run meets the error again, and names it
+                            function.load()
                     tell(STARTED)
                     try:
                         outcome = execute(run, on_progress)
