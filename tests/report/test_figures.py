@@ -133,7 +133,7 @@ def test_a_second_swept_key_can_give_the_curves(stored):
     for radius, label in (("70", "70 m"), ("full", "full")):
         means = rows_of(stored, "onc-broadcast", radius, None).groupby("clients.count").mbs_channels.mean()
         assert line(ax, label).get_xydata() == pytest.approx(means.reset_index().to_numpy())
-    assert ax.get_legend().get_title().get_text() == "Femtocache radius\nScheduler: onc-broadcast"
+    assert ax.get_legend().get_title().get_text() == "Scheduler: onc-broadcast\nFemtocache radius"
 
 
 def test_a_swept_key_can_give_the_curves_over_the_epochs(stored):

@@ -62,7 +62,7 @@ class Lines:
             self.remark = literal(key_title(column, units))
             if len(results.schedulers) > 1 and chosen:
                 self.held[SCHEDULER], self.rows = chosen[0], rows_with(self.rows, {SCHEDULER: chosen[0]})
-        self.title = legend_title(self.held, units, self.remark)
+        self.title = "\n".join(filter(None, [legend_title(self.held, units, ""), self.remark]))
 
     def each(self) -> dict[Any, pd.DataFrame]:
         """The rows of each curve that has any."""

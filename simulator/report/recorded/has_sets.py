@@ -61,7 +61,7 @@ def plot_has_sets(
             handles.append(Patch(facecolor=colour, edgecolor=MUTED, linewidth=0.4, label=label))
     ax.imshow((255 * cells).astype(np.uint8), aspect="auto", interpolation="none")
     if (got > np.maximum(lost, _AT_THE_START)).any():
-        add_colour_bar(ax, scale, f"Epoch in which the client got the {unit}", ticks=MaxNLocator(6, integer=True))
+        add_colour_bar(ax, scale, "Got in epoch", ticks=MaxNLocator(6, integer=True))
     for axis, shown, title, every in (
         (ax.xaxis, files, unit, recording.file_names),
         (ax.yaxis, names, "client", recording.client_names),
