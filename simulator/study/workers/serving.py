@@ -1,5 +1,6 @@
 """The life of a local worker process: it executes the batches that it is sent, and tells its parent how they go."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -83,5 +84,9 @@ def serve(connection: Connection, group: int | None) -> None:
 
 def _is_loading() -> bool:
     """Whether the main thread is importing or compiling, which is no part of a run's time."""
+    was_collecting = gc.isenabled()
+    gc.disable()  # Python 3.11 can deadlock if it collects garbage while it lists the frames (CPython's gh-106883)
     stack = traceback.walk_stack(sys._current_frames()[threading.main_thread().ident or 0])
+    if was_collecting:
+        gc.enable()
     return any(str(frame.f_globals.get("__name__")).startswith(_LOADERS) for frame, _ in stack)
