@@ -32,7 +32,7 @@ class Request:
         taken_epoch: when it left the backlog, or -1.
         attempts: the packets that were sent for it.
         sent_epoch: when the packet started that served it, or is on the air; otherwise -1.
-        sender: of the packet that served it: its kind's place in `SENDER_KINDS`, and its number.
+        sender: of the packet that served it: its kind's place in `SENDER_KINDS`, or -1 if none has, and its number.
         came: the epoch in which each piece but the last came.
         setback, is_fed: whether a packet failed, or brought a piece but the last, in the current epoch.
         airtime: if it outlasts its first epoch, what the MBS alone would then have needed for a piece.

@@ -101,16 +101,16 @@ def mbs_alone(view: View, schedule: Schedule, dropped: Sequence[int]) -> tuple[i
     which the cap kept from being sent, do not count.
     """
     instance, lockstep = schedule.instance, view.epoch_length is None
-    wants, order = instance.wants.tolist(), [*instance.clients]
+    counted = [*instance.clients]
     if is_reordered := instance is not view.oldest or (dropped and not lockstep):
-        clients, channels = view.clients_of(instance), schedule.channels.tolist()
-        channel_of = dict(zip(clients, channels, strict=True))
+        in_cell, channels = view.clients_of(instance), schedule.channels.tolist()
+        channel_of = dict(zip(in_cell, channels, strict=True))
         unsent = {channel_of[client] for client in dropped if not lockstep}
-        order = sorted([place for place in order if channels[place] not in unsent], key=clients.__getitem__)
-    reached = np.flatnonzero(instance.links.rates[order]).tolist() if instance.has_rates else range(len(order))
-    coded = uncoded = len({wants[order[place]] for place in reached})
+        counted = sorted([client for client in counted if channels[client] not in unsent], key=in_cell.__getitem__)
+    order = np.array(counted, np.intp)
+    wants, reached = instance.wants[order], instance.rates[order] > 0 if instance.has_rates else slice(None)
+    coded = uncoded = len(set(wants[reached].tolist()))
     if len(order) > 1:
-        alone = instance.of_clients(np.array(order), instance.wants[order]) if is_reordered else instance
-        colours = no_fc(alone).channels.tolist()
-        coded = len({colours[place] for place in reached})
+        colours = no_fc(instance.of_clients(order, wants) if is_reordered else instance).channels
+        coded = len(set(colours[reached].tolist()))
     return min(coded, view.max_channels) if lockstep and view.max_channels is not None else coded, uncoded

@@ -37,7 +37,7 @@ class Recorder:
         self.files, self.classes = pa.array(point.file_names), pa.array(point.clients.class_of, pa.string())
         # The MBS comes first, then the femtocaches, and then the clients, as in SENDER_KINDS.
         self.senders = pa.array([MBS, *cell.log.femtocache_names, *cell.log.client_names])
-        self.first_sender = np.array([-THE_MBS, 1, 1 + point.femtocaches.count])
+        self.offsets = np.array([-THE_MBS, 1, 1 + point.femtocaches.count])  # by kind: from a number to its place there
         self.views, self.watched = list[Table](), 0
         self.unwritten: deque[Packet] = deque()  # they are written in the order of their starts, once they have ended
 
@@ -85,14 +85,14 @@ class Recorder:
             "requests",
             whole
             | {
-                "client": self.senders.take(self.first_sender[-1] + client),
+                "client": self.senders.take(self.offsets[-1] + client),
                 "class": self.classes.take(client) if len(self.classes) else pa.nulls(len(rows)),
                 "file": self.files.take(file),
                 "asked_time": rows.asked_time,
                 "sent_epoch": pa.array(rows.sent_epoch.astype(int), mask=rows.sent_epoch < 0),
                 "served_epoch": pa.array(rows.epoch.astype(int), mask=unanswered),
                 "served_time": pa.array(rows.served_time, mask=unanswered),
-                "sender": self.senders.take(pa.array(self.first_sender[kind] + rows.sender.astype(int), mask=kind < 0)),
+                "sender": self.senders.take(pa.array(self.offsets[kind] + rows.sender.astype(int), mask=kind < 0)),
                 "sender_kind": pa.array(SENDER_KINDS).take(pa.array(kind, mask=kind < 0)),
                 "outcome": _OUTCOMES[rows.stage.astype(int)],
                 "size": library.sizes[file],
