@@ -58,7 +58,7 @@ def resolve(settings: Settings, inputs: Inputs) -> Point:
         files = settings.library.files or len(trace.file_names)
         if files > len(trace.file_names):
             raise Invalid.at("library.files", f"is {files}, but the trace requests only {len(trace.file_names)} files")
-        replay = inputs.replay(trace, files, timed=settings.requests.options["epochs_by"] == "time")
+        replay = inputs.once(("replay", id(trace), files), partial(Replay.of, trace, files))
         inputs.note(*([] if visitors else [_accounting(settings, replay)]))
     if sites:
         position = [round(value, 7) for value in macrocell.position or ()]
@@ -179,7 +179,7 @@ def _dealt(trace: Trace, settings: Settings, sites: Sites | None, inputs: Inputs
     count = count or _CLIENTS
     inputs.note(f"{options['path'].name}: there is no client column, so rows are dealt in turn to {count:,} clients")
     names = sites.names if sites and sites.names and len(sites.names) == count else numbered("u", count)
-    return inputs.dealt(trace, tuple(names))
+    return inputs.once(("dealt", id(trace), *names), partial(trace.dealt, list(names)))
 
 
 def _given(value: int | None, default: int) -> int:

@@ -6,14 +6,9 @@ from keyword import iskeyword
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from simulator.choices.choice import Choice
 from simulator.choices.user_code import UserFunction
 from simulator.errors import InputError
-from simulator.models.replay import Recorded
-from simulator.scenario.point import Replay
-from simulator.tables import Trace
 
 Made = TypeVar("Made")
 
@@ -29,9 +24,7 @@ class Inputs:
     def __init__(self) -> None:
         self.checksums: dict[Path, str] = {}
         self.notes: dict[str, None] = {}
-        self._tables: dict[Any, Any] = {}
         self._made: dict[Hashable, Any] = {}
-        self._replays: dict[tuple[int, int], Replay] = {}
 
     def note(self, *lines: str) -> None:
         self.notes.update(dict.fromkeys(lines))
@@ -50,38 +43,25 @@ class Inputs:
 
     def table(self, choice: Choice) -> Any:
         """The trace, positions or tracks that a `trace` or `file` model reads."""
-        key = (choice.name, *choice.options.items())
-        if key not in self._tables:
-            try:
-                self._tables[key] = choice.function(
-                    **{f"{name}_" if iskeyword(name) else name: value for name, value in choice.options.items()}
-                )
-                self.note(*(f"{choice.options['path'].name}: {note}" for note in self._tables[key].notes))
-            except InputError as error:
-                self._tables[key] = error
-            except MemoryError:
-                problem = "there is not enough memory to read it; use a part of it, or save it as CSV or Parquet"
-                self._tables[key] = InputError(f"{choice.options['path']}: {problem}")
-        if isinstance(self._tables[key], InputError):
-            raise self._tables[key]
-        return self._tables[key]
-
-    def dealt(self, trace: Trace, clients: tuple[str, ...]) -> Trace:
-        return self.once(("dealt", id(trace), clients), lambda: trace.dealt(list(clients)))
+        table = self.once(("table", choice.name, *choice.options.items()), lambda: _read(choice))
+        if isinstance(table, InputError):
+            raise table
+        self.note(*(f"{choice.options['path'].name}: {note}" for note in table.notes))
+        return table
 
     def once(self, key: Hashable, make: Callable[[], Made]) -> Made:
-        """The key may hold the `id` of anything that is kept here."""
+        """What `make` gave when the key was first seen. A key may hold the `id` of anything that is kept here."""
         if key not in self._made:
             self._made[key] = make()
         return self._made[key]
 
-    def replay(self, trace: Trace, files: int, timed: bool) -> Replay:
-        """The trace's requests for its `files` most requested files."""
-        if (key := (id(trace), files)) not in self._replays:
-            kept = trace.files < files
-            starts = np.searchsorted(trace.clients[kept], np.arange(len(trace.client_names) + 1))
-            requests = Recorded(starts, trace.files[kept], trace.epochs[kept], timed)
-            due = np.unique(requests.epochs(), return_counts=True)
-            names, sizes = trace.file_names[:files], None if trace.sizes is None else trace.sizes[:files]
-            self._replays[key] = Replay(requests, trace.client_names, names, len(kept), *due, sizes)
-        return self._replays[key]
+
+def _read(choice: Choice) -> Any:
+    """The table, or else the error, so that a faulty file is also read only once."""
+    try:
+        return choice.function(**{f"{key}_" if iskeyword(key) else key: value for key, value in choice.options.items()})
+    except InputError as error:
+        return error
+    except MemoryError:
+        problem = "there is not enough memory to read it; use a part of it, or save it as CSV or Parquet"
+        return InputError(f"{choice.options['path']}: {problem}")

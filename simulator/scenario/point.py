@@ -21,6 +21,7 @@ from simulator.models.sizes import equal
 from simulator.scenario.members import Members
 from simulator.scenario.schema import Settings
 from simulator.scenario.timing import rules_of
+from simulator.tables import Trace
 
 SweptValue = str | int | float | bool
 """A swept value as it stands in a table."""
@@ -54,6 +55,16 @@ class Replay:
     due_epochs: np.ndarray
     due: np.ndarray
     sizes: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, trace: Trace, files: int) -> "Replay":
+        """The trace's requests for its `files` most requested files."""
+        kept = trace.files < files
+        starts = np.searchsorted(trace.clients[kept], np.arange(len(trace.client_names) + 1))
+        requests = Recorded(starts, trace.files[kept], trace.epochs[kept], timed=trace.start_time is not None)
+        due = np.unique(requests.epochs(), return_counts=True)
+        sizes = None if trace.sizes is None else trace.sizes[:files]
+        return cls(requests, trace.client_names, trace.file_names[:files], len(kept), *due, sizes)
 
     @property
     def epochs(self) -> int:
