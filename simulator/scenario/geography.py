@@ -1,7 +1,7 @@
 """Putting the positions read from files on one plane, with the MBS at its origin."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from simulator.coding.instance import MBS
 from simulator.documents.text import is_word
 from simulator.documents.validation import Invalid, problems_in
 from simulator.errors import InputError
-from simulator.scenario.cropping import cropped, joined, median, strays
+from simulator.scenario.cropping import cropped, distances, joined, median, strays
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.point import Sites
 from simulator.scenario.schema import Macrocell, sections
@@ -19,6 +19,7 @@ from simulator.scenario.tracks import Visitors
 from simulator.tables import Positions, Trace, centre, project
 
 DEFAULT_RADIUS = 350.0
+_FAR_OFF = 10_000.0  # metres
 
 Geography = tuple[Macrocell, dict[str, Sites], Visitors | None, tuple[str, ...]]
 
@@ -35,6 +36,7 @@ def lay_out_cell(macrocell: Macrocell, tables: dict[str, Any], trace: Trace | No
     def place() -> Geography:
         filled, sites = place_sites(macrocell, positions, inputs.note)
         warnings = [] if macrocell.radius else list(strays(positions))
+        warnings += _doubt_position(macrocell, joined(positions), bool(tracks))
         warnings += [warning for table in positions.values() for warning in table.warnings]
         if not tracks:
             return filled, sites, None, tuple(warnings)
@@ -70,8 +72,6 @@ def place_sites(
         raise Invalid.at(f"{to_crop[0]}.layout.crop", "needs a cell to crop to; set macrocell.radius")
     passing = [section for section, table in tables.items() if table.are_fixes and macrocell.radius]
     from_mbs, middle = macrocell.radius and not everything.geographic, median if to_crop or passing else centre
-    if passing and from_mbs and not macrocell.position:
-        _refuse_corner(tables["clients"], macrocell.radius)
     first, second = macrocell.position or ((0.0, 0.0) if from_mbs else middle(everything))
     if everything.geographic and (abs(first) > 90 or abs(second) > 180):
         raise Invalid.at("macrocell.position", "must be [latitude, longitude], as the positions are in degrees")
@@ -100,15 +100,25 @@ def place_sites(
     }
 
 
-def _refuse_corner(fixes: Positions, radius: float) -> None:
-    """SUMO and ns-2 count metres from a corner, where the MBS would have tracks in only a quarter of its cell.
+def _doubt_position(macrocell: Macrocell, everything: Positions, has_tracks: bool) -> Iterator[str]:
+    """Warns of an MBS far from everything, or at a corner of the tracks. Raises Invalid if that is clearly a map's.
 
-    SUMO's outer lanes lie some metres below 0.
+    SUMO and ns-2 count metres from a corner, and SUMO's outer lanes lie a little below 0.
     """
-    if fixes.coordinates.min() > -radius / 4 and np.hypot(*fixes.coordinates.T).max() > radius:
-        east, north = centre(fixes)
-        problem = f"is needed, as the tracks have [0, 0] at their corner; their middle is [{east:.10g}, {north:.10g}]"
-        raise Invalid.at("macrocell.position", problem)
+    if macrocell.position and not macrocell.radius:
+        first, second = macrocell.position
+        if (nearest := distances(everything, (first, second)).min()) > _FAR_OFF:
+            unit = "[latitude, longitude]" if everything.geographic else "metres, whatever the file's unit"
+            yield f"the nearest position is {nearest / 1000:,.0f} km from the MBS; give macrocell.position in {unit}"
+    if macrocell.position or not macrocell.radius or everything.geographic or not has_tracks:
+        return
+    low, highs = everything.coordinates.min(), everything.coordinates.max(axis=0)
+    if low > -highs.max() / 20:
+        east, north = centre(everything)
+        cause = f"the tracks have [0, 0] at their corner; their middle is [{east:.10g}, {north:.10g}]"
+        if (highs.max() if low >= 0 else highs.min()) > macrocell.radius:
+            raise Invalid.at("macrocell.position", f"is needed, as {cause}")
+        yield f"the MBS stands at [0, 0], but {cause}. Set macrocell.position to either"
 
 
 def _values(section: str, table: Positions) -> dict[str, list[Any]]:

@@ -50,6 +50,10 @@ def find_layout(
         return _noting_unused(read_parquet(form), "")
     encoding, start = text_start(form, head)
     if tracks and re.search(NS2_MARK, start):
+        if any(given):
+            raise form.error(
+                "this is an ns-2 movement file, which has no columns; leave out the options that name them"
+            )
         return read_ns2(open_source(form, encoding))
     if not form.skip_lines:
         refuse_known(form, start.lstrip())

@@ -142,7 +142,7 @@ def test_what_contradicts_the_tracks_is_refused(moving, write, monkeypatch, chan
     assert expected in cells.problems(moving, changes)[0]
 
 
-@pytest.mark.parametrize(("low", "high", "middle"), [(5, 500, 252.5), (-1.6, 601.6, 300), (0, 90, 45)])
+@pytest.mark.parametrize(("low", "high", "middle"), [(5, 500, 252.5), (-1.6, 601.6, 300), (-30, 900, 435)])
 def test_the_mbs_is_not_put_in_a_maps_corner_unasked(moving, write, low, high, middle):
     write("tracks.csv", f"time,x,y\n0,{low},{low}\n90,{high},{high}\n")
     (problem,) = cells.problems(moving, {})
@@ -150,6 +150,23 @@ def test_the_mbs_is_not_put_in_a_maps_corner_unasked(moving, write, low, high, m
     assert f"their middle is [{middle}, {middle}]" in problem
     paths = simulator.load_scenario(moving, {"macrocell.position": [middle, middle]}).points[0].paths
     assert paths.points.sum(axis=0) == pytest.approx([0, 0])
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "warned"), [("-20,-20", "120,90", False), ("0,0", "90,90", True), ("5,-1.6", "900,-1.6", True)]
+)
+def test_tracks_that_may_count_from_the_mbs_are_not_refused(moving, write, start, end, warned):
+    write("tracks.csv", f"time,x,y\n0,{start}\n90,{end}\n")
+    (point,) = simulator.load_scenario(moving).points
+    assert point.settings.macrocell.position == [0, 0]
+    assert ("at their corner" in " ".join(point.warnings)) == warned
+    assert not simulator.load_scenario(moving, {"macrocell.position": [0, 0]}).points[0].warnings
+
+
+def test_an_mbs_placed_in_the_files_feet_is_a_warning(moving, write):
+    write("tracks.csv", "time,x_ft,y_ft\n0,100000,0\n90,100900,0\n")
+    (point,) = simulator.load_scenario(moving | {"macrocell": {"position": [100450, 0]}}).points
+    assert "is 70 km from the MBS; give macrocell.position in metres" in point.warnings[0]
 
 
 def test_a_leap_is_a_warning_and_a_long_gap_a_note(moving, write):

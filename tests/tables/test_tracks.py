@@ -105,8 +105,17 @@ SETDEST = "#\n# nodes: 2, pause: 0.00, max speed: 10.00, max x: 500.00, max y: 5
         (SETDEST + ns2([(0, 410, 0.01)], [(0, 210, 2)]), 100, 11),
         (ns2([(0, 410, 5), (80, 10, 4)], [(0, 210, 2), (100, 130, 1)]), 180, 10),
         (ns2([(0.1, 410, 1)], [(0.2, 20, 1)]), 400.1, 410),
+        (ns2([(15, 410, 1)], [(10, 30, 2)]), 415, 410),
+        (ns2([(5, 410, 0.25)], [(5, 30, 10)]), 1605, 410),
+        (ns2([(0, 410, 2)], [(0, 20, 2), (9, 410, 2)]) + '$ns_ at 50.0 "$god_ set-dist 0 1 2"\n', 50, 110),
+        (ns2([(0, 410, 5), (80, 10, 0.01)], [(0, 210, 2), (100, 10, 4), (280, 10, 0)]), 280, 408),
+        (ns2(*[[(0, 10, "0.00"), (10, 410, "2.00")]] * 2), 210, 410),
+        (ns2(*[[(0, 10, "0.00"), (10, 20, "2.00"), (90, 50, "2.00")]] * 2), 105, 50),
     ],
-    ids=["one slow leg", "setdest", "setdest's first legs", "BonnMotion's export", "typed"],
+    ids=[
+        *("one slow leg", "setdest", "setdest's first legs", "BonnMotion's export", "typed", "one long walk"),
+        *("one time for all", "$god_", "a later order", "too far for SUMO", "too uneven for SUMO"),
+    ],
 )
 def test_an_ns2_file_lasts_as_long_as_the_run_that_it_was_made_for(write, text, end, x):
     tracks = fixes(read_tracks(path=write("moves.tcl", text)))
@@ -168,8 +177,9 @@ def typed(*rows):
         (typed("0;0;car", "1;0;car", "9;0;DEFAULT_PEDTYPE"), {"car 0": 2, "DEFAULT_PEDTYPE 0": 1}),
         (typed("0;0;car", "1;0;moped"), {"0": 2}),
         (typed("0;0;", "1;0;"), {"0": 2}),
+        (typed("0;0;pedestrian", "1;0;bus").replace("vehicle_id", "user"), {"0": 2}),
     ],
-    ids=["own columns", "at one time", "one after the other", "a change of type", "no type"],
+    ids=["own columns", "at one time", "one after the other", "a change of type", "no type", "a user's trip"],
 )
 def test_a_person_and_a_vehicle_with_one_id_are_two_tracks(write, text, counts):
     assert {name: len(rows) for name, rows in fixes(read_tracks(path=write("fcd.csv", text))).items()} == counts
@@ -185,6 +195,21 @@ def test_a_fix_without_a_signal_is_skipped_and_counted(write):
     tracks = read_tracks(path=write("gps.csv", "id,time,lat,lon\na,0,45.1,7.5\nb,0,0,0\na,1,0.0,0.0\na,2,45.2,7.5\n"))
     assert fixes(tracks) == {"a": [[0, 45.1, 7.5], [2, 45.2, 7.5]]}
     assert "skipped 2 row(s) at 0°, 0°, which stands for no position, the first on line 3" in tracks.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("id,time,x,y\na,0,0,0\na,1,50,50\na,2,50.2,50\na,3,50.2,50.3\n", {}, [[0, 0, 0], [1, 50, 50]]),
+        ("name,time,x,y,track_fid\na,0,9,1,0\na,1,90,1,0\nb,2,5,1,0\nb,3,6,1,0\n", {}, [[0, 9, 1], [1, 90, 1]]),
+        ("0.0 0 0 1.0 1250 0\n", {"coordinates": "feet"}, [[0, 0, 0], [1, 381, 0]]),
+    ],
+    ids=["from the origin to a stand", "names beside track_fid", "a plan in feet"],
+)
+def test_a_local_plane_is_not_taken_for_degrees(write, text, options, expected):
+    tracks = read_tracks(path=write("tracks.csv", text), **options)
+    assert next(iter(fixes(tracks).values()))[:2] == expected
+    assert tracks.names[0] == ("0" if options else "a")
 
 
 def test_gdals_table_of_a_gpx_file_needs_no_options(write):
@@ -252,6 +277,12 @@ def test_advice_to_edit_the_file_works(write, text, message, edited, times):
         ("time,x,y\n0,400,1\n0,20,1\n1,410,1\n1,30,1\n", {}, ":3: time '0' is also on line 2, for the same track"),
         ("time,vehicle_id,person_id,x,y\n0,a,,400,1\n", {}, "id could be column 2 .* or column 3"),
         ("time,x,y\n45322.41667,400,1\n45322.41672,410,1\n", {}, ":2: .* set time_unit to s or d"),
+        (BOTH + "4;a;430;10;b;50;15\n", {}, ":7: this row has both a vehicle and a person; set id"),
+        ("id,time,x,y\na,23:59:00,430,1\na,00:01:00,460,1\n", {}, ":3: .* may be of another day"),
+        ("id,time,x,y\na,23:58,1,1\na,23:59,9,1\nb,0:01,1,1\nb,0:02,9,1\n", {}, ":4: .* may be of another day"),
+        ("time,X,Y\n0,7.68,45.07\n10,0,0\n20,7.681,45.07\n", {}, "lon-lat for degrees"),
+        ("0.0 2.34 48.85 50.0 2.341 48.851\n", {}, "lon-lat for degrees"),
+        (ns2([(0, 410, 1)], [(0, 20, 1)]), {"id": "none"}, "ns-2 movement file, which has no columns"),
         (NS2, {}, "no node moves"),
         (NS2 + '$ns_ at 1 "$node_(0) setdest 5 5"\n', {}, ":4: .* not a line of an ns-2"),
         (NS2 + '$ns_ at 1 "$node_(0) setdest 5 5 -1"\n', {}, ":4: .* below 0"),

@@ -20,7 +20,9 @@ _ORDER = re.compile(
     rf'setdest\s+(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER})\s+(?P<speed>{_NUMBER}))\s*(?(time)")\s*;?\s*(#.*)?'
 )
 _WAYPOINTS = re.compile(rf"{_NUMBER}(?:[ \t]+{_NUMBER})++")
+_SETDEST = re.compile(rf"# nodes: \d+, |\$ns_ at (?P<time>{_NUMBER})")  # its header, or its timed lines for $god_
 _MAX_SECONDS = 1e8
+_CRAWL = 0.5  # m/s
 
 Fix = tuple[float, float, float, int]
 """Seconds, x, y, and the line that it follows from."""
@@ -30,7 +32,7 @@ Order = tuple[float, int, re.Match]
 
 def read_ns2(source: Source) -> Layout:
     orders: dict[str, list[Order]] = defaultdict(list)
-    oddities, by_setdest = Oddities(), False
+    oddities, setdest_times = Oddities(), []
     for number, line in source.lines():
         if order := _ORDER.fullmatch(line := line.strip(PADDING)):
             if float(order["time"] or 0) < 0 or float(order["speed"] or 0) < 0:
@@ -38,23 +40,36 @@ def read_ns2(source: Source) -> Layout:
             orders[order["node"]].append((float(order["time"] or -1), number, order))
         elif line.startswith("#") or "$god_" in line:
             oddities.add(COMMENT if line[0] == "#" else "skipped {:,} line(s) for ns-2's $god_", [number])
-            by_setdest |= bool(re.match(r"# nodes: \d+, |\$ns_ at ", line))
+            if sign := _SETDEST.match(line):
+                setdest_times.append(float(sign["time"] or 0))
         elif line:
             advice = 'write one such as $ns_ at 5.0 "$node_(0) setdest 50.0 20.0 1.5", or delete it'
             raise source.form.error(f"{shown(line)} is not a line of an ns-2 movement file; {advice}", number)
     starts = {node: _start(source, node, given) for node, given in orders.items()}
-    if not by_setdest and (tracks := _of_sumo(orders, starts)):
+    if not setdest_times and (tracks := _of_sumo(orders, starts)):
         note = "this is read as SUMO's ns-2 export: each line says where a vehicle is, and it is absent at other times"
         return _layout(source, tracks, None, [note, *oddities.notes()])
     tracks = {node: _follow(starts[node], sorted(given)) for node, given in orders.items()}
-    stops = [fixes[-1][0] for fixes in tracks.values() if fixes[-1][0]] or [0]
-    times = sorted({time for given in orders.values() for time, _, _ in given if time >= 0}) or [0]
-    end, until = max(stops), "the last has stopped"
-    # A generator gives no orders after the end of its run, but lets the last legs reach beyond it, some by hours.
-    if by_setdest or median_low(stops) <= 2 * times[-1] < end / 2:
-        end, until = (times[-1], "its last order") if times[1:] else (min(stops), "the first has stopped")
+    times = {time for given in orders.values() for time, _, _ in given if time >= 0}
+    end, until = _end(list(tracks.values()), times, setdest_times)
     note = f"this is read as an ns-2 movement file, whose nodes stay until {until}"
     return _layout(source, tracks, end, [note, *oddities.notes()])
+
+
+def _end(tracks: list[list[Fix]], times: set[float], setdest_times: list[float]) -> tuple[float, str]:
+    """When an ns-2 file with orders at these times ends, and that in words.
+
+    A generator gives no orders after the end of its run, but lets the last legs reach beyond it, some by hours.
+    """
+    if not (moving := sorted((fixes for fixes in tracks if fixes[-1][0]), key=lambda fixes: fixes[-1][0])):
+        return 0, ""
+    stops, last_order = [fixes[-1][0] for fixes in moving], max([0, *times, *setdest_times])
+    (left, *origin, _), (end, *goal, _) = moving[-1][-2:]
+    crawls_on = math.dist(origin, goal) < _CRAWL * (end - left) and median_low(stops) <= 2 * last_order < end / 2
+    rest = f", though the last would stop at {end:,.0f} s; add a later order to go on"
+    if (setdest_times or crawls_on) and last_order > min(times, default=0):
+        return last_order, "its last order" + rest * (end > last_order)
+    return (stops[0], "the first has stopped" + rest) if setdest_times else (end, "the last has stopped")
 
 
 def _start(source: Source, node: str, orders: list[Order]) -> Fix:
@@ -65,8 +80,11 @@ def _start(source: Source, node: str, orders: list[Order]) -> Fix:
 
 
 def _of_sumo(orders: dict[str, list[Order]], starts: dict[str, Fix]) -> dict[str, list[Fix]]:
-    """The tracks, if SUMO's traceExporter wrote them: it sends each vehicle to where it is, first to its start."""
-    tracks = {}
+    """The tracks, if SUMO's traceExporter wrote them: it sends each vehicle to where it is, first to its start.
+
+    Its orders come at a fixed period, and lie no further apart than a vehicle can go in that.
+    """
+    tracks, fastest = {}, 0.0
     for node, given in orders.items():
         timed = [each for each in sorted(given) if each[0] >= 0]
         if not timed or not all(re.search(r"\.\d\d", order["speed"] or "") for _, _, order in timed):
@@ -74,7 +92,11 @@ def _of_sumo(orders: dict[str, list[Order]], starts: dict[str, Fix]) -> dict[str
         tracks[node] = [(time, float(order["x"]), float(order["y"]), line) for time, line, order in timed]
         if tracks[node][0][1:3] != starts[node][1:3]:
             return {}
-    return tracks
+        fastest = max(fastest, *(float(order["speed"]) for _, _, order in timed))
+    steps = np.concatenate([np.empty((0, 4)), *(np.diff(fixes, axis=0) for fixes in tracks.values())])
+    seconds, metres = steps[:, 0], np.hypot(steps[:, 1], steps[:, 2])
+    usual = np.isclose(seconds, median_low(seconds.tolist() or [0])) & (metres <= 2 * fastest * seconds)
+    return tracks if usual.sum() > 0.75 * len(usual) else {}
 
 
 def _follow(start: Fix, orders: list[Order]) -> list[Fix]:
@@ -161,4 +183,4 @@ def _layout(source: Source, tracks: dict[str, list[Fix]], end: float | None, not
         yield [cells[column] for column in columns], rows[:, 3].astype(np.int32)
 
     form, notes = replace(source.form, decimal="point"), source.notes + notes
-    return Layout(form, ["node", "time", "x", "y"], read, notes, units={1: "s", 2: "m", 3: "m"}, is_plan=True)
+    return Layout(form, ["node", "time", "x", "y"], read, notes, units={1: "s"}, is_plan=True)

@@ -93,7 +93,7 @@ def _read_pairs(table: Table, axes: Axes) -> tuple[np.ndarray, bool]:
     else:
         options = _METRES
         pairs = np.column_stack(read_numbers(table, list(_METRES), below_1000=system in ("lat-lon", "lon-lat")))
-        units = [table.layout.units.get(table.chosen[axis]) or header_unit(table, axis, LENGTH) for axis in _METRES]
+        units = [header_unit(table, axis, LENGTH) for axis in _METRES]
         if not system and not any(units) and not stated:
             system = _system_of_columns(table, pairs)
     if system in ("lat-lon", "lon-lat"):
@@ -105,6 +105,8 @@ def _read_pairs(table: Table, axes: Axes) -> tuple[np.ndarray, bool]:
         values *= LENGTH.parse(f"1 {'ft' if system == 'feet' else unit}")
         if (beyond := np.abs(values) > _MAX_METRES).any():
             raise table.error(option, beyond.argmax(), f"is beyond the limit of {_MAX_METRES:,.0f} m; correct it")
+    if system == "feet":
+        table.notes.append("feet are converted to metres, the unit of macrocell.position")
     if system == "web-mercator":
         east, north = pairs.T / _EARTH_RADIUS
         return np.degrees([np.arctan(np.sinh(north)), (east + np.pi) % (2 * np.pi) - np.pi]).T, True
@@ -144,7 +146,7 @@ def _checked_degrees(table: Table, degrees: np.ndarray, options: tuple[str, ...]
 def _like_degrees(values: np.ndarray) -> bool:
     """A plan in metres has its origin in or beside the area, while a region lies far from 0°, 0° for its size."""
     spans, placed = np.ptp(values, axis=0), values[values.any(axis=1)]  # GPS writes 0, 0 for no position
-    is_tiny = 0 < spans.max() < 1 or (len(placed) > 2 and 0 < np.ptp(placed, axis=0).max() < 1)
+    is_tiny = 0 < spans.max() < 1 or ((placed.round(1) != placed).any() and 0 < np.ptp(placed, axis=0).max() < 1)
     may_be = np.abs(values).max(axis=0).min() <= 90 and np.mean(values % 1 != 0) > 0.5
     return bool(is_tiny or (may_be and (np.abs(values).min(axis=0) > spans).any()))
 
@@ -154,11 +156,11 @@ def _system_of_columns(table: Table, values: np.ndarray) -> System | None:
     layout, sizes = table.layout, np.abs(values).max(axis=0)
     if sizes.max() > 360 or name_key(table.name("x")).startswith("xm"):
         return None
+    if (layout.header and not _like_degrees(values)) or (layout.is_plan and np.ptp(values, axis=0).max() >= 1):
+        return None
     if layout.named(["trackfid"]):
         table.notes.append("x and y are read as longitude and latitude, as in GDAL's table of a GPX file")
         return "lon-lat"
-    if layout.header and not _like_degrees(values):
-        return None
     order = "lon-lat" if sizes[1] <= 90 or sizes[0] > 90 else "lat-lon"
     raise table.error("x", 0, f"{_EITHER_UNIT}; set coordinates to metres or feet, or to {order} for degrees")
 

@@ -17,6 +17,7 @@ TIME_NAMES = usual_names("time timestamp date datetime ts unixtime requesttime e
 NO_CLIENT_ADVICE = ", or client: none if there is no such column, to deal the rows to clients.count clients in turn"
 _SERVERS_NAMES = ("timelocal", "timeiso8601")
 _TIME_WORDS = ("t", "time", "timestamp", "timestep", "ts", "date", "datetime", "when", "start", "started")
+_HALF_DAY = 43_200e9  # ns
 _DATE = r"\[?\d{1,4}([-/.])\w{1,3}\1\d{1,4}"
 DATE_OR_EPOCH = re.compile(rf"{_DATE}\b(?!\.\d).*|\d{{9,}}([.,]\d+)?|\d{{4}}-\d\d-\d\dT.*")
 
@@ -55,7 +56,7 @@ def _holds_times(layout: Layout, column: int) -> bool:
 def check_one_day(table: Table, times: Times, owners: np.ndarray) -> None:
     """Refuses times without dates that may be of several days. `owners` are the rows' clients, or their tracks."""
     layout, column = table.layout, table.chosen["time"]
-    if not times.lack_dates or times.values.max() > 86_400e9:
+    if not times.lack_dates or times.values.max() > 2 * _HALF_DAY:
         return
     for other in sorted(set(range(layout.width)) - set(table.chosen.values())):
         cells = layout.sampled(other)
@@ -63,9 +64,10 @@ def check_one_day(table: Table, times: Times, owners: np.ndarray) -> None:
             advice = f"set time: {other + 1}+{column + 1} to join it to {layout.label(other)}"
             raise table.error("time", 0, f"has no date; {advice}")
     steps, changes = np.diff(times.values), np.diff(owners)
+    past_midnight = (steps < -_HALF_DAY) & (np.diff(np.sort(times.values)).max(initial=0) > _HALF_DAY)
     if (changes >= 0).all() and 2 * np.count_nonzero(changes) < len(owners):  # each owner's rows are together
         steps[changes > 0] = 0
-    if (turns := steps * (-1 if np.sign(steps).sum() < 0 else 1) < -60e9).any():
+    if (turns := past_midnight | (steps * (-1 if np.sign(steps).sum() < 0 else 1) < -60e9)).any():
         advice = "give the times their dates, or sort the rows by time if they are all of one day"
         raise table.error("time", turns.argmax() + 1, f"is out of order, so it may be of another day; {advice}")
 

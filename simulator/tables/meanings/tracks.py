@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,9 +49,10 @@ def read_tracks(
     layout, persons = _with_sumo_roles(layout, given)
     chosen = choose_coordinates(layout, axes) | _choose_time(layout, clock.time)
     chosen |= _choose_id(layout, id, chosen) | persons
-    if "id" in chosen and not persons and (types := set(layout.named(["vehicletype"])) - set(chosen.values())):
+    types = set(layout.named(["vehicletype"])) - set(chosen.values())
+    if types and not persons and chosen.get("id") in layout.named(["vehicleid"]):
         chosen["type"] = min(types)
-    table, pairs, geographic = read_coordinates(read_table(layout, chosen, _tidy_sumo_rows), axes)
+    table, pairs, geographic = read_coordinates(read_table(layout, chosen, partial(_tidy_sumo_rows, layout)), axes)
     owners, names = table.ids("id") if "id" in chosen else (np.zeros(len(pairs), np.int32), ["u1"])
     times, start_time = _seconds(table, clock, owners)
     if "type" in table.columns:
@@ -77,10 +79,12 @@ def _with_sumo_roles(layout: Layout, given: dict[str, str | None]) -> tuple[Layo
     return replace(layout, roles=kinds[taken[0]], notes=layout.notes + notes), persons
 
 
-def _tidy_sumo_rows(cells: dict[str, Any], lines: np.ndarray, oddities: Oddities) -> np.ndarray:
+def _tidy_sumo_rows(layout: Layout, cells: dict[str, Any], lines: np.ndarray, oddities: Oddities) -> np.ndarray:
     """Moves persons into the vehicles' columns, and skips the rows with only a time, written while nobody is there."""
     if "a person's id" in cells:
         on_foot = pc.not_equal(cells["a person's id"], "")
+        if (both := np.asarray(pc.and_(on_foot, pc.not_equal(cells["x"], "")))).any():
+            raise layout.error("this row has both a vehicle and a person; set id to choose one", lines[both.argmax()])
         cells |= {key: pc.if_else(on_foot, cells.pop(f"a person's {key}"), cells[key]) for key in _OWN if key in cells}
         cells["type"] = pc.if_else(on_foot, "person", "vehicle")
     others = [texts for option, texts in cells.items() if not option.startswith(("time", "type"))]
@@ -98,10 +102,12 @@ def _choose_time(layout: Layout, time: str | None) -> dict[str, int]:
 
 
 def _choose_id(layout: Layout, given: str | None, chosen: dict[str, int]) -> dict[str, int]:
-    """`track_fid` is what GDAL calls a GPX file's track."""
+    """`track_fid` is GDAL's number of a GPX file's track. It yields to a column in which ids or names recur."""
     if layout.is_none(given) or (given is None and layout.width == len(chosen)):
         return {}
-    column = layout.find("id", given, _MOVERS, ["trackfid"], ["id", "name"], by_word=True)
+    samples = map(layout.sampled, layout.named(["id", "name"]))
+    recur = any(len(set(cells)) < len(cells) == len(layout.sample) for cells in samples)
+    column = layout.find("id", given, _MOVERS, [] if recur else ["trackfid"], ["id", "name"], by_word=True)
     if column is None:
         raise layout.missing("the id", "id", ", or id: none if it is one track")
     return {"id": column}
