@@ -36,7 +36,10 @@ def as_stored(table):
 
 
 def assert_same(now, pinned, name=""):
-    pd.testing.assert_frame_equal(now, pinned, check_dtype=False, rtol=1e-9, atol=1e-12, obj=name)
+    """SciPy 1.15 has Student's quantile only to 2e-11, which a limit close to 0 magnifies. Estimates need none."""
+    pd.testing.assert_frame_equal(now, pinned, check_dtype=False, rtol=1e-7, atol=1e-12, obj=name)
+    estimates = [column for column in pinned if "_ci_" not in column]
+    pd.testing.assert_frame_equal(now[estimates], pinned[estimates], check_dtype=False, rtol=1e-9, atol=1e-12, obj=name)
 
 
 def store(table, path):
