@@ -23,12 +23,15 @@ if TYPE_CHECKING:
     from simulator.scenario import Scenario
 
 
-def _load(path: Path, settings: list[str] | None) -> "Scenario":
+def _load(path: Path, settings: list[str] | None, all_warnings: bool = False) -> "Scenario":
+    """Also says what was assumed in reading it. A run ends with `all_warnings`, so only its files' need come first."""
     from simulator.scenario import load_scenario
+    from simulator.scenario.point import warnings_of
 
     scenario = load_scenario(path, settings or ())
-    for note in scenario.notes:
-        say(f"note: {note}")
+    warnings = warnings_of(scenario.points)
+    for remark in dict.fromkeys([*scenario.notes, *(warnings if all_warnings else ())]):
+        say(f"{'warning' if remark in warnings else 'note'}: {remark}")
     return scenario
 
 
@@ -147,11 +150,7 @@ def solve(
 def check(path: ScenarioFile, settings: Settings = None) -> None:
     """Validate a scenario, and say how many runs it makes."""
     atexit.register(gc.freeze)  # so that Python does not scan all that is loaded for garbage as it ends
-    from simulator.scenario.point import warnings_of
-
-    scenario = _load(path, settings)
-    for warning in warnings_of(scenario.points):
-        say(f"warning: {warning}")
+    scenario = _load(path, settings, all_warnings=True)
     goals = {
         "find its answer": scenario.settings.find,
         "settle": any(point.settings.warmup is None for point in scenario.points),

@@ -142,3 +142,10 @@ def test_quick_commands_import_nothing_heavy(arguments):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numba", "pandas", "scipy", "matplotlib", "networkx", "pyarrow", "distributed"}
+
+
+def test_check_gives_a_file_s_warning_once(femtosim, write):
+    write("t.csv", "time,id,x,y\n0,a,-200,0\n1,a,200,0\n2,a,-200,0\n")
+    done = femtosim("check", write("a.yaml", "clients: {mobility: {name: file, path: t.csv}}\n"))
+    (line,) = [line for line in done.err.splitlines() if "are faster than" in line]
+    assert done.status == 0 and line.startswith("warning: ")
