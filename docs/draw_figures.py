@@ -61,11 +61,13 @@ def patience() -> None:
     rows = growing.epochs.query("epoch >= 10").assign(
         step=lambda rows: rows.epoch // 10, served=lambda rows: rows.served_fc + rows.served_mbs
     )
-    for (waiting, own), marker in zip(rows.groupby("requests.patience"), "osd", strict=True):
+    shades = report.scheduler_style("patient").shades
+    for (waiting, own), marker, shade in zip(rows.groupby("requests.patience"), "osd", shades, strict=True):
         means = own.groupby("step")[["side_info", "mbs_channels", "served"]].mean()
         right.plot(
             100 * means.side_info,
             means.mbs_channels / means.served,
+            color=shade,
             marker=marker,
             markersize=4,
             label=f"patient, patience {waiting}",
