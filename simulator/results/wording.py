@@ -168,7 +168,7 @@ def rounded(number: float, figures: int = 3) -> str:
 
 def check_known(kind: str, word: str, known: Collection[str]) -> None:
     if word not in known:
-        raise InputError(f"these results have no {kind} {word}; {suggestion(word, known)}")
+        raise InputError(f"these results have no {kind} {word}; {suggestion(str(word), known)}")
 
 
 def check_labels(labels: Mapping[str, str] | None, schedulers: Sequence[str]) -> None:

@@ -14,6 +14,7 @@ from simulator.report.drawing.style import literal
 from simulator.results.wording import UNITS
 from simulator.scenario.json_schema import json_schema
 from simulator.schedulers import SCHEDULERS
+from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -147,6 +148,21 @@ def test_a_swept_key_can_give_the_curves_over_the_epochs(stored):
     assert {*numbers.scheduler, *numbers["femtocaches.radius"]} == {"onc-broadcast", "full"}
 
 
+def test_the_curves_of_a_swept_key_are_of_one_scheduler_under_its_label(stored):
+    ax = report.plot_latency(stored, curves="clients.count", labels={"no-fc": "$C = 0$"})
+    assert ax.get_legend().get_title().get_text().startswith("Scheduler: $C = 0$\n")
+    assert report.figure_data(report.plot_latency(stored, curves="clients.count", schedulers=[])).empty
+
+
+def test_what_a_client_brings_into_the_cell_is_held_from_the_start():
+    results = simulator.load_results(ROOT / "tests/release/stored/format-3-real-time")
+    ax = report.plot_has_sets(results)
+    brought = report.figure_data(ax).query("got_epoch < 0").groupby("client").size()
+    assert brought.tolist() == [6] * 7  # its three files in two pieces each, though only one client is there at first
+    assert to_hex(ax.images[0].get_array()[3, 0] / 255) == "#f0e6c8"  # the fourth never comes
+    assert all(tick.get_text().endswith(".1") for tick in ax.get_xticklabels())
+
+
 def test_has_sets_give_each_file_the_epoch_in_which_its_request_was_served():
     clients = {"count": 14, "initial_files": 3, "storage": 5, "eviction": "fifo"}
     results = simulator.run(CELL | {"replications": 1, "clients": clients, "schedulers": "onc-broadcast"})
@@ -222,6 +238,7 @@ def test_the_cell_map_puts_each_client_with_whoever_served_it(stored):
         (report.plot_latency, {"point": 6}, "no sweep point 6"),
         (report.plot_latency, {"schedulers": ["nofc"]}, "did you mean no-fc"),
         (report.plot_latency, {"curves": "client.count"}, "did you mean clients.count"),
+        (report.plot_latency, {"curves": None}, "no swept key None; choose from scheduler"),
         (report.plot_has_sets, {"epoch": 6}, "no epoch 6"),
         (report.plot_sweep, {"key": "client.count"}, "did you mean clients.count"),
         (report.plot_sweep, {"curves": "femtocaches.radius"}, "no second swept key femtocaches.radius"),

@@ -56,13 +56,14 @@ class Lines:
         self.column, self.held, self.styles = column, dict(held), curve_styles(results, column)
         self.rows, names, units = rows_with(table, held), study_names(results, labels), results.units
         chosen, self.remark = choose_schedulers(self.rows[SCHEDULER].unique().tolist(), schedulers)
-        self.names = {label: names[label] for label in chosen}
+        self.names, whose = {label: names[label] for label in chosen}, ""
         if column != SCHEDULER:
             self.names = {value: with_unit(column, value, units) for (value,) in values_of(results, column)}
             self.remark = literal(key_title(column, units))
-            if len(results.schedulers) > 1 and chosen:
-                self.held[SCHEDULER], self.rows = chosen[0], rows_with(self.rows, {SCHEDULER: chosen[0]})
-        self.title = "\n".join(filter(None, [legend_title(self.held, units, ""), self.remark]))
+            self.held[SCHEDULER] = first = next(iter(chosen), None)
+            self.rows = rows_with(self.rows, self.held)
+            whose = f"Scheduler: {literal(names[first])}" if first and len(results.schedulers) > 1 else ""
+        self.title = "\n".join(filter(None, [legend_title(held, units, whose), self.remark]))
 
     def each(self) -> dict[Any, pd.DataFrame]:
         """The rows of each curve that has any."""

@@ -175,11 +175,14 @@ def epoch_remarks(results: Results, smooth: int | None) -> Iterator[str]:
         return
     if results.searched or occurs(results, "auto"):
         yield "The figures of epochs show only the replications that record chooses."
-    if len(results.points) > 1:
-        where = f"number {point}: {describe_values(results.points[point], results.units)}"
-        yield f"The figures of epochs and of one run show one of the {len(results.points):,} sweep points, {where}."
     if curves != SCHEDULER:
-        yield f"But those of epochs have a curve for each value of {curves}."
+        yield f"The figures of epochs have a curve for each value of {curves}."
+    if len(results.points) > 1:
+        which = (
+            "The figures of epochs and of one run" if curves == SCHEDULER else "Otherwise they, and those of one run,"
+        )
+        where = f"number {point}: {describe_values(results.points[point], results.units)}"
+        yield f"{which} show one of the {len(results.points):,} sweep points, {where}."
     if (window := window_for(rows, smooth).epochs) > 1:
         yield f"Each point of a line is the mean of {window:,} consecutive epochs."
     if (rows.groupby(["scheduler", "replication"])["epoch"].max().groupby("scheduler").nunique() > 1).any():

@@ -1,6 +1,6 @@
 """A recorded run in time: when each epoch started, what was on the air, and where everyone was."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -91,12 +91,12 @@ class History:
         """The femtocaches that are down in each epoch."""
         return self.recording.read("instances", ["down"])["down"].take(np.asarray(epochs)).to_pylist()
 
-    def absent(self, epochs: Sequence[int]) -> list[list[int]]:
+    def absent(self, epochs: Sequence[int]) -> Iterable[list[int]]:
         """The clients that their tracks have taken out of the cell in each epoch. They wait just beyond its edge."""
         if not np.any(self.rows.get("present", np.inf) < len(self.recording.client_names)):
             return [[]] * len(epochs)
         places = self._latest("client_positions", epochs, (-1, 2))
-        return [np.flatnonzero(np.hypot(*each.T) > 1.01 * self.recording.cell_radius).tolist() for each in places]
+        return (np.flatnonzero(np.hypot(*each.T) > 1.01 * self.recording.cell_radius).tolist() for each in places)
 
     def scenes(self, epochs: Sequence[int]) -> list[Scene]:
         """Scenes share an array for as long as it does not change."""
