@@ -14,27 +14,6 @@ if TYPE_CHECKING:
     from simulator.results.results import Results
 
 _MOST_ROWS, _ALWAYS_BESIDE = 40, 2
-_HEADINGS = {
-    "mbs_channels": "MBS channels",
-    "mbs_channels_p95": "MBS channels p95",
-    "mbs_airtime": "MBS airtime (s)",
-    "airtime_per_file": "airtime per file (s)",
-    "served_fc": "served by FCs",
-    "served_mbs": "served by the MBS",
-    "fc_channels": "FC channels",
-    "wait": "wait (epochs)",
-    "latency": "latency (s)",
-    "latency_p95": "latency p95 (s)",
-    "throughput": "throughput (requests/s)",
-    "mbs_busy": "MBS channels on the air",
-    "served_d2d": "served by helpers",
-    "d2d_channels": "helpers' packets",
-    "helper_load_max": "busiest helper's packets",
-    "completion_time": "completion time (s)",
-    "completion_epochs": "completion (epochs)",
-    "mbs_load": "MBS load",
-    "airtime_left_out": "airtime left out (s)",
-}
 
 
 def _console() -> "Console":
@@ -64,14 +43,14 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
 
 
-def _estimate(interval: Iterable[float], measure: "Measure", sign: str = "") -> str:
-    value, low, high = map(measure.shown, interval)
-    if math.isnan(value):
-        return "-"
-    has_two_decimals = abs(value) >= 1 or measure.name in ("mbs_channels", "wait")
-    form = sign + ("z.1f" if measure.is_share else "z.2f" if has_two_decimals else "z#.3g")
-    unit = "%" if measure.is_share and not sign else ""  # a difference of shares is in points
-    return f"{value:{form}}{unit}" + ("" if math.isnan(low) else f" [{low:{form}}{unit}, {high:{form}}{unit}]")
+def _estimates(rows: Iterable[Iterable[float]], measure: "Measure", paired: bool = False) -> list[str]:
+    """Of a column of means with their limits, rounded as on the page. A difference of shares is in points."""
+    from simulator.results.tables import column_digits
+
+    shown = [list(map(measure.shown, row)) for row in rows]
+    form, unit = f"{'+' * paired}z.{column_digits(shown, measure, paired)}f", "%" * (measure.is_share and not paired)
+    texts = (["" if math.isnan(number) else f"{number:{form}}{unit}" for number in row] for row in shown)
+    return [(value + f" [{low}, {high}]" * bool(low)) if value else "-" for value, low, high in texts]
 
 
 def _summary_columns(results: "Results") -> tuple[dict[str, list[str]], list[int]]:
@@ -83,18 +62,18 @@ def _summary_columns(results: "Results") -> tuple[dict[str, list[str]], list[int
     summary, (first, *beside) = results.summary, map(results.measures.get, highlights.measure_groups(results)[0])
     assert first
     columns = {key: [with_unit(key, value, results.units) for value in summary[key]] for key in results.swept}
-    columns["scheduler"] = summary["scheduler"].tolist()
-    columns |= {"runs": [*map(str, summary["runs"])]} if summary["runs"].nunique() > 1 else {}
-    columns[_heading(first)] = [_estimate(each, first) for each in summary[interval_columns([first.name])].to_numpy()]
+    columns["Scheduler"] = summary["scheduler"].tolist()
+    columns |= {"Runs": [*map(str, summary["runs"])]} if summary["runs"].nunique() > 1 else {}
+    columns[first.heading] = _estimates(summary[interval_columns([first.name])].to_numpy(), first)
     heading, standings = ranking.standings(results)
-    cells = (standings.get(row, "") for row in range(len(summary)))
-    columns[heading + " (points)" * first.is_share] = [
-        cell if isinstance(cell, str) else _estimate(cell, first, "+") for cell in cells
-    ]
-    columns["mark"] = findings.marks_of_rows(results)
+    gaps = {row: gap for row, gap in standings.items() if not isinstance(gap, str)}
+    cells = standings | dict(zip(gaps, _estimates(gaps.values(), first, paired=True), strict=True))
+    columns[heading.capitalize() + " (points)" * first.is_share] = [str(cells.get(row, "")) for row in summary.index]
+    columns["Mark"] = findings.marks_of_rows(results)
     needed = sum(map(any, columns.values())) + min(len(beside), _ALWAYS_BESIDE)
     for measure in filter(None, beside):
-        columns[_heading(measure)] = [_estimate((each, math.nan, math.nan), measure) for each in summary[measure.name]]
+        estimates = _estimates(summary[interval_columns([measure.name])].to_numpy(), measure)
+        columns[measure.heading] = [each.partition(" ")[0] for each in estimates]  # there is no room for intervals
     columns["CPU"] = tables.cpu_times(results)
     columns = {_wrapped(name, cells): cells for name, cells in columns.items() if any(cells)}
     widths = (3 + max(map(len, [*name.splitlines(), *cells])) for name, cells in columns.items())
@@ -107,10 +86,6 @@ def _summary_columns(results: "Results") -> tuple[dict[str, list[str]], list[int
 
 def _wrapped(heading: str, cells: list[str]) -> str:
     return textwrap.fill(heading, max(10, *map(len, cells)), break_long_words=False)
-
-
-def _heading(measure: "Measure") -> str:
-    return _HEADINGS.get(measure.name, measure.name.replace("_", " "))
 
 
 def print_summary(results: "Results") -> None:

@@ -90,7 +90,7 @@ def standings(results: Overview) -> tuple[str, dict[int, Interval | str]]:
     cells: dict[int, Interval | str] = {}
     first, won, has_order = extreme(results), winning(results), bool(headline(results).better)
     for ranking in rankings(results):
-        cells |= {each.row: "not ranked" for each in ranking.barred}
+        cells |= {each.row: "not ranked" for each in ranking.barred if len(ranking.ranked + ranking.barred) > 1}
         if len(ranking.ranked) > 1:
             cells |= {each.row: each.gap for each in ranking.ranked}
             firsts = ranking.level if has_order else ranking.ranked[:1]

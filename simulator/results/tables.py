@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from simulator.errors import InputError
+from simulator.measures.measure import Measure
 from simulator.measures.sample import interval_columns
 from simulator.results import highlights
 from simulator.results.findings import marks_of_rows, single_marks
@@ -29,6 +30,7 @@ from simulator.results.wording import (
 )
 
 _MOST_DIGITS, _MOST_NOTEBOOK_ROWS = 9, 60
+_FINER = ("channels_per_file", "mbs_load", "throughput", "helper_load_max")
 _FORMULA = re.compile(r"(?<!\\)(\$.+?(?<!\\)\$)")
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -93,6 +95,22 @@ def _digits(values: pd.Series, is_share: bool) -> int:
 def _decimals(number: float, figures: int) -> int:
     """How many show so many significant figures of a number."""
     return min(max(figures - 1 - math.floor(math.log10(number) if number > 0 else 0), 0), _MOST_DIGITS)
+
+
+def column_digits(estimates: Sequence[Sequence[float]], measure: Measure, paired: bool = False) -> int:
+    """The decimals of a column on the page or the terminal, for means with their limits, as they are shown.
+
+    The largest mean has three figures, or two if it is a difference, and nothing that is clear of zero passes for zero.
+    """
+    clear = [min(map(abs, row)) if paired else row[0] for row in estimates if row[1] > 0 or row[2] < 0]
+    needed = clear + [value for value, low, _ in estimates if value and math.isnan(low)]
+    largest = max((abs(value) for value, _, _ in estimates if math.isfinite(value)), default=0)
+    digits = 1 if measure.is_share else 3 if measure.name in _FINER else 2
+    if largest and not measure.is_share:
+        digits = max(digits, _decimals(largest, 2 if paired else 3))
+    while digits < _MOST_DIGITS and not all(round(number, digits) for number in needed):
+        digits += 1
+    return digits
 
 
 def _estimates(rows: pd.DataFrame, name: str, is_share: bool, digits: int | None) -> list[str]:

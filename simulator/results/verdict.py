@@ -44,8 +44,9 @@ def _span(results: Overview, entries: Sequence[Entry]) -> str:
 
     def placed(entry: Entry) -> str:
         row = rows_of(results)[entry.row]
-        where = describe_values(results.points[row.point], results.units) if len(results.schedulers) == 1 else ""
-        return amount(headline(results), entry.value) + (f" at {where}" if where else f" for {_names([row.scheduler])}")
+        where = describe_values(results.points[row.point], results.units)
+        who = f" for {_names([row.scheduler])}" * (len(results.schedulers) > 1 or not where)
+        return amount(headline(results), entry.value) + who + f" at {where}" * bool(where)
 
     if len(entries) > 1 and math.isclose(least.value, most.value):
         return f"{amount(headline(results), least.value)} throughout"

@@ -18,8 +18,8 @@ def test_a_gain_that_is_only_first_fits_weakness_is_no_net_gain(write, femtosim)
     assert summary.offloading_gain.tolist() == pytest.approx([0.55, 0.55], abs=0.02)
     assert summary.net_gain.tolist() == [0, 0]
     printed = femtosim(write("crowd.yaml", str(CROWD)), "--no-report").out
-    assert "net gain" in printed
-    assert "net gain" not in femtosim(write("few.yaml", "{epochs: 1, clients: {count: 5}}"), "--no-report").out
+    assert "Net gain" in printed
+    assert "Net gain" not in femtosim(write("few.yaml", "{epochs: 1, clients: {count: 5}}"), "--no-report").out
 
 
 def test_the_mbs_alone_is_the_papers_scheme_without_femtocaches():

@@ -72,7 +72,7 @@ def test_the_table_shows_what_helpers_serve_and_pay(results, capsys):
     printed, row = capsys.readouterr().out, results.summary.iloc[0]
     assert "busiest" in printed
     for name in ("served_d2d", "d2d_channels", "helper_load_max"):
-        assert f" {row[name]:#.3g} " in printed
+        assert f" {row[name]:.{3 if name == 'helper_load_max' else 2}f} " in printed
         assert results.measures[name].heading in results.to_markdown().replace("\\", "")
 
 

@@ -64,7 +64,7 @@ def test_a_wait_ends_when_the_packet_starts(results):
 def test_the_table_leads_with_what_clients_get(loads, capsys):
     print_summary(loads)
     printed = capsys.readouterr().out
-    assert printed.startswith("Mean latency: ") and "p95" in printed and "throughput" in printed
+    assert printed.startswith("Mean latency: ") and "95th" in printed and "Throughput" in printed
     assert "gain" not in printed and "overloaded" in printed
 
 

@@ -1,5 +1,6 @@
 """The headline: its default, who is said to win by it, and who is not ranked."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -74,9 +75,26 @@ def test_a_batch_is_ranked_by_its_completion_without_a_warning_about_channels(ca
     print_summary(results)
     first, headings = capsys.readouterr().out.split("\n", 1)
     assert first == f"Completion time: onc-broadcast is best, with {quick:.2f} s against {slow:.1f} s for unicast."
-    assert headings.count("completion") == 2 and "decoding" in headings
+    assert headings.count("Completion") == 2 and "Decoding" in headings
     assert results.manifest["warnings"] == []
     assert "held back" in str(run(BATCH | CAP | {"headline": "mbs_channels"}).manifest["warnings"])
+
+
+def test_the_terminal_rounds_a_column_alike_and_tells_small_means_apart(capsys):
+    results = run({"replications": 1, "epochs": 1, "headline": "latency"})
+    for means, shown in [((0.04, 1.5), "0.04 1.50"), ((0.0142, 0.0118), "0.0142 0.0118")]:
+        print_summary(changed(changed(results, 0, latency=means[0]), 1, latency=means[1]))
+        assert " ".join(re.findall(r"^(?:unicast|onc-broadcast) +(\S+)", capsys.readouterr().out, re.M)) == shown
+
+
+def test_a_row_without_a_ranked_rival_is_named_with_its_point():
+    results = run({"replications": 1, "schedulers": [lazy, "unicast"], "sweep": {"clients.count": [8, 14]}})
+    assert re.search(r"for unicast at clients.count = 8 to \S+ for unicast at clients.count = 14", verdict(results))
+
+
+def test_a_marked_row_without_rivals_has_no_standing():
+    results = run(BATCH | CAP | {"epochs": 2, "replications": 1, "schedulers": "unicast", "headline": "mbs_channels"})
+    assert "unfinished" in verdict(results) and standings(results)[1] == {}
 
 
 def test_a_new_headline_reruns_nothing_and_gets_paired_differences(out):
@@ -275,7 +293,7 @@ def test_the_terminal_has_one_table_and_for_a_long_sweep_only_the_leaders(capsys
     for counts, others in (([15, 16], 2), ([*range(15, 36)], 0)):
         print_summary(run({"epochs": 1, "replications": 2, "sweep": {"clients.count": counts}}))
         printed = capsys.readouterr().out
-        assert printed.count("scheduler  ") == 1 and printed.count(" unicast ") == others
+        assert printed.count("Scheduler  ") == 1 and printed.count(" unicast ") == others
         assert printed.count(" onc-broadcast  ") == len(counts) and "Over 2 runs" in printed
 
 

@@ -19,12 +19,10 @@ from simulator.results.results import Results
 from simulator.results.rivals import SCHEDULER, compared_rows, naming_keys, rival_key, rivals, summary_rows
 from simulator.results.rows import occurs, rows_of
 from simulator.results.tables import Table as TextTable
-from simulator.results.tables import cpu_times, found_table, marks_of_differences
+from simulator.results.tables import column_digits, cpu_times, found_table, marks_of_differences
 from simulator.results.wording import describe_values, key_label, key_title, shortened, value_in_words, with_unit
 
 MOST_ROWS = 300
-_MOST_DIGITS = 6
-_FINER = ("channels_per_file", "mbs_load", "throughput", "helper_load_max")
 _MINUS = "\N{MINUS SIGN}"
 
 
@@ -72,21 +70,14 @@ class Table(NamedTuple):
 
 
 def _cells(numbers: np.ndarray, measure: Measure, runs: Sequence[int], paired: bool = False) -> list[Cell]:
-    """Of a column of means with their limits. All have the same decimals: so many that none would pass for zero."""
+    """Of a column of means with their limits."""
     shown = [[measure.shown(number) for number in row] for row in numbers.tolist()]
-    are_clear = [low > 0 or high < 0 for _, low, high in shown]
-    needed = [min(map(abs, row)) if paired else row[0] for row, clear in zip(shown, are_clear, strict=True) if clear]
-    digits = 1 if measure.is_share else 3 if measure.name in _FINER else 2
-    needed += [value for value, low, _ in shown if value and math.isnan(low)]
-    while digits < _MOST_DIGITS and not all(round(number, digits) for number in needed):
-        digits += 1
-    cells, unit = [], "%" * (measure.is_share and not paired)
-    for row, is_clear, count in zip(shown, are_clear, runs, strict=True):
+    cells, unit, digits = [], "%" * (measure.is_share and not paired), column_digits(shown, measure, paired)
+    for row, count in zip(shown, runs, strict=True):
         value, *limits = (f"{x:{'+' * (paired and x != 0)}z,.{digits}f}".replace("-", _MINUS) for x in row)
         interval = "unbounded" * (count > 1) if math.isnan(row[1]) else " to ".join(limits)
-        cells.append(
-            Cell("\N{EN DASH}") if math.isnan(row[0]) else Cell(value + unit, interval, is_clear or not paired)
-        )
+        is_bold = not paired or row[1] > 0 or row[2] < 0
+        cells.append(Cell("\N{EN DASH}") if math.isnan(row[0]) else Cell(value + unit, interval, is_bold))
     return cells
 
 
