@@ -34,6 +34,9 @@ ReadBools = Annotated[np.ndarray, Array(boolean, 1, "C", readonly=True)]
 ReadBoolRows = Annotated[np.ndarray, Array(boolean, 2, "C", readonly=True)]
 ReadByteRows = Annotated[np.ndarray, Array(uint8, 2, "C", readonly=True)]
 
+READY: list[Callable[..., Any]] = []
+"""The kernels that this process has compiled, or loaded from disk."""
+
 
 def kernel(function: Function, is_inner: bool = False) -> Function:
     """Compile `function` when it is first needed, and keep the machine code on disk.
@@ -56,6 +59,7 @@ def kernel(function: Function, is_inner: bool = False) -> Function:
             if not compiled.overloads:
                 type(compiled).compile(compiled, tuple(_type(hints[name]) for name in names))
                 compiled.disable_compile()
+                READY.append(function)
         return compiled
 
     compiled.compile = compile_once

@@ -114,6 +114,26 @@ def test_a_wrong_measure_is_named():
         assert cause in cells.first_failure({"measures": [{"name": measure, "label": "mine"}]})
 
 
+def test_a_call_that_compiles_or_imports_has_no_cpu_time(tmp_path, monkeypatch):
+    from simulator.coding.compiled import kernel
+
+    (tmp_path / "imported_late.py").write_text("")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    @kernel
+    def twice(number: int) -> int:
+        return 2 * number
+
+    def loading_late(instance, view):
+        if view.epoch == 2:
+            twice(1)
+        if view.epoch == 4:
+            __import__("imported_late")
+        return simulator.solve(instance)
+
+    assert cells.run(schedulers=[loading_late]).timings.cpu_seconds.isna().tolist() == [True, False] * 3
+
+
 def test_cpu_time_is_the_schedulers_own_and_stays_out_of_the_csv_files(out, monkeypatch):
     clock = [0.0]
     monkeypatch.setattr(time, "process_time", lambda: clock[0])

@@ -4,6 +4,7 @@ import json
 import logging
 import math
 import pickle
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
@@ -132,18 +133,23 @@ def meter_for(cell: Cell) -> Meter:
 class _Timed:
     """A scheduler, and the CPU seconds of its last call, with the check of its answer.
 
-    They are NaN where there was nothing to schedule, and for the first call in a process, which loads or compiles code.
+    They are NaN where there was nothing to schedule, for the first call in a process, and for any other that imported
+    or compiled code.
     """
 
     loaded: ClassVar[set[str]] = set()
 
     def __init__(self, scheduler: Callable[[View], Schedule], choice: Choice) -> None:
+        from simulator.coding.compiled import READY
+
         self.scheduler, self.name, self.seconds = scheduler, choice.label, math.nan
+        self.code_so_far = lambda: len(READY) + len(sys.modules)
 
     def __call__(self, view: View) -> Schedule:
-        start = time.process_time()
+        code, start = self.code_so_far(), time.process_time()
         schedule = self.scheduler(view)
-        self.seconds = time.process_time() - start if view.listed and self.name in self.loaded else math.nan
+        is_warm = self.name in self.loaded and code == self.code_so_far()
+        self.seconds = time.process_time() - start if view.listed and is_warm else math.nan
         if len(schedule.channels):
             self.loaded.add(self.name)
         return schedule
