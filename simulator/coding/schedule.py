@@ -86,7 +86,10 @@ class Schedule:
 
     @cached_property
     def mbs_channels(self) -> int:
-        """How many channels the MBS opens: the cost that schedulers minimise."""
+        """How many channels the MBS opens: the cost that schedulers minimise.
+
+        A channel counts even if its listeners are all out of the MBS's reach.
+        """
         femtocaches = len(self.instance.caches)
         return len({channel for channel in self.channels.tolist() if channel >= femtocaches})
 

@@ -97,7 +97,10 @@ def _whole_requests(view: View) -> np.ndarray:
 
 
 def schedule_with(policy: Policy, view: View, slots: int) -> Schedule:
-    """The schedule that a policy builds, as it would in a DeliveryEnv with so many `slots`."""
+    """The schedule that a policy builds, as it would in a DeliveryEnv with so many `slots`.
+
+    To name a saved agent in YAML, write a class that loads it, and whose `__call__` returns this.
+    """
     shown = Slots(view, slots)
     while shown.add(int(policy(shown.observation(), shown.mask()))):
         pass

@@ -16,6 +16,8 @@ def uncoded_load(*, files: int, clients: int, memory: float) -> float:
 def centralised_load(*, files: int, clients: int, memory: float) -> float:
     """The worst load with the centralised placement of arXiv 1209.5807, where each client holds `memory` files' worth.
 
+    A load is the files' worth that one sender sends when every client asks for a file.
+
     If each piece is at a whole number t of the K clients, it is (K - t) / (t + 1), or the uncoded load if that is less.
     Otherwise it is the lower convex envelope of those points, which splitting each file between two of them attains.
     """

@@ -18,6 +18,7 @@ def perfect_code_completion(wants: ArrayLike, erasure: ArrayLike) -> float:
     """The mean epochs if every packet that arrives is of use to its client. No scheme on one channel takes fewer.
 
     `wants[client, packet]` is true if the client lacks the packet. `erasure` is a probability, or one for each client.
+    Erasures are independent, and the sender learns of each at once.
     """
     from scipy.stats import binom
 

@@ -20,7 +20,10 @@ def optimal(
     time_limit: PositiveSeconds = 10.0,
     objective: Objective = "channels",
 ) -> Schedule:
-    """The fewest MBS channels or the least airtime, with proof; at the time limit, the best found and a bound."""
+    """The fewest MBS channels or the least airtime, with proof; at the time limit, the best found and a bound.
+
+    `time_limit` is wall-clock time for one instance. Compiling is not counted, and the greedy start is never cut short.
+    """
     if objective == "airtime" and not has_one_airtime(instance):
         from simulator.schedulers.exact.least_airtime import least_airtime, low_airtime_with_helpers
 

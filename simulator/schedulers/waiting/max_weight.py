@@ -20,7 +20,10 @@ def max_weight(
     coding: bool = True,
     exponent: Annotated[NonNegative, Field(le=10)] = 1,
 ) -> Schedule:
-    """Sends the group with the most total age, or the most a second of airtime, at the FCs and then the MBS."""
+    """Sends the group with the most total age, or the most a second of airtime, at the FCs and then the MBS.
+
+    It ignores patience. On airtime, an `exponent` below 1 lowers the mean latency and makes slow clients wait longer.
+    """
     ranked = Ranked.by(view, np.arange(len(view)), coding)
     lengths = ranked.airtimes if objective == "airtime" else None
     # In lock-step the channels objective ignores reach, as the paper's schedulers do, and its values are released.

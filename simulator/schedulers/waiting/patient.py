@@ -45,7 +45,11 @@ def patient(
     objective: Objective = "channels",
     margin: Count = 0,
 ) -> Schedule:
-    """Lets requests wait, but not past their patience, so as to use the fewest MBS channels or the least airtime."""
+    """Lets requests wait, but not past their patience, so as to use the fewest MBS channels or the least airtime.
+
+    A client out of the MBS's reach waits for a femtocache, and is late if none has room. If the cap is so low that most
+    requests are late anyway, `max-weight` keeps the queues a little shorter.
+    """
     if not len(view):
         return Schedule(instance, np.zeros(0, np.int64))
     pending, cap = Pending.of(view, np.maximum(view.patience - margin, 0) - view.age), view.max_channels

@@ -48,7 +48,10 @@ class _Links(NamedTuple):
 
 
 class Quickest:
-    """The least latency: each request goes by the sender that costs everyone the least time, and may wait for it."""
+    """The least latency: each request goes by the sender that costs everyone the least time, and may wait for it.
+
+    It learns the senders' loads during a run. `simulator.solve` makes it afresh for every call, so it then knows none.
+    """
 
     def __init__(self, *, coding: bool = True) -> None:
         self.coding, self.time, self.remembered = coding, 0.0, 1e-9
