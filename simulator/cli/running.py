@@ -174,5 +174,6 @@ def reproduce(
         claims = reproduce_paper(out, quick=quick, jobs=jobs, force=force, redo=redo, progress=progress)
     shown = claims.drop(columns="note")  # whole sentences would squeeze the other columns
     printing.print_table(list(shown.columns), shown.itertuples(index=False))
-    print(f"Before quoting a verdict, read its note in {out / 'claims.csv'}")
+    advice = "run without --quick, whose few draws can miss a failure, and " if quick else ""
+    print(f"Before quoting a verdict, {advice}read its note in {out / 'claims.csv'}")
     print(f"Figures and tables are in {out}")
