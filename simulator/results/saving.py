@@ -15,7 +15,7 @@ from simulator.errors import FemtosimError
 from simulator.results.folder import FOUND, MANIFEST, SCENARIO, atomically, replace_report
 
 _STAGING = ".new-results"
-_ROW_GROUP_BYTES, _ROWS_AT_ONCE = 2_000_000, 20_000
+_ROW_GROUP_BYTES, ROWS_AT_ONCE = 2_000_000, 20_000
 """Tables are written in parts, so that a long one is not in memory twice."""
 
 
@@ -35,8 +35,8 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
     Libraries are given open files, here and in loading: they would take a path for a URI, or expand its `~`.
     """
     with path.open("wb") as file:
-        for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
-            part = table.iloc[first : first + _ROWS_AT_ONCE]
+        for first in range(0, max(len(table), 1), ROWS_AT_ONCE):
+            part = table.iloc[first : first + ROWS_AT_ONCE]
             part = part.assign(**{name: cells.map(as_text) for name, cells in part.items() if cells.dtype.kind == "O"})
             part.to_csv(file, header=not first, index=False, lineterminator="\n", encoding="utf-8")
 

@@ -66,7 +66,7 @@ def test_a_name_is_one_folder(name, folder):
 
 def test_a_table_that_is_written_in_parts_has_the_same_bytes(tmp_path, monkeypatch):
     table = pd.DataFrame({"text": pd.Series(["=a", "b", 3, "d,e", "f"], dtype=object), "x": [1, 2.5, None, 4, 5]})
-    monkeypatch.setattr(saving, "_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr(saving, "ROWS_AT_ONCE", 2)
     for rows, expected in ((5, 'text,x\n\'=a,1.0\nb,2.5\n3,\n"d,e",4.0\nf,5.0\n'), (0, "text,x\n")):
         saving.write_csv(table[:rows], tmp_path / "t.csv")
         assert (tmp_path / "t.csv").read_text() == expected

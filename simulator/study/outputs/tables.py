@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations, compress, starmap
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from simulator.network.recording.tables import SCHEMAS
 from simulator.results.overview import STATE_COLUMNS, Overview, built_in_column
 from simulator.results.rivals import rival_key
 from simulator.results.rows import rows_of
+from simulator.results.saving import ROWS_AT_ONCE
 from simulator.study.finished_runs import Store
 from simulator.study.plan import Series, by_point
 
@@ -158,12 +159,14 @@ def timings_table(samples: Samples, swept: Sequence[str]) -> pa.RecordBatchReade
     timed = {"replication": pa.int32(), "epoch": pa.int32(), "cpu_seconds": pa.float64()}
     schema = pa.schema(fields | timed)
 
-    def batch(series: Series, sample: Sample) -> pa.RecordBatch:
-        columns = zip((sample.replications, sample.columns["epoch"], sample.cpu_seconds), timed.values(), strict=True)
-        arrays = [pa.array(values, from_pandas=True).cast(kind) for values, kind in columns]
-        return pa.record_batch(_labelled(series, fields, len(sample.replications)) + arrays, schema=schema)
+    def batches() -> Iterator[pa.RecordBatch]:
+        for series, sample in samples.items():
+            columns = sample.replications, sample.columns["epoch"], sample.cpu_seconds
+            for first in range(0, len(sample.replications), ROWS_AT_ONCE):
+                arrays = [pa.array(column[first : first + ROWS_AT_ONCE], from_pandas=True) for column in columns]
+                yield pa.record_batch(_labelled(series, fields, len(arrays[0])) + arrays, schema.names).cast(schema)
 
-    return pa.RecordBatchReader.from_batches(schema, starmap(batch, samples.items()))
+    return pa.RecordBatchReader.from_batches(schema, batches())
 
 
 def recorded_table(name: str, samples: Samples, swept: Sequence[str], store: Store) -> pa.RecordBatchReader:
