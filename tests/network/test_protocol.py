@@ -3,6 +3,7 @@
 import gc
 import pickle
 import re
+import weakref
 from collections import Counter
 from copy import deepcopy
 from dataclasses import replace
@@ -325,3 +326,12 @@ def test_a_finished_run_frees_its_cell_without_the_garbage_collector(changes):
         assert alive() == before
     finally:
         gc.enable()
+
+
+def test_sleeping_nodes_keep_no_past_epoch_alive():
+    changes = {"epochs": 40, "clients.count": 60, "femtocaches.count": 9, "requests.probability": 0.05}
+    episode, views = simulator.start(simulator.load_scenario(cells.SMALL, changes)), []
+    while not episode.done:
+        views.append(weakref.ref(episode.view))
+        episode.step()
+    assert len(views) == 40 and [view() for view in views[:-1]] == [None] * 39

@@ -90,6 +90,7 @@ class Client(Node):
                 yield epoch.over
                 self.give_up(epoch.number - self.rules.patience, Stage.EXPIRED)
             self.prepare_to_sleep(epoch, is_present)
+            del epoch  # or each sleeper would keep an epoch in memory, with its packets and its view
 
     def ask(self, epoch: Epoch) -> None:
         """Step 1: make the new requests. Then take up requests, oldest first, while the queue has room."""

@@ -56,6 +56,7 @@ class Femtocache(Node):
             # If it caches on demand, it then evicts, and fetches what it missed.
             if self.storage and self.missed:
                 self.fetch(self.storage)
+            del epoch, instruction  # or it would keep them in memory while it sleeps
 
     def hear(self, report: Report) -> None:
         self.reports.append(report)
