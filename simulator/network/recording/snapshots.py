@@ -17,7 +17,7 @@ Cells = dict[str, Any]
 _LARGE, _FEW = 500, 0.1
 """Where so few of a large cell's clients ask or report, only they are listed, so that idle ones cost nothing."""
 _LONG_ROW = 200
-"""Of Has sets with more bytes than this, only the bytes that change are stored."""
+"""Of Has sets with more bytes than this, only the bytes that change are stored after the first epoch."""
 
 
 class Snapshots:
@@ -42,7 +42,7 @@ class Snapshots:
         row["busy"] = sorted(packet.sender.number for packet in earlier)
         if not epoch:
             return row
-        row |= self._requests(epoch) | self._has_sets() | (self._fixed() if epoch.number == 0 else {})
+        row |= self._requests(epoch) | self._has_sets(epoch) | (self._fixed() if epoch.number == 0 else {})
         if self._is_new("positions", conditions.client_positions):
             row["client_positions"] = _flat(conditions.client_positions)
         if signals and self._is_new("signals", signals):
@@ -99,11 +99,11 @@ class Snapshots:
         first = old.index(listed[0]) if listed[0] in old else len(old)
         return len(old) - first if old[first:] == listed[: len(old) - first] else 0
 
-    def _has_sets(self) -> Cells:
+    def _has_sets(self, epoch: Epoch) -> Cells:
         now, known = self.log.has_bits, self.bits["has"]
         if not (clients := sorted({report.client for report in self.log.reports})):
             return {}
-        if len(clients) >= self.few and now.shape[1] <= _LONG_ROW:
+        if len(clients) >= self.few and (now.shape[1] <= _LONG_ROW or epoch.number == 0):
             return {"has": self._flips("has", now)}
         flips, known[clients] = known[clients] ^ now[clients], now[clients]
         rows, columns = np.divmod(np.flatnonzero(flips != 0), now.shape[1])
