@@ -1,9 +1,11 @@
 """Small studies in real time and with D2D, and schedulers that behave in known ways."""
 
 import numpy as np
+import pandas as pd
 
 from simulator import Schedule
 
+LABEL = "_$x^$ </script><b>調"
 REAL_TIME = {
     "lockstep": False,
     "epoch_length": "0.5 s",
@@ -44,6 +46,27 @@ IN_PIECES = {
     "requests": {"probability": 0.1, "queue": 2},
     "faults": {"erasure": 0.2},
 }
+
+
+def faulty(folder):
+    """A cell with every kind of fault, and with names that look like code."""
+    rows = [
+        (f"<b>{client}</b>$", f"</script><!--{(client * 3 + turn * (1 + client % 2)) % 7}", turn)
+        for client in range(14)
+        for turn in range(4 + client % 5)
+    ]
+    pd.DataFrame(rows, columns=["client", "file", "time"]).to_csv(folder / "trace.csv", index=False)
+    return {
+        "epochs": 8,
+        "macrocell": {"radius": 100, "max_channels": 3, "deadline": "100 ms"},
+        "femtocaches": {"count": 3, "radius": 70},
+        "clients": {"storage": 3, "overhearing": True, "mobility": {"name": "random-waypoint", "speed": 15}},
+        "requests": {"model": "trace", "path": str(folder / "trace.csv"), "epochs_by": "order"}
+        | {column: column for column in ("client", "file", "time")},
+        "faults": {"erasure": 0.15, "report_loss": 0.25, "outage": 0.1},
+        "schedulers": ["onc-broadcast", {"name": "no-fc", "label": LABEL}],
+        "sweep": {"femtocaches.cache": [3, 5]},
+    }
 
 
 def on_air(sent, time):

@@ -11,36 +11,17 @@ import pytest
 import simulator
 from simulator.report import render_report
 from simulator.report.page import figures
+from tests.report.studies import faulty
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")]
 
-NAME, LABEL = "</title></script><b>名前</b>", "_$x^$ </script><b>調"
-EPOCHS = 8
+NAME = "</title></script><b>名前</b>"
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("browser")
-    rows = [
-        (f"<b>{client}</b>$", f"</script><!--{(client * 3 + turn * (1 + client % 2)) % 7}", turn)
-        for client in range(14)
-        for turn in range(4 + client % 5)
-    ]
-    pd.DataFrame(rows, columns=["client", "file", "time"]).to_csv(folder / "trace.csv", index=False)
-    scenario = {
-        "name": NAME,
-        "description": "<img src=x> $y$",
-        "epochs": EPOCHS,
-        "replications": 3,
-        "macrocell": {"radius": 100, "max_channels": 3, "deadline": "100 ms"},
-        "femtocaches": {"count": 3, "radius": 70},
-        "clients": {"storage": 3, "overhearing": True, "mobility": {"name": "random-waypoint", "speed": 15}},
-        "requests": {"model": "trace", "path": str(folder / "trace.csv"), "epochs_by": "order"}
-        | {column: column for column in ("client", "file", "time")},
-        "faults": {"erasure": 0.15, "report_loss": 0.25, "outage": 0.1},
-        "schedulers": ["onc-broadcast", {"name": "no-fc", "label": LABEL}],
-        "sweep": {"femtocaches.cache": [3, 5]},
-    }
+    scenario = faulty(folder) | {"name": NAME, "description": "<img src=x> $y$", "replications": 3}
     return simulator.run(scenario, folder / "out")
 
 

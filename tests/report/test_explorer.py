@@ -12,11 +12,11 @@ import pytest
 import simulator
 from simulator.report import render_report
 from tests.conftest import ROOT
-from tests.report.studies import D2D, IN_PIECES, LOCKSTEP, REAL_TIME, on_air
+from tests.report.studies import D2D, IN_PIECES, LABEL, LOCKSTEP, REAL_TIME, faulty, on_air
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")]
 
-LABEL, STORED = "_$x^$ </script><b>調", ROOT / "tests/release/stored"
+STORED = ROOT / "tests/release/stored"
 SCENARIOS = {
     "radio": {
         "epochs": 4,
@@ -76,27 +76,6 @@ READ_RUN = """() => {
 def read_run(page):
     """As one text, which passes from the browser far sooner than many small objects."""
     return json.loads(page.evaluate(f"JSON.stringify(({READ_RUN})())"))
-
-
-def faulty(folder):
-    """A cell with every kind of fault, and with names that look like code."""
-    rows = [
-        (f"<b>{client}</b>$", f"</script><!--{(client * 3 + turn * (1 + client % 2)) % 7}", turn)
-        for client in range(14)
-        for turn in range(4 + client % 5)
-    ]
-    pd.DataFrame(rows, columns=["client", "file", "time"]).to_csv(folder / "trace.csv", index=False)
-    return {
-        "epochs": 8,
-        "macrocell": {"radius": 100, "max_channels": 3, "deadline": "100 ms"},
-        "femtocaches": {"count": 3, "radius": 70},
-        "clients": {"storage": 3, "overhearing": True, "mobility": {"name": "random-waypoint", "speed": 15}},
-        "requests": {"model": "trace", "path": str(folder / "trace.csv"), "epochs_by": "order"}
-        | {column: column for column in ("client", "file", "time")},
-        "faults": {"erasure": 0.15, "report_loss": 0.25, "outage": 0.1},
-        "schedulers": ["onc-broadcast", {"name": "no-fc", "label": LABEL}],
-        "sweep": {"femtocaches.cache": [3, 5]},
-    }
 
 
 class Studies:
