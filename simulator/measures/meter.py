@@ -1,7 +1,7 @@
 """A run's measures together: the built-in ones, users' own, and those of each class."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from numbers import Real
@@ -30,9 +30,14 @@ def catalogue_with(own: tuple[str, ...], classes: Classes) -> Catalogue:
     return _giving_way_to(set(own)).extended([*added, *class_measures(classes)])
 
 
+def built_in_column(name: str, own: Iterable[str]) -> str:
+    """The column of a built-in measure, which gives way if one of the user's `own` measures has its name."""
+    return f"built_in_{name}" if name in own else name
+
+
 def _giving_way_to(own: set[str]) -> Catalogue:
     """A user's measure may have had its name before a built-in one did. It keeps it, and the other gets a prefix."""
-    if not (renamed := {name: f"built_in_{name}" for name in own & BUILT_IN.keys()}):
+    if not (renamed := {name: built_in_column(name, own) for name in own & BUILT_IN.keys()}):
         return BUILT_IN
 
     def select(rows: Columns) -> Columns:

@@ -12,8 +12,9 @@ from pyarrow import csv
 
 from simulator.errors import InputError
 from simulator.measures.catalogue import BUILT_IN
+from simulator.measures.meter import built_in_column
 from simulator.results.folder import MANIFEST, PARQUET_TABLES, SCENARIO, STORE, TABLES
-from simulator.results.overview import STATE_COLUMNS, built_in_column
+from simulator.results.overview import STATE_COLUMNS
 from simulator.results.results import FORMAT_VERSION, Results
 from simulator.results.saving import as_text
 

@@ -1,6 +1,6 @@
 """The part of a study's results that its CSV files and manifest hold: all that it takes to show them in a table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,17 +10,12 @@ import pandas as pd
 from simulator.errors import InputError
 from simulator.measures.by_class import CLIENT_COLUMNS, CLIENT_RATIOS, FEMTOCACHE_COLUMNS, Classes
 from simulator.measures.measure import Catalogue
-from simulator.measures.meter import catalogue_with
+from simulator.measures.meter import built_in_column, catalogue_with
 from simulator.measures.sample import interval_columns
 from simulator.results.wording import TARGET, units_of
 
 STATE_COLUMNS = "state", "run_epochs", "warmup_epochs"
 FOUND_COLUMNS = "scheduler", *interval_columns(["value"]), "outcome", "state"
-
-
-def built_in_column(name: str, own: Iterable[str]) -> str:
-    """The column of a built-in measure, which gives way if one of the user's `own` measures has its name."""
-    return f"built_in_{name}" if name in own else name
 
 
 @dataclass(frozen=True, eq=False, repr=False)

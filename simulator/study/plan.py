@@ -13,11 +13,10 @@ import numpy as np
 from simulator.choices.choice import Choice
 from simulator.measures.details import DETAIL
 from simulator.measures.measure import Catalogue
-from simulator.measures.meter import catalogue_with
+from simulator.measures.meter import built_in_column, catalogue_with
 from simulator.measures.own import column_of
 from simulator.measures.sample import Sample
 from simulator.results.headline import default_headline
-from simulator.results.overview import built_in_column
 from simulator.results.rows import Row
 from simulator.scenario import Point, Scenario
 from simulator.scenario.schema import CONTROL

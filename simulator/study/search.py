@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from simulator.measures.meter import built_in_column
 from simulator.measures.own import column_of
 from simulator.measures.sample import Quantile, Sample, interval_columns, summary_row
 from simulator.measures.statistics import ratio_interval
 from simulator.results.findings import MUCH, verdict_on
-from simulator.results.overview import built_in_column
 from simulator.results.rows import Row
 from simulator.scenario.questions import Target
 from simulator.scenario.searched import Searched

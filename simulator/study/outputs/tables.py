@@ -10,9 +10,10 @@ import pandas as pd
 import pyarrow as pa
 
 from simulator.measures.measure import Catalogue
+from simulator.measures.meter import built_in_column
 from simulator.measures.sample import Sample, difference, difference_row, interval_columns, summary_row
 from simulator.network.recording.tables import SCHEMAS
-from simulator.results.overview import STATE_COLUMNS, Overview, built_in_column
+from simulator.results.overview import STATE_COLUMNS, Overview
 from simulator.results.rivals import rival_key
 from simulator.results.rows import rows_of
 from simulator.results.saving import ROWS_AT_ONCE
