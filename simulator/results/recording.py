@@ -215,13 +215,11 @@ class Recording:
         held, is_followed = np.zeros(len(self.client_names) * width, np.uint8), np.zeros(len(self.client_names), bool)
         is_followed[slice(None) if clients is None else list(clients)] = True
         for epoch in np.flatnonzero(column.is_valid()).tolist():
-            flips, listed = (
-                np.frombuffer(zlib.decompress(column[epoch].as_py()), np.uint8),
-                self._cell("has_bytes", epoch),
-            )
-            places = np.flatnonzero(flips) if listed is None else listed
-            flips = (flips[places] if listed is None else flips)[is_followed[places // width]]
-            places = places[is_followed[places // width]]
+            flips = np.frombuffer(zlib.decompress(column[epoch].as_py()), np.uint8)
+            if (places := self._cell("has_bytes", epoch)) is None:
+                flips = flips[places := np.flatnonzero(flips)]
+            kept = is_followed[places // width]
+            flips, places = flips[kept], places[kept]
             held[places] ^= flips
             byte, bit = np.unpackbits(flips[:, None], axis=1).nonzero()
             changes = np.column_stack(np.divmod(8 * places[byte] + bit, 8 * width))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import count, filterfalse
+from itertools import count
 
 from simulator.coding.instance import CLIENT, FEMTOCACHE, MBS
 from simulator.network.air.nearby import Nearby
@@ -36,7 +36,8 @@ class Spectrum:
 
     def start(self, packets: Sequence[Packet], now: float) -> None:
         """Each of the MBS's takes its lowest free channel."""
-        free = filterfalse({packet.channel for packet in self.sent_by[MBS]}.__contains__, count())
+        taken = {packet.channel for packet in self.sent_by[MBS]}
+        free = (channel for channel in count() if channel not in taken)
         for packet in packets:
             packet.channel = next(free) if packet.sender.kind == MBS else 0
             packet.start_time, packet.end_time = now, now + packet.duration

@@ -75,13 +75,14 @@ def _traits(results: Results, point: int) -> set[str]:
     rows, real_time = results.at_point(results.epochs, point), results.in_real_time()
     is_capped, is_recorded = real_time and rows["utilisation"].notna().any(), bool(recorded_schedulers(results, point))
     has_requests = is_recorded and results.has_table("requests")
+    has_waits = has_requests and highlights.anyone_waited(results)
     traits = {
         "always": True,
         "real time" if real_time else "lock-step": True,
         "real time, capped" if is_capped else "real time, uncapped": real_time,
         "recorded": is_recorded,
-        "waiting": has_requests and highlights.anyone_waited(results),
-        "waiting or helping": has_requests and (highlights.anyone_waited(results) or results.has_d2d(point)),
+        "waiting": has_waits,
+        "waiting or helping": has_waits or (has_requests and results.has_d2d(point)),
         "Has sets": is_recorded and rows["epoch"].any() and rows["side_info"].any(),
     }
     tabled = {f"{name} in a table" for group in highlights.measure_groups(results) for name in group}

@@ -52,11 +52,8 @@ class _Chart:
         check_known("swept key", curves, [SCHEDULER, *results.swept])
         keys = results.swept if curves == SCHEDULER else held_keys(results, curves)
         held = {key: results.points[point][key] for key in keys}
-        self.results, self.ax, self.lines = (
-            results,
-            ax,
-            Lines(results, results.epochs, held, curves, schedulers, labels),
-        )
+        self.results, self.ax = results, ax
+        self.lines = Lines(results, results.epochs, held, curves, schedulers, labels)
         self.rows, rows = self.lines.each(), self.lines.rows
         self.summary = {line: rows_of(results)[summary_rows(results, own[:1])[0]] for line, own in self.rows.items()}
         self.numbers = {line: labels_of(results, row.point, row.scheduler) for line, row in self.summary.items()}
